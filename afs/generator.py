@@ -1,0 +1,73 @@
+"""Random shops as in section 4.1 of the paper, and the named sets of them."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afs.instance import Instance, check_size, whole_number
+
+SIZES = tuple((n, m) for n in (30, 50, 80, 100, 200) for m in (5, 10, 20))
+# Each set has seeds of its own, so nothing is tuned on an instance that is reported.
+SETS = ("benchmark", "calibration", "tuning", "validation")
+
+
+def generate(n: int, m: int, seed: int = 0, *, name: str = "") -> Instance:
+    """A random shop of n jobs and m part machines.
+
+    Times are uniform on 0..99, setups on 0..49, and due dates on [3p, (n + 2)p], where p is the mean
+    of all processing times. The same arguments give the same shop under every version of NumPy.
+    """
+    n, m = whole_number("n", n, 1), whole_number("m", m, 1)
+    check_size(n, m)
+    stream = _Stream(whole_number("seed", seed, 0, 2**64 - 1))
+    parts, transport, assembly = stream.below(100, n, m), stream.below(100, n), stream.below(100, n)
+    setups = np.empty((m + 2, n + 1, n), np.int8)
+    for matrix in setups:
+        matrix[:] = stream.below(50, n + 1, n)
+        np.fill_diagonal(matrix, 0)  # no job follows itself
+    total, count = int(parts.sum() + transport.sum() + assembly.sum()), n * (m + 2)
+    earliest, latest = 3 * total // count, (n + 2) * total // count
+    due = earliest + stream.below(latest - earliest + 1, n)
+    return Instance(parts, transport, assembly, due, setups[:m], setups[m], setups[m + 1], name=name)
+
+
+def instance_names(
+    group: str = "benchmark", sizes: Iterable[tuple[int, int]] = SIZES, per_size: int = 10
+) -> list[str]:
+    """Names such as "benchmark-30x5-01". The defaults give the 150 instances of the study."""
+    if group not in SETS:
+        raise ValueError(f"unknown instance set {group!r}; choose from {', '.join(SETS)}")
+    return [f"{group}-{n}x{m}-{index:02}" for n, m in sizes for index in range(1, per_size + 1)]
+
+
+def size_of(name: str) -> tuple[int, int]:
+    """The n and m of a named instance, without building it."""
+    match = re.fullmatch(rf"(?:{'|'.join(SETS)})-([1-9]\d*)x([1-9]\d*)-\d\d+", name)
+    if not match:
+        raise ValueError(f"unknown instance {name!r}; names look like 'benchmark-30x5-01'")
+    return int(match[1]), int(match[2])
+
+
+def named(name: str) -> Instance:
+    """The instance of that name. Its seed is the first eight bytes of the name's SHA-256."""
+    n, m = size_of(name)
+    return generate(n, m, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big"), name=name)
+
+
+class _Stream:
+    """SplitMix64 over arrays. NumPy's own generators do not promise the same numbers in every version."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed, self.drawn = np.uint64(seed), 0
+
+    def below(self, bound: int, *shape: int) -> NDArray[np.int64]:
+        first, self.drawn = self.drawn + 1, self.drawn + math.prod(shape)
+        bits = np.arange(first, self.drawn + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15) + self.seed
+        bits = (bits ^ (bits >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> 27)) * np.uint64(0x94D049BB133111EB)
+        bits ^= bits >> 31
+        return ((bits >> 32) * np.uint64(bound) >> 32).astype(np.int64).reshape(shape)

@@ -1,0 +1,264 @@
+"""A shop: its jobs, machines, times and due dates."""
+
+import hashlib
+import operator
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from afs import ticks
+from afs.ticks import as_numbers, from_ticks, frozen
+
+MAX_JOBS = 5_000
+MAX_MACHINES = 1_000
+MAX_SETUPS = 200_000_000
+
+
+class Ticks(NamedTuple):
+    """A shop's times as whole numbers of ticks, each array in its narrowest type."""
+
+    parts: NDArray[Any]
+    transport: NDArray[Any]
+    assembly: NDArray[Any]
+    part_setups: NDArray[Any]
+    transport_setups: NDArray[Any]
+    assembly_setups: NDArray[Any]
+    due: NDArray[Any]  # 0 where has_due is False
+    has_due: NDArray[np.bool_]
+
+
+def check_size(n: int, m: int) -> None:
+    """Refuse a shop past the size limit. Call it before allocating anything of that size."""
+    if n > MAX_JOBS or m > MAX_MACHINES or n * n * (m + 2) > MAX_SETUPS:
+        raise ValueError(
+            f"a shop of {n:,} jobs and {m:,} part machines is too large: the limit is {MAX_JOBS:,} jobs, "
+            f"{MAX_MACHINES:,} part machines, and jobs * jobs * (machines + 2) <= {MAX_SETUPS:,}"
+        )
+
+
+class Instance:
+    """An immutable three-stage assembly flowshop with n jobs and m part machines.
+
+    Args:
+        parts: (n, m) time of each job's part on each first-stage machine.
+        transport, assembly: (n,) times. Omitted means zero.
+        due: (n,) due dates. A negative one is already overdue; `inf` or omitted means none.
+        part_setups: (m, n + 1, n), where [k, i, j] is the setup for job j after job i on machine k.
+        transport_setups, assembly_setups: (n + 1, n). In every setup matrix the last row is the idle
+            machine. With n rows there is no first setup; omitted means no setups.
+        jobs, machines: names of the jobs ("0", "1", ...) and part machines ("part 1", "part 2", ...).
+        name: a title for tables and plots. It takes no part in equality.
+
+    Times may be decimal. They are held exactly up to nine decimal places, and rounded beyond.
+
+    >>> Instance(parts=[[2, 3], [4, 1]], transport=[1, 1], assembly=[2, 2], due=[6, 9])
+    Instance(2 jobs, 2 part machines)
+    """
+
+    n: int
+    m: int
+    name: str
+    jobs: tuple[str, ...]
+    machines: tuple[str, ...]
+    scale: int  # ticks in one unit of the user's time
+    _ticks: Ticks
+
+    def __init__(
+        self,
+        parts: ArrayLike,
+        transport: ArrayLike | None = None,
+        assembly: ArrayLike | None = None,
+        due: ArrayLike | None = None,
+        part_setups: ArrayLike | None = None,
+        transport_setups: ArrayLike | None = None,
+        assembly_setups: ArrayLike | None = None,
+        *,
+        jobs: Sequence[str] | None = None,
+        machines: Sequence[str] | None = None,
+        name: str = "",
+    ) -> None:
+        part_times = as_numbers("parts", parts)
+        if part_times.ndim != 2 or part_times.size == 0:
+            raise ValueError(f"parts has shape {part_times.shape}; it must be (n, m) with n, m >= 1")
+        n, m = part_times.shape
+        check_size(n, m)
+        times = {
+            "parts": part_times,
+            "transport": _shaped("transport", transport, (n,)),
+            "assembly": _shaped("assembly", assembly, (n,)),
+            "part_setups": _shaped("part_setups", part_setups, (m, n + 1, n), (m, n, n)),
+            "transport_setups": _shaped("transport_setups", transport_setups, (n + 1, n), (n, n)),
+            "assembly_setups": _shaped("assembly_setups", assembly_setups, (n + 1, n), (n, n)),
+        }
+        for label, values in times.items():
+            ticks.check_times(label, values)
+        dates = _shaped("due", np.full(n, np.inf) if due is None else due, (n,))
+        ticks.refuse_first("due", dates, ~(dates > -np.inf), "a number, or inf for no due date")
+        has_due = np.isfinite(dates)
+        times["due"] = np.where(has_due, dates, 0)
+
+        scale = _scale(times)
+        whole = {label: ticks.to_ticks(values, scale) for label, values in times.items()}
+        for label in ("part_setups", "transport_setups", "assembly_setups"):
+            whole[label] = _with_idle_row(whole[label])
+        self.__dict__.update(
+            n=n,
+            m=m,
+            name=str(name),
+            jobs=_names("jobs", jobs, [str(job) for job in range(n)]),
+            machines=_names("machines", machines, [f"part {machine + 1}" for machine in range(m)]),
+            scale=scale,
+            _ticks=Ticks(**whole, has_due=frozen(has_due)),
+        )
+
+    @cached_property
+    def parts(self) -> NDArray[Any]:
+        return self._in_units(self._ticks.parts)
+
+    @cached_property
+    def transport(self) -> NDArray[Any]:
+        return self._in_units(self._ticks.transport)
+
+    @cached_property
+    def assembly(self) -> NDArray[Any]:
+        return self._in_units(self._ticks.assembly)
+
+    @cached_property
+    def due(self) -> NDArray[Any]:
+        dates = self._in_units(self._ticks.due)
+        return dates if self._ticks.has_due.all() else frozen(np.where(self._ticks.has_due, dates, np.inf))
+
+    @cached_property
+    def part_setups(self) -> NDArray[Any]:
+        return self._in_units(self._ticks.part_setups)
+
+    @cached_property
+    def transport_setups(self) -> NDArray[Any]:
+        return self._in_units(self._ticks.transport_setups)
+
+    @cached_property
+    def assembly_setups(self) -> NDArray[Any]:
+        return self._in_units(self._ticks.assembly_setups)
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of all times and due dates, the same on every platform. Names do not count."""
+        digest = hashlib.sha256(f"{self.n} {self.m} {self.scale}".encode())
+        for array in self._ticks:
+            for slab in array if array.ndim == 3 else [array]:
+                digest.update(slab.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    def _in_units(self, array: NDArray[Any]) -> NDArray[Any]:
+        return frozen(from_ticks(array, self.scale))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"an Instance is immutable; build a new one to change {name}")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field: self.__dict__[field] for field in Instance.__annotations__}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _ticks=Ticks(*map(frozen, state["_ticks"])))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return (self.jobs, self.machines, self.checksum) == (other.jobs, other.machines, other.checksum)
+
+    def __hash__(self) -> int:
+        return hash(self.checksum)
+
+    def __repr__(self) -> str:
+        title = f"{self.name!r}, " if self.name else ""
+        return f"Instance({title}{self.n} jobs, {self.m} part machines)"
+
+    def _repr_html_(self) -> str:
+        from afs.display import instance_html
+
+        return instance_html(self)
+
+
+def check_shop(shop: object) -> None:
+    if not isinstance(shop, Instance):
+        raise TypeError(f"shop must be an afs.Instance, not {type(shop).__name__}")
+
+
+def check_sequence(sequence: ArrayLike, n: int, name: str = "sequence") -> NDArray[np.int16]:
+    """Return `sequence` in the kernels' type, or say why it is no permutation of 0..n-1."""
+    order = as_numbers(name, sequence)
+    rule = f"{name} must be a permutation of the jobs 0 to {n - 1}"
+    if order.shape != (n,):
+        raise ValueError(f"{rule}, but has shape {order.shape}")
+    known = (order >= 0) & (order < n) & (order == np.floor(order))
+    if not known.all():
+        raise ValueError(f"{rule}, but holds {order[np.argmin(known)]} at position {np.argmin(known)}")
+    jobs = order.astype(np.int16)
+    counts = np.bincount(jobs, minlength=n)
+    if counts.max() > 1:
+        raise ValueError(f"{rule}, but repeats job {counts.argmax()} and lacks job {counts.argmin()}")
+    return jobs
+
+
+def whole_number(name: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
+    """Check an integer argument. A whole float such as 1e6 passes; True and text do not."""
+    try:
+        number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    except TypeError:
+        number = least - 1
+    if isinstance(value, bool) or not least <= number <= most:
+        span = f"from {least} to {most:,}" if most < 2**62 or number > most else f"of at least {least}"
+        raise ValueError(f"{name} must be a whole number {span}, not {value!r}")
+    return number
+
+
+def _shaped(name: str, values: ArrayLike | None, *shapes: tuple[int, ...]) -> NDArray[Any]:
+    if values is None:
+        return np.zeros(shapes[0], np.int8)
+    array = as_numbers(name, values)
+    if array.shape not in shapes:
+        raise ValueError(f"{name} has shape {array.shape}; it must be {' or '.join(map(str, shapes))}")
+    return array
+
+
+def _with_idle_row(setups: NDArray[Any]) -> NDArray[Any]:
+    if setups.shape[-2] > setups.shape[-1]:
+        return setups
+    return frozen(np.concatenate([setups, np.zeros_like(setups[..., :1, :])], axis=-2))
+
+
+def _scale(times: dict[str, NDArray[Any]]) -> int:
+    """The power of ten that makes all times whole, checked against the range of 64 bits."""
+    n = len(times["parts"])
+    largest = {label: max(float(array.max()), -float(array.min())) for label, array in times.items()}
+    total = n * (largest["due"] + n * sum(size for label, size in largest.items() if label != "due"))
+    needed = [ticks.decimals_needed(array) for array in times.values()]
+    decimals = exact = max(places or 0 for places in needed)
+    if None in needed:  # these times get rounded anyway, so take as many places as fit
+        decimals = ticks.MAX_DECIMALS
+        while decimals > exact and total * 10**decimals >= ticks.MAX_TOTAL:
+            decimals -= 1
+    if total * 10**decimals >= ticks.MAX_TOTAL:
+        label = max(largest, key=largest.__getitem__)
+        raise ValueError(
+            f"{label} reaches {largest[label]:g}, too large for exact totals over {n} jobs with "
+            f"{decimals} decimal places; use a coarser time unit or fewer decimals"
+        )
+    return int(10**decimals)
+
+
+def _names(label: str, names: Sequence[str] | None, default: list[str]) -> tuple[str, ...]:
+    texts = tuple(default if names is None else map(str, names))
+    if len(texts) != len(default):
+        raise ValueError(f"{label} has {len(texts)} names; it must have {len(default)}")
+    text, count = Counter(texts).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"{label} holds the name {text!r} {count} times")
+    return texts

@@ -1,0 +1,84 @@
+"""Turn a user's times into whole ticks, so that all later arithmetic is exact."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MAX_DECIMALS = 9
+# Leaves room for GRASP's weighted sums of both objectives in 64 bits.
+MAX_TOTAL = 2**58
+
+
+def as_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
+    """View `values` as an array of integers or floats, without copying one that already is."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O" and not any(isinstance(value, str) for value in array.flat):
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be an array of numbers with rows of equal length") from None
+    if array.dtype.kind not in "iuf":
+        raise ValueError(f"{name} must hold numbers, not values of type {array.dtype}")
+    return array
+
+
+def check_times(name: str, times: NDArray[Any]) -> None:
+    """Refuse NaN, infinite and negative entries, naming the first."""
+    if not (times.min() >= 0 and np.isfinite(times.max())):
+        refuse_first(name, times, ~(np.isfinite(times) & (times >= 0)), "a finite time that is not negative")
+
+
+def refuse_first(name: str, values: NDArray[Any], wrong: NDArray[np.bool_], expected: str) -> None:
+    """Raise for the first entry marked `wrong`, if there is one."""
+    if wrong.any():
+        place = np.unravel_index(int(np.argmax(wrong)), wrong.shape)
+        shown = "NaN" if np.isnan(values[place]) else values[place]
+        raise ValueError(f"{name}[{', '.join(map(str, place))}] is {shown}; it must be {expected}")
+
+
+def decimals_needed(times: NDArray[Any]) -> int | None:
+    """The fewest decimal places that hold every time; None if MAX_DECIMALS are not enough."""
+    if times.dtype.kind != "f":
+        return 0
+    decimals = 0
+    # A few units in the last place are noise: 0.1 + 0.2 means 0.3.
+    noise = 2 * float(np.finfo(times.dtype).eps)
+    for slab in _slabs(times):
+        wide = slab.astype(np.float64)
+        while (np.abs(np.round(wide, decimals) - wide) > noise * np.abs(wide)).any():
+            decimals += 1
+            if decimals > MAX_DECIMALS:
+                return None
+    return decimals
+
+
+def to_ticks(times: NDArray[Any], scale: int) -> NDArray[Any]:
+    """A read-only copy of `times * scale` in the narrowest integer type, since setup tables are large."""
+    reach = round(max(float(times.max(initial=0)), -float(times.min(initial=0))) * scale)
+    narrow = next(kind for kind in (np.int8, np.int16, np.int32, np.int64) if reach < np.iinfo(kind).max)
+    ticks = np.empty(times.shape, narrow)
+    for source, target in zip(_slabs(times), _slabs(ticks), strict=True):
+        if times.dtype.kind == "f":
+            target[...] = np.rint(source.astype(np.float64) * scale)
+        else:
+            target[...] = source.astype(np.int64) * scale
+    return frozen(ticks)
+
+
+def from_ticks(ticks: ArrayLike, scale: int) -> NDArray[Any]:
+    """Ticks in the user's unit: int64 if all of the shop's times are whole, else the nearest float64."""
+    whole = np.array(ticks, dtype=np.int64)
+    return whole if scale == 1 else whole / scale
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """A view of `array` that cannot be made writeable again."""
+    array.flags.writeable = False
+    return array.view()
+
+
+def _slabs(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """One machine's matrix at a time, to keep temporaries small."""
+    return iter(array) if array.ndim == 3 else iter([array])
