@@ -1,0 +1,22 @@
+"""Fronts and Gantt charts.
+
+Without an `ax`, each plot gets a figure of its own that pyplot knows nothing of, so it needs no display
+and is freed like any other object. A notebook shows it as a cell's value; elsewhere call
+`ax.figure.savefig(...)`, or pass axes from `plt.subplots()` to get a window.
+"""
+
+from afs.plots.fronts import plot_fronts, plot_result
+from afs.plots.gantt import gantt_figure, plot_gantt
+from afs.plots.style import COLOURS, LABELS, MARKERS, save_figure, use_style
+
+__all__ = [
+    "COLOURS",
+    "LABELS",
+    "MARKERS",
+    "gantt_figure",
+    "plot_fronts",
+    "plot_gantt",
+    "plot_result",
+    "save_figure",
+    "use_style",
+]

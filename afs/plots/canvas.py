@@ -1,0 +1,70 @@
+"""What the plots share: figures that live outside pyplot, and text that is never read as markup."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from afs.plots.style import GRID
+
+# Names come from users' files, where "$x_1$" is a name and no formula.
+VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        return png_bytes(self)
+
+
+class _Axes(Axes):
+    def _repr_png_(self) -> bytes:
+        return png_bytes(self.figure.figure)
+
+
+def new_figure(width: float, height: float, layout: Any = "constrained") -> Figure:
+    figure = _Figure(figsize=(width, height), dpi=100, layout=layout)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def new_axes(width: float = 6.4, height: float = 4.0, layout: Any = "constrained") -> Axes:
+    return new_figure(width, height, layout).add_subplot(axes_class=_Axes)
+
+
+def png_bytes(figure: Figure) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=100, metadata={"Software": None})
+    return picture.getvalue()
+
+
+def tidy(ax: Axes) -> None:
+    """The look of `use_style`, for one pair of axes."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color=GRID, linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.tick_params(labelsize=9)
+
+
+def plain_numbers(axis: Axis, ticks: int, whole: bool = False) -> None:
+    """Full numbers on the ticks. A front spans so little that matplotlib would print an offset."""
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+
+
+def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **placement: Any) -> None:
+    # Labels are filled in afterwards, since matplotlib drops those that start with an underscore.
+    legend = ax.legend(handles, ["-"] * len(handles), **{"frameon": False, "fontsize": 9, **placement})
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, **VERBATIM)
+
+
+def shorten(name: str, most: int) -> str:
+    """One line of at most `most` characters. The middle goes, as names tend to differ at their ends."""
+    line = " ".join(name.split())
+    return line if len(line) <= most else f"{line[: most // 2]}…{line[most // 2 + 1 - most :]}"

@@ -1,0 +1,122 @@
+"""Fronts as staircases: everything above and to the right of the stairs is dominated."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
+from numpy.typing import ArrayLike, NDArray
+
+from afs.plots.canvas import VERBATIM, add_legend, new_axes, plain_numbers, shorten, tidy
+from afs.plots.style import COLOURS, LABELS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
+from afs.result import Result
+
+# Marks go to an inset once they would leave the front less than this share of an axis.
+LEAST_SHARE = 0.3
+
+
+def plot_fronts(fronts: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes:
+    """Overlay fronts, each a (k, 2) array of flowtime and tardiness.
+
+    A front named after an algorithm, such as "nsga2_ig", gets that algorithm's colour, marker and label.
+    """
+    if not fronts:
+        raise ValueError("fronts is empty; give at least one name with its (k, 2) array")
+    points = {name: _points(f"the front {name!r}", front) for name, front in fronts.items()}
+    ax = new_axes() if ax is None else ax
+    others = zip(cycle(OTHER_COLOURS), cycle(OTHER_MARKERS))
+    lines = [
+        staircase(ax, front, *((COLOURS[name], MARKERS[name]) if name in COLOURS else next(others)))
+        for name, front in points.items()
+    ]
+    labels = [LABELS.get(name, str(name)) for name in points]
+    for line, label in zip(lines, labels, strict=True):
+        line.set_label(label)
+    objective_axes(ax, np.vstack(list(points.values())))
+    add_legend(ax, lines, labels, loc="best")
+    return ax
+
+
+def plot_result(
+    result: Result, ax: Axes | None = None, marks: Mapping[str, tuple[float, float]] | None = None
+) -> Axes:
+    """Draw a result's front and ring its knee.
+
+    `marks` names points to compare with, such as the order in the file. If they lie so far off that
+    the front would shrink to a dot, the axes stay on the front and an inset shows all of them together.
+    """
+    rivals = {name: _points(f"the mark {name!r}", [point])[0] for name, point in (marks or {}).items()}
+    ax = new_axes(6.4, 4.2 + 0.2 * len(rivals)) if ax is None else ax
+    front = result.objectives
+    look = COLOURS.get(result.algorithm, "black"), MARKERS.get(result.algorithm, "o")
+    handles = [staircase(ax, front, *look), ring(ax, front[result.knee])]
+    labels = [LABELS.get(result.algorithm, result.algorithm), _with_values("knee", front[result.knee])]
+
+    everything = np.vstack([front, *rivals.values()])
+    span, whole_span = np.ptp(front, axis=0), np.ptp(everything, axis=0)
+    crowded = len(front) > 1 and (span < LEAST_SHARE * whole_span).any()
+    objective_axes(ax, front if crowded else everything)
+    overview = _overview(ax, front, everything, look[0]) if crowded else ax
+    for (name, point), colour, marker in zip(rivals.items(), cycle(OTHER_COLOURS), cycle(OTHER_MARKERS)):
+        handles += overview.plot(*point, color=colour, marker=marker, markersize=8, linestyle="none")
+        labels.append(_with_values(shorten(name, 40), point))
+
+    if result.shop.name:
+        ax.set_title(shorten(result.shop.name, 60), loc="left", fontsize=10, **VERBATIM)
+    # Below the axes, the legend can hide neither a point nor the inset.
+    below = ax.transAxes + ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
+    add_legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(0, 0), bbox_transform=below)
+    return ax
+
+
+def staircase(ax: Axes, front: NDArray[Any], colour: str, marker: str) -> Line2D:
+    flowtime, tardiness = front[np.lexsort((-front[:, 1], front[:, 0]))].T
+    size = 5 if len(front) <= 40 else 3
+    look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size, "linewidth": 1.1}
+    return ax.plot(flowtime, tardiness, drawstyle="steps-post", **look)[0]
+
+
+def ring(ax: Axes, point: NDArray[Any]) -> Line2D:
+    return ax.plot(*point, "o", markersize=13, markerfacecolor="none", markeredgecolor="black", zorder=3)[0]
+
+
+def objective_axes(ax: Axes, points: NDArray[Any]) -> None:
+    tidy(ax)
+    ax.set(xlabel="total flowtime F", ylabel="total tardiness T")
+    whole = bool((points == np.round(points)).all())
+    plain_numbers(ax.xaxis, 5, whole)
+    plain_numbers(ax.yaxis, 6, whole)
+    ax.margins(0.07)
+
+
+def _overview(ax: Axes, front: NDArray[Any], everything: NDArray[Any], colour: str) -> Axes:
+    """An inset in the dominated corner, with the front at the scale of the marks."""
+    least, span = front.min(axis=0), np.ptp(front, axis=0)
+    low, high = least - 0.07 * span, least + 1.4 * span
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    inset = ax.inset_axes((0.66, 0.6, 0.33, 0.33))
+    staircase(inset, front, colour, "o").set_markersize(3)
+    inset.set_title("zoomed out", loc="left", fontsize=8, pad=3)
+    inset.tick_params(labelsize=7, length=2)
+    inset.grid(False)
+    inset.spines[:].set(visible=True, color="#999999")
+    inset.margins(0.14)
+    for axis in (inset.xaxis, inset.yaxis):
+        plain_numbers(axis, 3, everything.dtype.kind == "i")
+    return inset
+
+
+def _with_values(name: str, point: NDArray[Any]) -> str:
+    return f"{name}: F = {point[0]:,.12g}, T = {point[1]:,.12g}"
+
+
+def _points(name: str, values: ArrayLike) -> NDArray[Any]:
+    points = np.asarray(values)
+    if points.ndim != 2 or points.shape[1] != 2 or points.dtype.kind not in "iuf" or not len(points):
+        raise ValueError(f"{name} must be one or more pairs of numbers: flowtime and tardiness")
+    if not np.isfinite(points).all():
+        raise ValueError(f"{name} holds a value that is not finite")
+    return points.astype(np.float64 if points.dtype.kind == "f" else np.int64)

@@ -1,0 +1,157 @@
+"""Gantt charts: a row for each machine, a bar for each setup and operation."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, shorten, tidy
+from afs.plots.job_labels import LATE, label_bars, tag_height, tag_jobs
+from afs.timetable import Schedule
+
+# Paul Tol's light palette without its grey, which setups take. Black text reads on all of them.
+JOB_COLOURS = to_rgba_array(
+    ["#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00"]
+)
+SETUP = "#666666"
+JOBS_PER_PANEL = 25
+MOST_PANELS = 16  # 400 jobs; a longer schedule gets denser panels, and not every job is named
+MOST_ROWS = 40  # more machines share the height of this many rows
+
+
+def plot_gantt(schedule: Schedule, ax: Axes | None = None, title: str | None = None) -> Axes:
+    """Draw a schedule in one pair of axes. Beyond some 50 jobs, `gantt_figure` reads better.
+
+    Setups are grey. A late job has a red frame at assembly, and its tardiness beside its name.
+    The title defaults to the schedule's flowtime, tardiness and number of late jobs.
+    """
+    _check(schedule)
+    if ax is None:
+        width = _width(schedule)
+        ax = new_axes(width, (_panel_height(schedule, width - 1.5) + 0.2) / 0.77 + 0.3)
+    _draw(ax, schedule, 0, _makespan(schedule))
+    _head(ax, schedule, title)
+    ax.set_xlabel("time", fontsize=9)
+    return ax
+
+
+def gantt_figure(schedule: Schedule, title: str | None = None) -> Figure:
+    """The chart of `plot_gantt` in a figure sized to fit, wrapped like text at about 25 jobs a panel."""
+    _check(schedule)
+    cuts = _cuts(schedule)
+    # Margins are in inches and set by hand: a layout engine would measure every label several times.
+    left = 0.25 + 0.085 * max(map(len, _machine_names(schedule)))
+    right, top, gap, bottom = 0.3, 0.6, 0.4, 0.5
+    width = _width(schedule)
+    inner = width - left - right
+    panel, count = _panel_height(schedule, inner), len(cuts) - 1
+    height = top + count * (panel + gap) - gap + bottom
+    figure = new_figure(width, height, layout="none")
+    for index in range(count):
+        floor = height - top - index * (panel + gap) - panel
+        ax = figure.add_axes((left / width, floor / height, inner / width, panel / height))
+        _draw(ax, schedule, cuts[index], cuts[index + 1])
+    _head(figure.axes[0], schedule, title)
+    figure.axes[-1].set_xlabel("time", fontsize=9)
+    return figure
+
+
+def _check(schedule: object) -> None:
+    if not isinstance(schedule, Schedule):
+        raise TypeError(
+            "a Gantt chart needs a Schedule, from result.schedule() or afs.schedule(shop, sequence), "
+            f"not {type(schedule).__name__}"
+        )
+
+
+def _makespan(schedule: Schedule) -> float:
+    return float(schedule.end.max()) or 1.0  # a shop of zero times still needs an axis
+
+
+def _width(schedule: Schedule) -> float:
+    return float(np.clip(4 + 0.4 * schedule.shop.n, 7, 12))
+
+
+def _panel_height(schedule: Schedule, width: float) -> float:
+    rows = min(len(schedule.machines), MOST_ROWS)
+    return rows * float(np.clip(2.2 / rows, 0.13, 0.3)) + tag_height(schedule, 72 * width) / 72
+
+
+def _machine_names(schedule: Schedule) -> list[str]:
+    return [shorten(name, 22) for name in schedule.machines]
+
+
+def _cuts(schedule: Schedule) -> NDArray[np.float64]:
+    """Where the time axis wraps: at equal times, unless that would crowd the jobs into a few panels."""
+    count = min(math.ceil(schedule.shop.n / JOBS_PER_PANEL - 0.2), MOST_PANELS) or 1
+    cuts = np.linspace(0, _makespan(schedule), count + 1)
+    if np.histogram(schedule.completion, cuts)[0].max() <= 2 * JOBS_PER_PANEL:
+        return cuts
+    inner = np.quantile(schedule.completion, np.arange(1, count) / count)
+    return np.unique([0, *inner, cuts[-1]])
+
+
+def _draw(ax: Axes, schedule: Schedule, begin: float, end: float) -> None:
+    """The part of the schedule between two times."""
+    tidy(ax)
+    ax.grid(False, axis="y")
+    ax.spines["left"].set_visible(False)
+    plain_numbers(ax.xaxis, 8, whole=schedule.shop.scale == 1)
+
+    n, rows = schedule.start.shape
+    width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi
+    tags = min(tag_height(schedule, width), 0.55 * height)
+    row_height = (height - tags) / rows
+    ax.set(xlim=(begin, end + 0.003 * (end - begin)), ylim=(height / row_height - 0.5, -0.5))
+    step = math.ceil(7 / row_height)
+    named = [*range(0, rows - 1 - step, step), *([rows - 2] if step == 1 else []), rows - 1]
+    names = _machine_names(schedule)
+    ax.set_yticks(named, [names[row] for row in named], fontsize=np.clip(row_height - 2, 6, 9), **VERBATIM)
+    ax.tick_params(axis="y", length=0)
+
+    # In a small shop a job keeps its colour from chart to chart; in a large one neighbours must differ.
+    shades = schedule.sequence if n <= len(JOB_COLOURS) else np.arange(n) % len(JOB_COLOURS)
+    setups, _ = _bars(schedule.setup_start, schedule.start, begin, end, 0.22)
+    work, (positions, machines) = _bars(schedule.start, schedule.end, begin, end, 0.42)
+    late = work[(machines == rows - 1) & (schedule.job_tardiness[positions] > 0)]
+    frame = min(1.3, 0.1 * width / max(len(late), 1))  # thinner where frames would hide the bars
+    for corners, look in (
+        (setups, {"gid": "setups", "facecolors": SETUP, "linewidths": 0}),
+        (work, {"gid": "operations", "facecolors": JOB_COLOURS[shades[positions]], "linewidths": 0}),
+        (late, {"gid": "late", "facecolors": "none", "edgecolors": LATE, "linewidths": frame}),
+    ):
+        ax.add_collection(PolyCollection(corners, **look), autolim=False)  # type: ignore[arg-type]
+    label_bars(ax, schedule, begin, end, width, row_height)
+    tag_jobs(ax, schedule, begin, end, width, row_height)
+
+
+def _bars(
+    starts: NDArray[Any], ends: NDArray[Any], begin: float, end: float, half_height: float
+) -> tuple[NDArray[np.float64], tuple[NDArray[np.intp], ...]]:
+    """Corners of the bars that show between two times, and their positions and machines."""
+    shown = np.nonzero((ends > starts) & (ends > begin) & (starts < end))
+    x = np.column_stack([starts[shown], starts[shown], ends[shown], ends[shown]])
+    y = shown[1][:, None] + half_height * np.array([-1, 1, 1, -1])
+    return np.stack([x, y], axis=-1), shown
+
+
+def _head(ax: Axes, schedule: Schedule, title: str | None) -> None:
+    late = np.count_nonzero(schedule.job_tardiness)
+    if title is None:
+        title = (
+            f"F = {schedule.flowtime:,.12g}, T = {schedule.tardiness:,.12g}, "
+            f"{late} of {schedule.shop.n} jobs late"
+        )
+    ax.set_title(title, loc="left", fontsize=10, pad=18, **VERBATIM)
+    keys = {
+        "setup": Patch(facecolor=SETUP),
+        "late job, + its tardiness": Patch(facecolor="none", edgecolor=LATE, linewidth=1.3),
+    }
+    placement = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "borderpad": 0.2}
+    add_legend(ax, list(keys.values()), list(keys), ncols=2, fontsize=8, **placement)

@@ -1,0 +1,72 @@
+"""One look for all figures, and files that change only when the picture does."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+LABELS = {
+    "grasp": "GRASP",
+    "nsga2": "NSGA-II",
+    "nsga2_ig": "NSGA2-IG",
+    "pareto_search": "Pareto search",
+    "exact": "Exact",
+}
+# From Okabe and Ito's palette for colour-blind readers. The markers keep them apart in greyscale.
+COLOURS = {
+    "grasp": "#E69F00",
+    "nsga2": "#56B4E9",
+    "nsga2_ig": "#0072B2",
+    "pareto_search": "#009E73",
+    "exact": "#000000",
+}
+MARKERS = {"grasp": "^", "nsga2": "s", "nsga2_ig": "o", "pareto_search": "D", "exact": "P"}
+
+# For whatever is not an algorithm, so that a colour never means two things in one figure.
+OTHER_COLOURS = ("#D55E00", "#CC79A7", "#666666", "#332288", "#999933", "#882255")
+OTHER_MARKERS = ("X", "v", "p", "<", ">", "h", "d")
+GRID = "#E6E6E6"
+
+_STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.4, 4.0),
+    "figure.dpi": 100,
+    "figure.constrained_layout.use": True,
+    "font.family": "DejaVu Sans",  # ships with matplotlib, so figures are alike on every machine
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": f"cycler(color={list(OTHER_COLOURS)})",
+    "grid.color": GRID,
+    "grid.linewidth": 0.6,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.markersize": 5,
+    "pdf.fonttype": 42,
+}
+
+
+def use_style() -> None:
+    """Give every later figure the project's look. This alone changes matplotlib's global settings."""
+    mpl.rcParams.update(_STYLE)
+
+
+def save_figure(figure: Figure, folder: str | os.PathLike[str], name: str) -> tuple[Path, Path]:
+    """Write `name`.png and `name`.pdf into `folder`, and return their paths.
+
+    Neither holds a date or a version, so drawing the same figure again gives the same bytes.
+    """
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    png, pdf = Path(folder, f"{name}.png"), Path(folder, f"{name}.pdf")
+    figure.savefig(png, dpi=150, metadata={"Software": None})
+    with mpl.rc_context({"pdf.fonttype": 42}):  # publishers refuse the default, Type 3 fonts
+        figure.savefig(pdf, dpi=200, metadata={"Creator": None, "Producer": None, "CreationDate": None})
+    return png, pdf
