@@ -118,6 +118,8 @@ def _draw(ax: Axes, schedule: Schedule, begin: float, end: float) -> None:
     # In a small shop a job keeps its colour from chart to chart; in a large one neighbours must differ.
     shades = schedule.sequence if n <= len(JOB_COLOURS) else np.arange(n) % len(JOB_COLOURS)
     setups, _ = _bars(schedule.setup_start, schedule.start, begin, end, 0.22)
+    setups = setups[setups[:, 0, 0] < setups[:, 2, 0]]
+    # Operations of no length stay: a late job without assembly work still gets its frame, as a line.
     work, (positions, machines) = _bars(schedule.start, schedule.end, begin, end, 0.42)
     late = work[(machines == rows - 1) & (schedule.job_tardiness[positions] > 0)]
     frame = min(1.3, 0.1 * width / max(len(late), 1))  # thinner where frames would hide the bars
@@ -135,7 +137,7 @@ def _bars(
     starts: NDArray[Any], ends: NDArray[Any], begin: float, end: float, half_height: float
 ) -> tuple[NDArray[np.float64], tuple[NDArray[np.intp], ...]]:
     """Corners of the bars that show between two times, and their positions and machines."""
-    shown = np.nonzero((ends > starts) & (ends > begin) & (starts < end))
+    shown = np.nonzero((ends >= begin) & (starts <= end))
     x = np.column_stack([starts[shown], starts[shown], ends[shown], ends[shown]])
     y = shown[1][:, None] + half_height * np.array([-1, 1, 1, -1])
     return np.stack([x, y], axis=-1), shown

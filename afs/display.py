@@ -1,0 +1,102 @@
+"""How shops and results look in a notebook: a line of summary and a short table."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from afs.instance import Instance
+from afs.result import Result
+from afs.ticks import from_ticks
+
+GAP = "…"
+# Jupyter would typeset a job named "$x$" as a formula. These are the classes that MathJax 2 and 3 skip.
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+def instance_html(shop: Instance) -> str:
+    """The size of a shop and its first and last jobs."""
+    # The ticks are read directly: the public setup tables of a large shop would take gigabytes to build.
+    ticks = shop._ticks
+    longest = max(
+        int(table.max()) for table in (ticks.part_setups, ticks.transport_setups, ticks.assembly_setups)
+    )
+    setups = f"setups of up to {number(from_ticks(longest, shop.scale))}" if longest else "no setups"
+    summary = f"{count(shop.n, 'job')}, {count(shop.m, 'part machine')}, {setups}"
+    machines = _excerpt(shop.m, 6, 2)
+
+    def row(job: int) -> list[str]:
+        parts = [GAP if machine is None else number(shop.parts[job, machine]) for machine in machines]
+        due = number(shop.due[job]) if ticks.has_due[job] else "none"
+        return [shop.jobs[job], *parts, number(shop.transport[job]), number(shop.assembly[job]), due]
+
+    names = [GAP if machine is None else shop.machines[machine] for machine in machines]
+    header = ["job", *names, "transport", "assembly", "due"]
+    rows = [[GAP] * len(header) if job is None else row(job) for job in _excerpt(shop.n, 5, 3)]
+    return block(f"<p><b>{text(shop.name or 'Shop')}</b>: {summary}</p>{table(header, rows)}")
+
+
+def result_html(result: Result) -> str:
+    """How a front was found, and its ends and knee."""
+    from afs.plots import LABELS
+
+    points, knee = len(result.objectives), result.knee
+    summary = (
+        f"{count(points, 'point')} from {count(result.evaluations, 'evaluation')} "
+        f"in {result.seconds:.2f} s, seed {result.seed}"
+        + (". This is the whole Pareto front" if result.proven else "")
+        + (". The run was stopped early" if result.interrupted else "")
+    )
+
+    def row(point: int) -> list[str]:
+        order = result.sequences[point]
+        jobs = [GAP if at is None else shop.jobs[order[at]] for at in _excerpt(shop.n, 8, 2)]
+        late = int((result.schedule(point).job_tardiness > 0).sum())
+        name = f"{point} (knee)" if point == knee else str(point)
+        return [name, *map(number, result.objectives[point]), str(late), ", ".join(map(_clipped, jobs))]
+
+    shop = result.shop
+    header = ["point", "flowtime", "tardiness", "late jobs", "sequence"]
+    rows = [[GAP] * len(header) if point is None else row(point) for point in _excerpt(points, 4, 4, knee)]
+    title = LABELS.get(result.algorithm, result.algorithm) + (f" on {shop.name}" if shop.name else "")
+    return block(f"<p><b>{text(title)}</b>: {summary}.</p>{table(header, rows)}")
+
+
+def block(html: str) -> str:
+    return f'<div class="{_NO_MATHS}">{html}</div>'
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of plain texts."""
+    head = "".join(f"<th>{text(cell)}</th>" for cell in header)
+    body = "".join(f"<tr>{''.join(f'<td>{text(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def text(words: str) -> str:
+    """Plain text as HTML. A dollar in an element of its own cannot open a formula, whatever the viewer."""
+    return escape(words).replace("$", "<span>$</span>")
+
+
+def number(value: Any) -> str:
+    plain = value.item() if hasattr(value, "item") else value
+    return f"{plain:,}".removesuffix(".0")
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def _clipped(name: str) -> str:
+    return name if len(name) <= 30 else name[:29] + GAP
+
+
+def _excerpt(length: int, first: int, last: int, *also: int) -> list[int | None]:
+    """The first and last few indices, and those in `also`, with None wherever some are left out."""
+    if length <= first + last + 2:
+        return list(range(length))
+    shown: list[int | None] = []
+    for index in sorted({*range(first), *also, *range(length - last, length)}):
+        if index and shown[-1] != index - 1:
+            shown.append(None)
+        shown.append(index)
+    return shown
