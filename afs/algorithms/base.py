@@ -1,0 +1,115 @@
+"""What all algorithms share: the shop in the kernels' terms, and the shape of a search."""
+
+import numbers
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afs.instance import Instance
+from afs.kernels.lanes import new_sweep
+from afs.kernels.memory import Buffer
+from afs.kernels.tables import new_sequences, new_tables
+from afs.kernels.timeline import evaluate_all
+
+NEVER = 2**62
+
+
+class Problem:
+    """A shop's tables, and a workspace for one thread. All times are in ticks."""
+
+    def __init__(self, shop: Instance) -> None:
+        ticks = shop._ticks
+        self.n = shop.n
+        self.due = np.where(ticks.has_due, ticks.due.astype(np.int64), NEVER)
+        self.work = ticks.parts.max(axis=1).astype(np.int64) + ticks.transport + ticks.assembly
+        # Lateness before time zero is the same in every sequence, so the kernels need not carry it.
+        self.overdue = int(np.maximum(-self.due, 0).sum())
+        self.tables = new_tables(
+            [ticks.transport, ticks.assembly, *ticks.parts.T],
+            [ticks.transport_setups, ticks.assembly_setups, *ticks.part_setups],
+            np.maximum(self.due, 0),
+        )
+        self.sweep = new_sweep(self.tables)
+
+    def rules(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The jobs by SPT (least work first) and by TLB (least due date minus work first)."""
+        return np.argsort(self.work, kind="stable"), np.argsort(self.due - self.work, kind="stable")
+
+    def pad(self, sequences: Any) -> Buffer:
+        """(k, n) sequences as the kernels keep them."""
+        padded = new_sequences(self.n, len(sequences))
+        padded[:, : self.n] = np.reshape(sequences, (-1, self.n))
+        return padded
+
+    def score(self, sequences: Buffer) -> NDArray[np.int64]:
+        """The kernels' objectives of padded sequences."""
+        objectives = np.empty((len(sequences), 2), np.int64)
+        evaluate_all(self.tables, self.sweep.line, sequences, objectives)
+        return objectives
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """An algorithm's parameters; this base has none."""
+
+    def checked(self, n: int) -> "Parameters":
+        """These parameters as plain Python values, with defaults that depend on the number of jobs filled in."""
+        return self
+
+
+@dataclass(frozen=True)
+class Start:
+    seed: int
+    initial: Buffer  # padded sequences, maybe none
+    workers: int = 1
+
+
+class Search(ABC):
+    """A run that goes in small steps. Where it is paused must not change where it goes."""
+
+    label: ClassVar[str]
+    Parameters: ClassVar[type[Parameters]] = Parameters
+    revision: ClassVar[int] = 1  # raise it for a change of behaviour that short runs might not show
+    max_jobs: ClassVar[int | None] = None
+    finite: ClassVar[bool] = False  # it ends by itself, so it needs no budget
+
+    evaluations = 0
+    iterations = 0
+    budgets = 1  # how many times the budget it may spend
+    finished = False
+    proven = False
+
+    @abstractmethod
+    def __init__(self, problem: Problem, parameters: Any, start: Start) -> None: ...
+
+    @abstractmethod
+    def advance(self, until: int) -> None:
+        """Take steps until `until` evaluations are spent or nothing is left to do."""
+
+    @abstractmethod
+    def sequences(self) -> Buffer:
+        """Whole padded sequences among which the best so far are; at least one after the first step."""
+
+
+def efficient(objectives: NDArray[Any]) -> NDArray[np.int64]:
+    """Indices of the distinct non-dominated points, by rising flowtime. Of equal points the first stays."""
+    order = np.lexsort((objectives[:, 1], objectives[:, 0]))
+    tardiness = objectives[order, 1]
+    keep = np.ones(len(order), bool)
+    keep[1:] = tardiness[1:] < np.minimum.accumulate(tardiness)[:-1]
+    return order[keep]
+
+
+def share(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+        raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)

@@ -1,0 +1,27 @@
+"""The proven Pareto front of a small shop."""
+
+from afs.algorithms.base import Parameters, Problem, Search, Start
+from afs.kernels.archive import archived, new_archive
+from afs.kernels.branching import branch, new_tree
+from afs.kernels.memory import Buffer
+
+MAX_POINTS = 100_000
+
+
+class Exact(Search):
+    label = "Exact"
+    max_jobs = 12
+    finite = True
+
+    def __init__(self, problem: Problem, parameters: Parameters, start: Start) -> None:
+        self.tables, self.tree = problem.tables, new_tree(problem.tables)
+        self.archive = new_archive(problem.n, MAX_POINTS)
+
+    def advance(self, until: int) -> None:
+        branch(self.tables, self.tree, self.archive, until)
+        self.evaluations = self.iterations = int(self.tree.now["evaluations"])
+        self.finished = bool(self.tree.now["depth"] < 0)
+        self.proven = self.finished and not self.archive.front.count["thinned"]
+
+    def sequences(self) -> Buffer:
+        return archived(self.archive)

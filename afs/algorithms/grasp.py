@@ -1,0 +1,59 @@
+"""The paper's rival: a single-objective GRASP, once for each of 11 weighted sums."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afs.algorithms.base import Parameters, Problem, Search, Start, flag, share
+from afs.instance import whole_number
+from afs.kernels.grasp import UNSCORED, WALK, Walks, advance_walks
+from afs.kernels.memory import Buffer
+from afs.kernels.rng import new_rng
+from afs.kernels.tables import new_sequences
+
+
+@dataclass(frozen=True)
+class GraspParameters(Parameters):
+    greediness: float = 0.75  # 1 always inserts the first waiting job next; 0 draws from all of them
+    weights: int = 11
+    budget_per_weight: bool = False  # True gives each weight the whole budget
+
+    def checked(self, n: int) -> "GraspParameters":
+        return GraspParameters(
+            share("greediness", self.greediness),
+            whole_number("weights", self.weights, 2, 32),
+            flag("budget_per_weight", self.budget_per_weight),
+        )
+
+
+class Grasp(Search):
+    label = "GRASP"
+    Parameters = GraspParameters
+
+    def __init__(self, problem: Problem, parameters: GraspParameters, start: Start) -> None:
+        self.problem, self.greediness = problem, parameters.greediness
+        self.budgets = parameters.weights if parameters.budget_per_weight else 1
+        weights = np.column_stack([np.arange(parameters.weights), np.arange(parameters.weights)[::-1]])
+        # Work and due dates differ in scale, so the two rules are blended by rank.
+        ranks = np.argsort(problem.rules(), axis=1)
+        priority = problem.pad(np.argsort(weights @ ranks, axis=1, kind="stable"))
+        rng = np.concatenate([new_rng(start.seed, stream) for stream in range(len(weights))])
+        self.walks = Walks(priority, priority.copy(), priority.copy(), priority.copy(), new_sequences(1), rng)
+        self.states = np.zeros(len(weights), WALK)
+        self.states["flowtime_weight"], self.states["tardiness_weight"] = weights.T
+        self.states["best_cost"] = UNSCORED
+        if len(start.initial):  # each weight's first descent starts from the sequence it likes best
+            costs = weights @ problem.score(start.initial).T
+            self.walks.current[:] = self.walks.best[:] = start.initial[costs.argmin(axis=1)]
+            self.states["cost"] = self.states["best_cost"] = costs.min(axis=1)
+            self.states["length"] = problem.n
+
+    def advance(self, until: int) -> None:
+        tables, sweep = self.problem.tables, self.problem.sweep
+        advance_walks(tables, sweep, self.walks, self.states, self.greediness, until - self.evaluations)
+        self.evaluations = int(self.states["evaluations"].sum())
+        self.iterations = int(self.states["descents"].sum())
+
+    def sequences(self) -> Buffer:
+        scored = self.states["best_cost"] < UNSCORED
+        return np.where(scored[:, None], self.walks.best, self.walks.current)

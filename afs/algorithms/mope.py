@@ -1,0 +1,54 @@
+"""MOPE: partial enumeration from the SPT order and from the TLB order, merged."""
+
+import numpy as np
+
+from afs.algorithms.base import Problem, efficient
+from afs.kernels.memory import Buffer
+from afs.kernels.rebuild import Rebuild, advance_rebuild
+
+
+def begin_rebuild(rebuild: Rebuild, sequence: Buffer, length: int) -> None:
+    """Keep the first `length` jobs of `sequence`; the others wait to be inserted, in that order."""
+    rebuild.waiting[: len(sequence)] = sequence
+    rebuild.partials[0, 0, : len(sequence)] = sequence
+    now = rebuild.now
+    now["length"], now["bank"], now["partials"], now["swept"] = length, 0, 1, 0
+
+
+def rebuilt(rebuild: Rebuild) -> Buffer:
+    """The partial sequences so far, each made whole by appending the waiting jobs."""
+    now = rebuild.now
+    sequences = rebuild.partials[now["bank"], : now["partials"]].copy()
+    sequences[:, now["length"] :] = rebuild.waiting[now["length"] :]
+    return sequences
+
+
+class Mope:
+    def __init__(self, problem: Problem, rebuild: Rebuild) -> None:
+        self.problem, self.rebuild = problem, rebuild
+        self.rules = list(problem.rules())
+        self.found = problem.pad([])
+        self.evaluations = 0
+        begin_rebuild(rebuild, self.rules[0], 0)
+
+    @property
+    def finished(self) -> bool:
+        return not self.rules
+
+    def advance(self, until: int) -> None:
+        problem, rebuild = self.problem, self.rebuild
+        while self.rules and self.evaluations < until:
+            self.evaluations += advance_rebuild(
+                problem.tables, problem.sweep, rebuild, until - self.evaluations
+            )
+            if rebuild.now["length"] == problem.n:
+                merged = np.concatenate([self.found, rebuilt(rebuild)])
+                self.found = merged[efficient(problem.score(merged))]
+                del self.rules[0]
+                if self.rules:
+                    begin_rebuild(rebuild, self.rules[0], 0)
+
+    def sequences(self) -> Buffer:
+        if self.finished:
+            return self.found
+        return np.concatenate([self.found, rebuilt(self.rebuild), self.problem.pad(self.rules[1:])])

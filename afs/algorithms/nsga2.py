@@ -1,0 +1,105 @@
+"""NSGA-II as in section 3 of the paper, without and with Iterated Greedy."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afs.algorithms.base import Parameters, Problem, Search, Start, efficient, flag, share
+from afs.algorithms.mope import Mope
+from afs.instance import whole_number
+from afs.kernels.genetic import Settings, evolve, new_population
+from afs.kernels.memory import Buffer
+from afs.kernels.rebuild import new_rebuild
+from afs.kernels.rng import new_rng
+
+MAX_POPULATION = 10_000
+BLOCK_SHARE = {"tpx": 0.0, "both": 0.5, "sb2ox": 1.0}
+
+
+@dataclass(frozen=True)
+class Nsga2Parameters(Parameters):
+    population: int = 100
+    crossover: str = "both"
+    crossover_rate: float = 1.0
+    mutation_rate: float = 0.3
+    swaps: int = 2  # in one mutation
+    mope: bool = True  # False starts from random sequences only
+    duplicates: bool = True  # False lets one parent at most have each pair of objectives
+
+    def checked(self, n: int) -> "Nsga2Parameters":
+        if not isinstance(self.crossover, str) or self.crossover not in BLOCK_SHARE:
+            raise ValueError(f"crossover must be one of {', '.join(BLOCK_SHARE)}, not {self.crossover!r}")
+        return replace(
+            self,
+            population=whole_number("population", self.population, 2, MAX_POPULATION),
+            crossover_rate=share("crossover_rate", self.crossover_rate),
+            mutation_rate=share("mutation_rate", self.mutation_rate),
+            swaps=whole_number("swaps", self.swaps, 1, 1_000),
+            mope=flag("mope", self.mope),
+            duplicates=flag("duplicates", self.duplicates),
+        )
+
+
+@dataclass(frozen=True)
+class Nsga2IgParameters(Nsga2Parameters):
+    d: int | None = None  # jobs that IG removes; the paper takes 4 up to 100 jobs, and 2 beyond
+
+    def checked(self, n: int) -> "Nsga2Parameters":
+        d = (4 if n <= 100 else 2) if self.d is None else whole_number("d", self.d, 1)
+        return Nsga2Parameters.checked(replace(self, d=d), n)
+
+
+class Nsga2(Search):
+    label = "NSGA-II"
+    Parameters: type[Nsga2Parameters] = Nsga2Parameters  # type: ignore[misc]
+
+    def __init__(self, problem: Problem, parameters: Nsga2Parameters, start: Start) -> None:
+        self.problem, self.start = problem, start
+        self.settings = Settings(
+            parameters.population,
+            parameters.crossover_rate,
+            BLOCK_SHARE[parameters.crossover],
+            parameters.mutation_rate,
+            parameters.swaps,
+            min(getattr(parameters, "d", 0), problem.n),
+            parameters.duplicates,
+        )
+        self.rebuild = new_rebuild(problem.n)
+        self.mope = Mope(problem, self.rebuild) if parameters.mope else None
+        if self.mope is None:
+            self._populate(start.initial)
+
+    def _populate(self, sequences: Buffer) -> None:
+        count = len(sequences)
+        self.population = new_population(
+            self.problem.n, self.settings.population, count, new_rng(self.start.seed)
+        )
+        self.population.sequences[:count] = sequences
+        self.population.now["evaluations"] = self.evaluations
+        pool = self.population.pool
+        pool.flowtime[:count], pool.tardiness[:count] = self.problem.score(sequences).T
+        pool.row[:count], pool.count["size"] = range(count), count
+
+    def advance(self, until: int) -> None:
+        if self.mope:
+            self.mope.advance(until)
+            self.evaluations = self.mope.evaluations
+            if not self.mope.finished:
+                return
+            self._populate(np.concatenate([self.start.initial, self.mope.sequences()]))
+            self.mope = None
+        evolve(self.problem.tables, self.problem.sweep, self.rebuild, self.population, self.settings, until)
+        now = self.population.now
+        self.evaluations, self.iterations = int(now["evaluations"]), int(now["generations"])
+
+    def sequences(self) -> Buffer:
+        if self.mope:
+            return self.mope.sequences()
+        pool = self.population.pool
+        objectives = np.column_stack([pool.flowtime, pool.tardiness])[: pool.count["size"]]
+        return self.population.sequences[pool.row[efficient(objectives)]]
+
+
+class Nsga2Ig(Nsga2):
+    label = "NSGA2-IG"
+    Parameters = Nsga2IgParameters

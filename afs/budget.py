@@ -1,0 +1,73 @@
+"""How much a run may spend, and how far it may go before the next look at the clock."""
+
+import math
+import numbers
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from afs.instance import whole_number
+
+STRIDE_SECONDS = 0.04  # between looks at the clock and at Ctrl-C
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float = math.inf
+    cpu_seconds: float = math.inf
+    evaluations: int = 2**62
+
+    @classmethod
+    def given(cls, seconds: Any, cpu_seconds: Any, evaluations: Any) -> "Budget | None":
+        """The limits that are not None, checked. With several, the first one reached ends the run."""
+        limits: dict[str, Any] = {}
+        for name, value in (("seconds", seconds), ("cpu_seconds", cpu_seconds)):
+            if value is not None:
+                if (
+                    isinstance(value, bool)
+                    or not isinstance(value, numbers.Real)
+                    or not 0 < float(value) < math.inf
+                ):
+                    raise ValueError(f"{name} must be a positive, finite number, not {value!r}")
+                limits[name] = float(value)
+        if evaluations is not None:
+            limits["evaluations"] = min(whole_number("evaluations", evaluations, 1), cls.evaluations)
+        return cls(**limits) if limits else None
+
+    def times(self, factor: int) -> "Budget":
+        return Budget(self.seconds * factor, self.cpu_seconds * factor, min(self.evaluations * factor, 2**62))
+
+
+class Clock:
+    """Wall and CPU time since its creation, and the pace of the run."""
+
+    def __init__(self) -> None:
+        self._wall, self._cpu = time.perf_counter(), time.process_time()
+        self._stride, self._last = 64, 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._wall
+
+    @property
+    def cpu_seconds(self) -> float:
+        return time.process_time() - self._cpu
+
+    def leave_out(self, other: "Clock") -> None:
+        """Do not count the time that `other` has run."""
+        self._wall, self._cpu = self._wall + other.seconds, self._cpu + other.cpu_seconds
+
+    def spent(self, budget: Budget, evaluations: int) -> float:
+        """The share of the budget that is used up."""
+        if evaluations >= budget.evaluations:
+            return 1.0
+        by_count = min(evaluations / budget.evaluations, math.nextafter(1, 0))
+        return max(by_count, self.seconds / budget.seconds, self.cpu_seconds / budget.cpu_seconds)
+
+    def next_stop(self, budget: Budget, evaluations: int) -> int:
+        """The count of evaluations at which to look again, judged by how long the last stride took."""
+        left = min(budget.seconds - self.seconds, budget.cpu_seconds - self.cpu_seconds)
+        aim = min(STRIDE_SECONDS, max(left / 2, 1e-4))
+        took, self._last = self.seconds - self._last, self.seconds
+        self._stride = max(1, int(self._stride * min(4.0, aim / max(took, 1e-6))) + 1)
+        return min(budget.evaluations, evaluations + self._stride)

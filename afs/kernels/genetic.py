@@ -1,0 +1,164 @@
+"""The generations of NSGA-II and NSGA2-IG."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from afs.kernels.compiler import inline, kernel, routine
+from afs.kernels.front import point_at
+from afs.kernels.lanes import Sweep
+from afs.kernels.memory import Buffer, Record, copy, pick, pointers, record, zeros
+from afs.kernels.rebuild import MAX_PARTIALS, Rebuild, destroy, partial_at, reinsert
+from afs.kernels.rng import below, shuffle, uniform
+from afs.kernels.survival import Pool, add_member, choose_parents, new_pool
+from afs.kernels.tables import Tables, new_sequences, sequence_at
+from afs.kernels.timeline import evaluate
+from afs.kernels.variation import (
+    Scratch,
+    clone,
+    first_difference,
+    new_scratch,
+    similar_blocks,
+    swap_at_random,
+    two_point,
+)
+
+
+class Settings(NamedTuple):
+    population: int
+    crossover_rate: float
+    block_share: float  # of crossovers that are SB2OX; the rest are TPX
+    mutation_rate: float
+    swaps: int
+    removed: int  # IG's d; 0 for plain NSGA-II
+    duplicates: bool
+
+
+class Population(NamedTuple):
+    pool: Pool
+    sequences: Buffer
+    in_use: Buffer  # by row of `sequences`: the last generation in which a parent had it
+    scratch: Scratch
+    rng: Buffer
+    now: Record
+
+
+def new_population(n: int, size: int, given: int, rng: Buffer) -> Population:
+    """Room for parents, children, IG's sequences and `given` sequences to start from."""
+    capacity = 2 * size + max(MAX_PARTIALS, given) + 1
+    now = record(evaluations=0, generations=0, next_row=0, intensifying=0)
+    in_use = zeros(np.int64, capacity)
+    in_use[:] = -1
+    return Population(new_pool(capacity), new_sequences(n, capacity), in_use, new_scratch(n), rng, now)
+
+
+@inline
+def tournament(pool: Pool, rng: Buffer) -> int:
+    """The better of two random parents: lower rank, then more room, then the second drawn."""
+    one, other = below(rng, pool.count.parents), below(rng, pool.count.parents)
+    roomier = (pool.rank[one] == pool.rank[other]) & (pool.crowding[one] > pool.crowding[other])
+    return pick((pool.rank[one] < pool.rank[other]) | roomier, one, other)
+
+
+@inline
+def _free_row(population: Population) -> int:
+    now = population.now
+    while population.in_use[now.next_row] == now.generations:
+        now.next_row += 1
+    return now.next_row
+
+
+@inline
+def _breed(
+    tables: Tables, sweep: Sweep, population: Population, settings: Settings, one: int, other: int
+) -> None:
+    n, pool, rng = tables.n, population.pool, population.rng
+    crossed, blocks = uniform(rng) < settings.crossover_rate, uniform(rng) < settings.block_share
+    cut, other_cut = below(rng, n), below(rng, n)
+    mutated = uniform(rng) < settings.mutation_rate
+    crossed &= pool.row[one] != pool.row[other]
+    twin = one  # a child that equals a parent needs no timing
+    if crossed or mutated:
+        row = _free_row(population)
+        child = sequence_at(population.sequences, n, row)
+        mother = sequence_at(population.sequences, n, pool.row[one])
+        father = sequence_at(population.sequences, n, pool.row[other])
+        clone(child, mother, n)
+        if crossed and blocks:
+            similar_blocks(child, father, n, min(cut, other_cut), max(cut, other_cut), population.scratch)
+        elif crossed:
+            two_point(child, father, n, min(cut, other_cut), max(cut, other_cut), population.scratch)
+        if mutated:
+            swap_at_random(child, n, settings.swaps, rng)
+        if mutated or first_difference(child, mother, n) < n:
+            twin = other
+            if mutated or first_difference(child, father, n) < n:
+                flowtime, tardiness = evaluate(tables, sweep.line, child, n)
+                add_member(pool, flowtime, tardiness, row)
+                population.now.next_row += 1
+                return
+    add_member(pool, pool.flowtime[twin], pool.tardiness[twin], pool.row[twin])
+
+
+@routine
+def _next_generation(tables: Tables, sweep: Sweep, population: Population, settings: Settings) -> None:
+    pool, now = population.pool, population.now
+    choose_parents(pool, settings.population, settings.duplicates)
+    for parent in range(pool.count.parents):
+        population.in_use[pool.row[parent]] = now.generations
+    now.next_row = one = other = 0
+    for child in range(settings.population):
+        if child % 2 == 0:
+            other, one = tournament(pool, population.rng), tournament(pool, population.rng)
+        one, other = other, one
+        _breed(tables, sweep, population, settings, one, other)
+    now.evaluations += settings.population
+
+
+@inline
+def _random_best(pool: Pool, rng: Buffer) -> int:
+    """A random parent of the first front."""
+    parent, skip = 0, below(rng, pool.count.best)
+    while skip or pool.rank[parent]:
+        skip -= pool.rank[parent] == 0
+        parent += 1
+    return parent
+
+
+@kernel
+def evolve(
+    tables: Tables, sweep: Sweep, rebuild: Rebuild, population: Population, settings: Settings, until: int
+) -> None:
+    """Take steps until `until` evaluations are spent. A step is one brood, or one sweep of IG."""
+    tables, sweep, rebuild, population = (
+        pointers(tables),
+        pointers(sweep),
+        pointers(rebuild),
+        pointers(population),
+    )
+    n, pool, now = tables.n, population.pool, population.now
+    while now.evaluations < until:
+        if pool.count.parents == 0 and pool.count.size < 2 * settings.population:
+            sequence = sequence_at(population.sequences, n, pool.count.size)
+            shuffle(population.rng, sequence, n)
+            flowtime, tardiness = evaluate(tables, sweep.line, sequence, n)
+            add_member(pool, flowtime, tardiness, pool.count.size)
+            now.evaluations += 1
+        elif not now.intensifying:
+            _next_generation(tables, sweep, population, settings)
+            if settings.removed:
+                chosen = sequence_at(population.sequences, n, pool.row[_random_best(pool, population.rng)])
+                destroy(rebuild, n, chosen, settings.removed, population.rng)
+                now.intensifying = 1
+            else:
+                now.generations += 1
+        else:
+            now.evaluations += reinsert(tables, sweep, rebuild, until - now.evaluations)
+            if rebuild.now.length == n:
+                for index in range(rebuild.now.partials):
+                    row = _free_row(population)
+                    copy(sequence_at(population.sequences, n, row), partial_at(rebuild, n, index), n)
+                    flowtime, tardiness, _ = point_at(rebuild.front, index)
+                    add_member(pool, flowtime, tardiness, row)
+                    now.next_row += 1
+                now.intensifying, now.generations = 0, now.generations + 1

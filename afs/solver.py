@@ -1,0 +1,133 @@
+"""`solve`: run an algorithm on a shop within a budget."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_parameters
+from afs.algorithms.base import Problem, Start, efficient, flag
+from afs.budget import Budget, Clock
+from afs.console import ProgressLine, noting_interrupts
+from afs.generator import generate
+from afs.instance import Instance, check_sequence, check_shop, whole_number
+from afs.result import Result
+from afs.ticks import frozen, from_ticks
+
+DEFAULT_SECONDS = 2.0
+WATCH_SECONDS = 0.1
+
+
+def solve(
+    shop: Instance,
+    algorithm: str = DEFAULT_ALGORITHM,
+    *,
+    seconds: float | None = None,
+    cpu_seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    initial: Iterable[ArrayLike] | None = None,
+    workers: int = 1,
+    progress: bool | None = None,
+    watch: Callable[[Result], bool | None] | None = None,
+    **parameters: Any,
+) -> Result:
+    """Find the job orders that best trade total flowtime against total tardiness.
+
+    Args:
+        algorithm: a key of `afs.ALGORITHMS`.
+        seconds, cpu_seconds, evaluations: the budget; the first limit reached ends the run. Without any,
+            it is 2 seconds, and "exact" runs to its end. The step under way is finished, so a run may
+            pass `evaluations` by one sweep or one generation. Compilation is not counted.
+        seed: with the shop, the parameters and the count of evaluations, it fixes the result.
+        initial: one sequence, or several, to start from. The front is never worse than they are.
+        workers: threads for the default algorithm. They change its speed, not its path.
+        progress: show a progress line on stderr. By default it appears after three seconds.
+        watch: called with the result so far, about ten times a second. True stops the run.
+        parameters: those of the algorithm; docs/algorithms.md lists them.
+
+    Ctrl-C ends the run and returns the best front so far, with `interrupted` set.
+
+    >>> solve(generate(n=6, m=2, seed=1), algorithm="exact").proven
+    True
+    """
+    check_shop(shop)
+    settings = checked_parameters(algorithm, shop.n, parameters)
+    kind = ALGORITHMS[algorithm]
+    budget = Budget.given(seconds, cpu_seconds, evaluations)
+    budget = budget or (Budget() if kind.finite else Budget(seconds=DEFAULT_SECONDS))
+    seed, workers = whole_number("seed", seed, 0, 2**128), whole_number("workers", workers, 1)
+    given = _checked_initial(initial, shop.n)
+    line = ProgressLine(None if progress is None else flag("progress", progress))
+    if watch is not None and not callable(watch):
+        raise TypeError(f"watch must be a function of the result so far, not {watch!r}")
+
+    clock = Clock()
+    problem = Problem(shop)
+    compiling = Clock()
+    _compile(algorithm, problem.tables.rows.itemsize)
+    clock.leave_out(compiling)
+    start = Start(seed, problem.pad(given), workers)
+    search = kind(problem, settings, start)
+    budget = budget.times(search.budgets)
+
+    def so_far() -> Result:
+        sequences = np.concatenate([start.initial, search.sequences()])
+        ticks = problem.score(sequences) + [0, problem.overdue]
+        objectives = from_ticks(ticks, shop.scale)
+        best = efficient(objectives)
+        front = frozen(objectives[best]), frozen(sequences[best, : shop.n].astype(np.int64))
+        spent = search.evaluations, search.iterations, clock.seconds, clock.cpu_seconds
+        return Result(shop, algorithm, asdict(settings), seed, *front, *spent, proven=search.proven)
+
+    next_watch = 0.0
+    with noting_interrupts() as interrupt:
+        try:
+            while not interrupt.is_set() or not search.evaluations:
+                search.advance(clock.next_stop(budget, search.evaluations))
+                spent = clock.spent(budget, search.evaluations)
+                if spent >= 1 or search.finished:
+                    return so_far()
+                if line.due(clock.seconds):
+                    share = "" if kind.finite else f"{spent:.0%}, "
+                    line.show(clock.seconds, f"{kind.label}: {share}{search.evaluations:,} evaluations")
+                if watch and clock.seconds >= next_watch:
+                    if watch(so_far()):
+                        break
+                    next_watch = clock.seconds + WATCH_SECONDS
+        except KeyboardInterrupt:  # raised by a handler of the caller's own, or by `watch`
+            if not search.evaluations:
+                raise
+        finally:
+            line.wipe()
+        return replace(so_far(), interrupted=True)
+
+
+def warm_up(algorithm: str = DEFAULT_ALGORITHM, shop: Instance | None = None) -> None:
+    """Compile an algorithm now, or load it from the disk cache. Shops with huge times need their own code."""
+    checked_parameters(algorithm, 1, {})
+    _compile(algorithm, 4 if shop is None else Problem(shop).tables.rows.itemsize)
+
+
+@cache
+def _compile(algorithm: str, lane_bytes: int) -> None:
+    small = generate(n=6, m=2)
+    problem = Problem(Instance(small.parts << (32 if lane_bytes == 8 else 0), due=small.due))
+    settings = checked_parameters(algorithm, problem.n, {})
+    search = ALGORITHMS[algorithm](problem, settings, Start(0, problem.pad([])))
+    search.advance(5_000)
+    problem.score(search.sequences())
+
+
+def _checked_initial(initial: Iterable[ArrayLike] | None, n: int) -> list[Any]:
+    if initial is None:
+        return []
+    if not isinstance(initial, Iterable):
+        raise TypeError(f"initial must be a sequence of jobs or a list of such, not {type(initial).__name__}")
+    given: list[Any] = list(initial)
+    if given and np.isscalar(given[0]):
+        return [check_sequence(given, n, "initial")]
+    return [check_sequence(sequence, n, f"initial[{index}]") for index, sequence in enumerate(given)]
