@@ -1,0 +1,92 @@
+"""The cells of a CSV file or a sheet, and messages that point at one of them."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+FilePath = str | os.PathLike[str]
+# Trimmed text ("" if empty). A sheet also has numbers, dates, times, durations and `Unreadable`.
+Cell = Any
+
+
+class ShopFileError(ValueError):
+    """A shop file is wrong or ambiguous. The message names the file and, where there is one, the cell."""
+
+
+class ShopFileWarning(UserWarning):
+    """Something in a shop file was ignored or assumed."""
+
+
+class Unreadable(NamedTuple):
+    """A cell without a value. It is an error only if the shop needs it."""
+
+    content: str
+    reason: str
+
+    def __str__(self) -> str:
+        return self.content
+
+
+class Row(NamedTuple):
+    number: int  # from 1, as an editor or a spreadsheet shows it
+    cells: list[Cell]
+
+    def at(self, column: int | None) -> Cell:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def filled(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell != ""]
+
+
+@dataclass
+class Table:
+    file: str
+    name: str  # of the sheet, or of the file without its ending
+    rows: list[Row]  # without the empty ones
+    delimiter: str = ""  # none in a sheet
+    header: Row | None = None
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def source(self) -> str:
+        return self.file if self.delimiter else f"{self.file}, sheet {self.name!r}"
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        place = self.source if row is None else f"{self.source}, row {row.number}"
+        if column is None:
+            return place
+        title = self.header.at(column) if self.header else ""
+        return f"{place}, column {letters(column)}" + (f" ({shown(title)})" if title != "" else "")
+
+    def error(self, problem: str, row: Row | None = None, column: int | None = None) -> ShopFileError:
+        return ShopFileError(f"{self.place(row, column)}: {problem}")
+
+    def notice(self, remark: str, row: Row | None = None, column: int | None = None) -> None:
+        self.notices.append(f"{self.place(row, column)}: {remark}")
+
+    def value(self, row: Row, column: int | None) -> Cell:
+        cell = row.at(column)
+        if isinstance(cell, Unreadable):
+            raise self.error(f"{shown(cell)} {cell.reason}", row, column)
+        return cell
+
+
+def trim(text: str) -> str:
+    """Strip spaces, and the invisible characters that pasting leaves."""
+    return text.strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip()
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet: A for 0, AA for 26."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def shown(cell: Cell) -> str:
+    text = str(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    texts = list(items)
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
