@@ -131,7 +131,7 @@ def _parser() -> argparse.ArgumentParser:
 
     search = solve.add_argument_group("search", "Ctrl-C stops it and prints the best front so far.")
     search.add_argument(
-        "--algorithm", metavar="A", help="pareto_search (default), nsga2, nsga2_ig, grasp, exact"
+        "--algorithm", metavar="A", help="pareto_search (default), nsga2, nsga2_ig, grasp or exact"
     )
     add = search.add_mutually_exclusive_group().add_argument
     add("--seconds", metavar="S", type=float, help="time to search (default: 2; exact runs to its end)")

@@ -12,7 +12,7 @@ from afs.instance import Instance
 from afs.result import Result
 from afs.timetable import Schedule, schedule
 
-MOST_ROWS = 12
+SPREAD_ROWS = 8  # of a longer front; the points that the text mentions come on top
 
 
 def usual_orders(shop: Instance) -> dict[str, Schedule]:
@@ -46,7 +46,9 @@ def as_json(result: Result, usual: dict[str, Schedule], notices: list[str]) -> s
 
 def as_text(result: Result, usual: dict[str, Schedule]) -> str:
     shop, count, knee = result.shop, len(result.sequences), result.schedule()
-    points = sorted({*np.linspace(0, count - 1, MOST_ROWS).round().astype(int).tolist(), result.knee})
+    rivals = {name: _no_worse(result, other) for name, other in usual.items()}
+    spread = np.linspace(0, count - 1, SPREAD_ROWS).round().astype(int).tolist()
+    points = sorted({*spread, result.knee, *rivals.values()})
     lines = [
         f"{printable(shop.name)}: {_counted(shop.n, 'job')} on {listed(map(printable, knee.machines), 12)}",
         f"{result.algorithm}, seed {result.seed}: {_counted(count, 'point')} "
@@ -62,8 +64,10 @@ def as_text(result: Result, usual: dict[str, Schedule]) -> str:
         lines.append(f"({len(points)} of {count} points shown; --out and --json give all)")
     lines.append("")
     for name, other in usual.items():
-        flowtime, tardiness = _change(knee.flowtime, other.flowtime), _change(knee.tardiness, other.tardiness)
-        lines.append(f"Knee against {name}: flowtime {flowtime}, tardiness {tardiness}")
+        lines.append(f"Against {name}, the knee has {_changes(knee, other)}.")
+        if (rival := rivals[name]) != result.knee:
+            better = _changes(result.schedule(rival), other)
+            lines.append(f"  Point {rival + 1} is no worse in either: {better}.")
     # NUL stands in for the spaces in a name, so that no line breaks there.
     order = ", ".join(printable(shop.jobs[job]).replace(" ", "\0") for job in knee.sequence)
     wrapped = textwrap.fill(
@@ -92,10 +96,23 @@ def _aligned(values: list[float]) -> list[str]:
     return [f"{whole}.{decimals:0<{places}}" if places else whole for whole, _, decimals in halves]
 
 
-def _change(new: float, old: float) -> str:
+def _no_worse(result: Result, other: Schedule) -> int:
+    """A point at least as good as `other` in both objectives, or the knee if it is one or there is none."""
+    points = np.flatnonzero((result.objectives <= (other.flowtime, other.tardiness)).all(axis=1)).tolist()
+    return min(points, key=lambda point: abs(point - result.knee), default=result.knee)
+
+
+def _changes(new: Schedule, old: Schedule) -> str:
+    flowtime = _change("flowtime", new.flowtime, old.flowtime)
+    return f"{flowtime} and {_change('tardiness', new.tardiness, old.tardiness)}"
+
+
+def _change(objective: str, new: float, old: float) -> str:
     if new == old:
-        return "the same"
-    return f"{(new - old) / old:+.1%}" if old else f"{plain_number(new)} instead of 0"
+        return f"the same {objective}"
+    if not 0.001 * old < abs(new - old) < old:  # a percentage would say little
+        return f"{objective} {plain_number(new)} instead of {plain_number(old)}"
+    return f"{abs(new - old) / old:.1%} {'less' if new < old else 'more'} {objective}"
 
 
 def _counted(count: int, noun: str) -> str:

@@ -122,6 +122,15 @@ class Changeovers:
             setups[machine] = np.nan_to_num(matrix)
         return setups, _sentence(pairs, firsts)
 
+    def unused_families(self) -> list[str]:
+        """Where setups go by family, one that none of them names is probably mistyped."""
+        named = np.zeros(self._size, bool)
+        for given in self._given.values():
+            filled = ~np.isnan(given)
+            named |= filled.any(axis=0) | filled.any(axis=1)
+        unused = [family for family, label in self._family.exact.items() if not named[label]]
+        return unused if len(unused) < len(self._family.exact) else []
+
     def _members(self, family: int) -> list[int]:
         return list(np.flatnonzero(self._group == family))
 

@@ -54,15 +54,23 @@ def _decode(table: Table, data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         row = Row(data.count(b"\n", 0, error.start) + 1, [])
         text = data.decode("cp1252", errors="replace")
-        if encoding or "\ufffd" in text:
+        if encoding or _garbled(text):
             problem = f"this is not {encoding or 'UTF-8 or Windows-1252'} text"
             raise table.error(f"{problem}; save it as UTF-8, or give the encoding option", row) from None
         # Code pages cannot be told apart, so show a word by which the user can judge the guess.
         word = text[: error.start][-20:].rpartition("\n")[2] + text[error.start :][:20].splitlines()[0]
         table.notice(f"read as Windows-1252; if {word!r} looks wrong, give the encoding option", row)
     if "\0" in text:
-        raise table.error("this is neither a CSV file nor an .xlsx workbook")
+        row = Row(text.count("\n", 0, text.index("\0")) + 1, [])
+        raise table.error("there is a NUL byte, so this is neither CSV text nor an .xlsx workbook", row)
     return text
+
+
+def _garbled(text: str) -> bool:
+    """Whether text decoded as Windows-1252 is plainly of another script, or UTF-8 with a stray byte."""
+    runs = re.findall(r"[^\x00-\x7f\xa0]{3,}", text)
+    foreign = any(set(run.lower()) - set("äöüßéèêàçñãõåøæ€„“”–") for run in runs)
+    return foreign or bool(re.search("\ufffd|Ã[\xa0-\xbf]", text))
 
 
 def _tidy_cells(lines: list[str], delimiter: str) -> int:

@@ -37,9 +37,19 @@ def read_due(times: Times, rows: list[Row], column: int) -> list[float]:
             if start and (isinstance(cell, time) or CLOCK.fullmatch(str(cell))):
                 raise table.error(f"{shown(cell)} could be a time of day; add its date", row, column)
             due[row.number] = times.number(row, column) or 0.0
-        if given and (start or all(re.fullmatch(r"20\d{6}", str(row.at(column))) for row in given)):
+        if start and given and all(_is_serial(number, start) for number in due.values()):
+            problem = "looks like a date that lost its format; format it as a date, or drop the start option"
+            raise table.error(f"{shown(given[0].at(column))} {problem}", given[0], column)
+        if not given:
+            table.notice("no job has a due date, so none can be late")
+        elif start or all(re.fullmatch(r"20\d{6}", str(row.at(column))) for row in given):
             table.notice("the due dates are read as plain numbers, not as calendar dates", given[0], column)
     return [due.get(row.number, math.inf) for row in rows]
+
+
+def _is_serial(number: float, start: datetime) -> bool:
+    """A spreadsheet stores a date as the days since the end of 1899."""
+    return abs(number - (start.date() - date(1899, 12, 30)).days) < 1000
 
 
 def _moments(cell: Cell) -> dict[bool | None, datetime]:

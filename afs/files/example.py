@@ -11,18 +11,18 @@ from afs.instance import Instance
 TITLE = "Invented example shop"
 JOBS: Rows = [
     ["job", "family", "part laser", "part press", "part saw", "transport", "assembly", "due"],
-    ["Cabinet 101", "cabinet", 42, 35, 12, 8, 45, 300],
+    ["Cabinet 101", "cabinet", 42, 35, 12, 8, 45, 210],
     ["Bench 102", "bench", 15, 10, 48, 12, 30, 180],
     ["Locker 103", "locker", 55, 62, "", 10, 52.5, 240],
-    ["Cabinet 104", "cabinet", 24, 20, 7.5, 8, 25, 480],
-    ["Bench 105", "bench", 22, 16, 65, 15, 40, 420],
-    ["Locker 106", "locker", 18, 22.5, "", 6, 20, 540],
-    ["Cabinet 107", "cabinet", 66, 54, 18, 12, 70, 360],
+    ["Cabinet 104", "cabinet", 24, 20, 7.5, 8, 25, 390],
+    ["Bench 105", "bench", 22, 16, 65, 15, 40, 330],
+    ["Locker 106", "locker", 18, 22.5, "", 6, 20, 450],
+    ["Cabinet 107", "cabinet", 66, 54, 18, 12, 70, 300],
     ["Locker 108", "locker", 36, 40, "", 8, 35, 150],
     ["Bench 109", "bench", 10, 7.5, 28, 10, 18, ""],
-    ["Cabinet 110", "cabinet", 16, 14, 5, 6, 17.5, 600],
-    ["Locker 111", "locker", 27, 31, "", 8, 28, 450],
-    ["Bench 112", "bench", 18, 12, 54, 12, 34, 570],
+    ["Cabinet 110", "cabinet", 16, 14, 5, 6, 17.5, 480],
+    ["Locker 111", "locker", 27, 31, "", 8, 28, 360],
+    ["Bench 112", "bench", 18, 12, 54, 12, 34, 480],
 ]
 FAMILIES = ("cabinet", "locker", "bench")
 # A row for the idle machine and for each family before; a column for each family after.

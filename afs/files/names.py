@@ -48,12 +48,13 @@ def name_in(cell: Cell) -> str:
 def as_cell(name: str) -> str:
     """`name` itself if it would be read back as it is, else quoted."""
     plain = name and name.isprintable() and name == trim(name) == name_in(name) and not says_total(name)
-    return name if plain else quote(name)
+    # Many semicolons or bars could be taken for the delimiter.
+    return name if plain and name.count(";") + name.count("|") < 2 else quote(name)
 
 
 def quote(name: str) -> str:
     """An apostrophe and a JSON string, which can spell any name."""
-    return "'" + json.dumps(name)
+    return "'" + json.dumps(name).replace(";", r"\u003b").replace("|", r"\u007c")
 
 
 def printable(name: str) -> str:

@@ -82,6 +82,8 @@ def build_shop(
         setups, missing = changeovers.expand()
         where = used[0].source if len(used) == 1 else "setups"
         notices += [f"{where}: {missing}"] if missing else []
+        if unused := changeovers.unused_families():
+            notices.append(f"{where}: no setup names the family {listed(map(repr, unused))}")
     try:
         shop = Instance(
             jobs.parts,

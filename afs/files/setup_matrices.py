@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from afs.files.changeovers import Changeovers
 from afs.files.header import common_unit
-from afs.files.names import name_in, says_total, words
+from afs.files.names import folded, name_in, says_total, words
 from afs.files.options import Options
-from afs.files.table import Cell, Row, Table, listed, shown
+from afs.files.table import Row, Table, listed, shown
 from afs.files.times import Times, readings
 
 
@@ -17,7 +17,7 @@ class Matrix:
     header: Row
     left: int  # the column of the corner and of the rows' names
     rows: list[Row] = field(default_factory=list)
-    names: set[Cell] = field(default_factory=set)  # of the rows so far
+    names: set[str] = field(default_factory=set)  # of the rows so far
 
 
 def holds_matrix(table: Table, changeovers: Changeovers) -> bool:
@@ -67,7 +67,7 @@ def _split(table: Table, changeovers: Changeovers) -> list[Matrix]:
                 table.notice("ignored a totals row", row)
             else:
                 current.rows.append(row)
-                current.names.add(name)
+                current.names.add(folded(name_in(name)))
         elif _is_header(row, left, changeovers) and not (
             name != "" and known and current is None and matrices
         ):
@@ -93,7 +93,7 @@ def _starts_anew(row: Row, current: Matrix, known: bool, changeovers: Changeover
     name, left = row.at(current.left), current.left
     if name == "":
         return row.cells[left + 1 :] == current.header.cells[left + 1 :]
-    if known and name not in current.names:
+    if known and folded(name_in(name)) not in current.names:
         return False
     is_corner = changeovers.machine_titled(name) is not None or "from" in words(name).split()
     return is_corner and _is_header(row, left, changeovers)
@@ -115,12 +115,19 @@ def _machine(table: Table, matrix: Matrix, changeovers: Changeovers, alone: bool
     return machine
 
 
+def _is_aside(matrix: Matrix, column: int) -> bool:
+    """A column of totals or remarks. One with times is a job, however its name is spelled."""
+    return says_total(matrix.header.at(column)) or not any(readings(row.at(column)) for row in matrix.rows)
+
+
 def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers) -> None:
     table, header, left = times.table, matrix.header, matrix.left
     for row in (*matrix.titles, header):
         common_unit(table, row, [left], changeovers.jobs.unit)
     titled = [column for column in header.filled() if column > left]
-    columns = [c for c in titled if changeovers.knows(header.at(c)) or not says_total(header.at(c))]
+    columns = [c for c in titled if changeovers.knows(header.at(c)) or not _is_aside(matrix, c)]
+    if aside := [shown(header.at(column)) for column in sorted(set(titled) - set(columns))]:
+        table.notice(f"ignored column {listed(aside)}", header)
     corner = words(header.at(left))
     places = [*((header, column) for column in columns), *((row, left) for row in matrix.rows)]
     labels = changeovers.labels(table, places, corner)

@@ -73,8 +73,8 @@ class Table:
 
 
 def trim(text: str) -> str:
-    """Strip spaces, and the invisible characters that pasting leaves."""
-    return text.strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip()
+    """Strip spaces, and undo what pasting leaves: invisible characters and no-break spaces."""
+    return text.replace("\xa0", " ").strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip()
 
 
 def letters(column: int) -> str:

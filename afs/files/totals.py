@@ -28,7 +28,7 @@ def job_rows(times: Times, rows: list[Row], name_column: int, time_columns: list
                 table.notice(f"{shown(name)} is read as a job, though its times are the column sums", row)
             jobs.append(row)
             section.append(own)
-        elif _adds_up(own, plain) or _adds_up(own, section):
+        elif any(_adds_up(own, part) for part in (plain, section) if labelled or len(part) > 1):
             if not (labelled or any(own) or any(isinstance(cell, Unreadable) for cell in row.cells)):
                 table.notice("ignored a row with neither a job nor times", row)
             else:
