@@ -41,8 +41,10 @@ class Budget:
 class Clock:
     """Wall and CPU time since its creation, and the pace of the run."""
 
-    def __init__(self) -> None:
-        self._wall, self._cpu = time.perf_counter(), time.process_time()
+    def __init__(self, workers: int) -> None:
+        # Other threads may be running other solves, whose time is not ours.
+        self._cpu_time = time.thread_time if workers == 1 else time.process_time
+        self._wall, self._cpu = time.perf_counter(), self._cpu_time()
         self._stride, self._last = 64, 0.0
 
     @property
@@ -51,7 +53,7 @@ class Clock:
 
     @property
     def cpu_seconds(self) -> float:
-        return time.process_time() - self._cpu
+        return self._cpu_time() - self._cpu
 
     def leave_out(self, other: "Clock") -> None:
         """Do not count the time that `other` has run."""

@@ -9,11 +9,16 @@ from contextlib import contextmanager
 QUIET_SECONDS = 3.0
 
 
+def in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 class ProgressLine:
     """One line on stderr that is rewritten in place, and wiped at the end."""
 
     def __init__(self, wanted: bool | None) -> None:
-        watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+        watched = sys.stderr is not None and (sys.stderr.isatty() or in_notebook())
         self._pause = 0.5 if watched else 10.0  # a log gets few lines
         self._next = {True: 0.0, False: float("inf"), None: QUIET_SECONDS}[wanted]
         self._width = 0

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_parameters
-from afs.algorithms.base import Problem, Start, efficient, flag
+from afs.algorithms.base import Problem, Start, flag
 from afs.budget import Budget, Clock
 from afs.console import ProgressLine, noting_interrupts
 from afs.generator import generate
 from afs.instance import Instance, check_sequence, check_shop, whole_number
+from afs.kernels.tables import Types
+from afs.measures import efficient
 from afs.result import Result
-from afs.ticks import frozen, from_ticks
+from afs.ticks import from_ticks, frozen
 
 DEFAULT_SECONDS = 2.0
 WATCH_SECONDS = 0.1
@@ -65,10 +67,10 @@ def solve(
     if watch is not None and not callable(watch):
         raise TypeError(f"watch must be a function of the result so far, not {watch!r}")
 
-    clock = Clock()
+    clock = Clock(workers)
     problem = Problem(shop)
-    compiling = Clock()
-    _compile(algorithm, problem.tables.rows.itemsize)
+    compiling = Clock(workers)
+    _compile(algorithm, problem.types)
     clock.leave_out(compiling)
     start = Start(seed, problem.pad(given), workers)
     search = kind(problem, settings, start)
@@ -83,7 +85,7 @@ def solve(
         spent = search.evaluations, search.iterations, clock.seconds, clock.cpu_seconds
         return Result(shop, algorithm, asdict(settings), seed, *front, *spent, proven=search.proven)
 
-    next_watch = 0.0
+    next_watch = WATCH_SECONDS / 10
     with noting_interrupts() as interrupt:
         try:
             while not interrupt.is_set() or not search.evaluations:
@@ -107,15 +109,14 @@ def solve(
 
 
 def warm_up(algorithm: str = DEFAULT_ALGORITHM, shop: Instance | None = None) -> None:
-    """Compile an algorithm now, or load it from the disk cache. Shops with huge times need their own code."""
+    """Compile an algorithm now, or load it from the disk cache. Shops with longer times need other code."""
     checked_parameters(algorithm, 1, {})
-    _compile(algorithm, 4 if shop is None else Problem(shop).tables.rows.itemsize)
+    _compile(algorithm, Problem(generate(1, 1) if shop is None else shop).types)
 
 
 @cache
-def _compile(algorithm: str, lane_bytes: int) -> None:
-    small = generate(n=6, m=2)
-    problem = Problem(Instance(small.parts << (32 if lane_bytes == 8 else 0), due=small.due))
+def _compile(algorithm: str, types: Types) -> None:
+    problem = Problem(generate(n=6, m=2), types)
     settings = checked_parameters(algorithm, problem.n, {})
     search = ALGORITHMS[algorithm](problem, settings, Start(0, problem.pad([])))
     search.advance(5_000)

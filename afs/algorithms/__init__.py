@@ -8,11 +8,12 @@ from functools import cache
 from types import MappingProxyType
 from typing import Any
 
-from afs.algorithms.base import Parameters, Problem, Search, Start, efficient
+from afs.algorithms.base import Parameters, Problem, Search, Start
 from afs.algorithms.exact import Exact
 from afs.algorithms.grasp import Grasp
 from afs.algorithms.nsga2 import Nsga2, Nsga2Ig
 from afs.generator import generate
+from afs.measures import efficient
 
 __all__ = ["ALGORITHMS", "DEFAULT_ALGORITHM", "fingerprint", "resolve_parameters"]
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from afs.instance import Instance
 from afs.kernels.lanes import new_sweep
 from afs.kernels.memory import Buffer
-from afs.kernels.tables import new_sequences, new_tables
+from afs.kernels.tables import Types, new_sequences, new_tables
 from afs.kernels.timeline import evaluate_all
 
 NEVER = 2**62
@@ -20,7 +20,7 @@ NEVER = 2**62
 class Problem:
     """A shop's tables, and a workspace for one thread. All times are in ticks."""
 
-    def __init__(self, shop: Instance) -> None:
+    def __init__(self, shop: Instance, types: Types | None = None) -> None:
         ticks = shop._ticks
         self.n = shop.n
         self.due = np.where(ticks.has_due, ticks.due.astype(np.int64), NEVER)
@@ -31,7 +31,9 @@ class Problem:
             [ticks.transport, ticks.assembly, *ticks.parts.T],
             [ticks.transport_setups, ticks.assembly_setups, *ticks.part_setups],
             np.maximum(self.due, 0),
+            types,
         )
+        self.types = Types(self.tables.rows.dtype.type, self.tables.totals.dtype.type)
         self.sweep = new_sweep(self.tables)
 
     def rules(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -56,7 +58,7 @@ class Parameters:
     """An algorithm's parameters; this base has none."""
 
     def checked(self, n: int) -> "Parameters":
-        """These parameters as plain Python values, with defaults that depend on the number of jobs filled in."""
+        """These parameters as plain Python values, with the defaults for n jobs filled in."""
         return self
 
 
@@ -92,15 +94,6 @@ class Search(ABC):
     @abstractmethod
     def sequences(self) -> Buffer:
         """Whole padded sequences among which the best so far are; at least one after the first step."""
-
-
-def efficient(objectives: NDArray[Any]) -> NDArray[np.int64]:
-    """Indices of the distinct non-dominated points, by rising flowtime. Of equal points the first stays."""
-    order = np.lexsort((objectives[:, 1], objectives[:, 0]))
-    tardiness = objectives[order, 1]
-    keep = np.ones(len(order), bool)
-    keep[1:] = tardiness[1:] < np.minimum.accumulate(tardiness)[:-1]
-    return order[keep]
 
 
 def share(name: str, value: Any) -> float:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from afs.algorithms.base import Problem, efficient
+from afs.algorithms.base import Problem
 from afs.kernels.memory import Buffer
 from afs.kernels.rebuild import Rebuild, advance_rebuild
+from afs.measures import efficient
 
 
 def begin_rebuild(rebuild: Rebuild, sequence: Buffer, length: int) -> None:

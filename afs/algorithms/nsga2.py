@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afs.algorithms.base import Parameters, Problem, Search, Start, efficient, flag, share
+from afs.algorithms.base import Parameters, Problem, Search, Start, flag, share
 from afs.algorithms.mope import Mope
 from afs.instance import whole_number
 from afs.kernels.genetic import Settings, evolve, new_population
 from afs.kernels.memory import Buffer
 from afs.kernels.rebuild import new_rebuild
 from afs.kernels.rng import new_rng
+from afs.measures import efficient
 
 MAX_POPULATION = 10_000
 BLOCK_SHARE = {"tpx": 0.0, "both": 0.5, "sb2ox": 1.0}

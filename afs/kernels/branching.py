@@ -23,7 +23,7 @@ class Tree(NamedTuple):
 
 def new_tree(tables: Tables) -> Tree:
     n, rows = tables.n, tables.rows
-    least = zeros(rows.dtype, 2**n, n, tables.width)
+    least = zeros(tables.totals.dtype, 2**n, n, tables.width)
     own = np.eye(n + 1, n, dtype=bool)[:, :, None]
     quickest = np.where(own, rows.max(), rows).min(axis=0)
     members = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(bool)

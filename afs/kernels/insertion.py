@@ -1,12 +1,12 @@
 """The insertion sweep: both objectives of a job, or a block of jobs, at every position of a sequence."""
 
-from afs.kernels.compiler import inline, kernel, routine
-from afs.kernels.lanes import Progress, Sweep, choose, finish_times, follow, store_progress
-from afs.kernels.memory import Buffer, at, pointers
+from afs.kernels.compiler import inline, routine
+from afs.kernels.lanes import Progress, Sweep, finish_times, follow, store_progress
+from afs.kernels.memory import Buffer, at
 from afs.kernels.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables, row_of
 from afs.kernels.timeline import lay_out
+from afs.kernels.transposition import CHUNK, transpose
 from afs.kernels.vectors import (
-    CHUNK,
     LANES,
     Vector,
     counting,
@@ -15,7 +15,6 @@ from afs.kernels.vectors import (
     load,
     previous,
     store,
-    transpose,
     where,
     widened,
 )
@@ -23,7 +22,7 @@ from afs.kernels.vectors import (
 
 @inline
 def fetch(tables: Tables, offsets: Buffer, target: Buffer) -> None:
-    """Transpose 16 table rows into `target`, one vector for each column."""
+    """Transpose 32 table rows into `target`, one vector for each column."""
     for column in range(0, tables.width, CHUNK):
         transpose(at(tables.rows, column), offsets, at(target, column * LANES), LANES)
 
@@ -78,8 +77,8 @@ def sweep_insertions(
             store(sweep.into, column * LANES, busy)
             done = larger(done, busy)
         transport, assembly = pass_on(done, transport, assembly, sweep.into)
-        flowtime += assembly
-        tardiness += larger(assembly - load(sweep.into, DUE * LANES), 0)
+        flowtime += widened(tables.totals, assembly)
+        tardiness += widened(tables.totals, larger(assembly - load(sweep.into, DUE * LANES), 0))
         for index in range(1, count):
             times = at(tables.rows, row_of(tables, jobs[index - 1], jobs[index]))
             for column in range(PARTS, tables.columns):
@@ -88,8 +87,8 @@ def sweep_insertions(
                 done = larger(done, busy)
             transport = larger(transport, done) + times[TRANSPORT]
             assembly = larger(assembly, transport) + times[ASSEMBLY]
-            flowtime += assembly
-            tardiness += larger(assembly - times[DUE], 0)
+            flowtime += widened(tables.totals, assembly)
+            tardiness += widened(tables.totals, larger(assembly - times[DUE], 0))
         rejoin(tables, sweep, lane, length, done, transport, assembly, flowtime, tardiness)
     follow(tables, sweep, 1, length, 0, length - 1, False)
 
@@ -116,11 +115,7 @@ def rejoin(
     transport_idle = transport - load(line.busy, TRANSPORT * line.stride + lane)
     assembly_idle = assembly - load(line.busy, ASSEMBLY * line.stride + lane)
     real = counting(line.busy, lane) < length
-    flowtime += where(real, assembly_idle, 0)
-    tardiness += where(real, larger(assembly_idle, load(line.slack, lane)), 0)
+    late = larger(assembly_idle, load(line.slack, lane))
+    flowtime += widened(tables.totals, where(real, assembly_idle, 0))
+    tardiness += widened(tables.totals, where(real, late, 0))
     store_progress(sweep, lane, Progress(transport_idle, assembly_idle, flowtime, tardiness))
-
-
-@kernel
-def sweep_once(tables: Tables, sweep: Sweep, sequence: Buffer, length: int, jobs: Buffer) -> None:
-    sweep_insertions(pointers(tables), pointers(sweep), pointers(sequence), length, pointers(jobs), len(jobs))

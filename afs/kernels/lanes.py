@@ -2,19 +2,24 @@
 
 A variant differs from the laid-out sequence by a constant shift of each part machine's running total.
 So all lanes meet the same job at each step, and a step is a few additions and maxima.
+
+Odd lanes run one job ahead of even ones: a pair of 16-bit numbers is spread over a vector by a plain load,
+and a single one is not.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from afs.kernels.compiler import inline, routine
-from afs.kernels.memory import Buffer, lowest_bit, zeros
+from afs.kernels.compiler import inline
+from afs.kernels.memory import Buffer, zeros
 from afs.kernels.tables import ASSEMBLY, PARTS, TRANSPORT, Tables
-from afs.kernels.timeline import Timeline, new_timeline
+from afs.kernels.timeline import Timeline, by_position, new_timeline
 from afs.kernels.vectors import (
     LANES,
     Vector,
+    alternating,
+    bits_of,
     counting,
     filled,
     larger,
@@ -24,14 +29,16 @@ from afs.kernels.vectors import (
     smallest,
     store,
     where,
+    widened,
+    within,
 )
 
-GROUP = 4  # jobs that share one list of machines, so that its length is predictable
-WORD = 30  # machines to a word of flags
+GROUP = 4  # jobs that share one load of each shift
+STRETCH = 12  # jobs that share one list of machines, so that the processor can predict its length
 
 
 class Progress(NamedTuple):
-    """The state of 16 variants, in the terms of `Timeline`."""
+    """The state of 32 variants, in the terms of `Timeline`."""
 
     transport_idle: Vector
     assembly_idle: Vector
@@ -48,7 +55,6 @@ class Sweep(NamedTuple):
     shift: Buffer  # (width, stride) by machine and lane
     least_shift: Buffer  # by machine
     most_shift: Buffer
-    may_lead: Buffer  # (words, stride) flags of the machines that may finish a job's last part
     leaders: Buffer
     transport_idle: Buffer  # Progress, by lane
     assembly_idle: Buffer
@@ -60,13 +66,13 @@ def new_sweep(tables: Tables) -> Sweep:
     line, lane, width = new_timeline(tables), tables.rows.dtype, tables.width
     return Sweep(
         line,
-        *(zeros(np.int32, LANES + line.stride)[LANES:] for _ in range(2)),
+        *(by_position(line.offsets, line.stride) for _ in range(2)),
         *(zeros(lane, width, LANES) for _ in range(2)),
         zeros(lane, width, line.stride),
         *(zeros(lane, width) for _ in range(2)),
-        zeros(lane, width // WORD + 1, line.stride),
         zeros(np.int64, width),
-        *(zeros(lane, line.stride) for _ in range(4)),
+        *(zeros(lane, line.stride) for _ in range(2)),
+        *(zeros(tables.totals.dtype, line.stride) for _ in range(2)),
     )
 
 
@@ -89,63 +95,87 @@ def store_progress(sweep: Sweep, lane: int, progress: Progress) -> None:
 
 
 @inline
-def choose(mask: Vector, chosen: Progress, other: Progress) -> Progress:
-    return Progress(
-        where(mask, chosen.transport_idle, other.transport_idle),
-        where(mask, chosen.assembly_idle, other.assembly_idle),
-        where(mask, chosen.flowtime, other.flowtime),
-        where(mask, chosen.tardiness, other.tardiness),
-    )
-
-
-@inline
-def _flag_leaders(tables: Tables, sweep: Sweep, begin: int, end: int, first_lane: int, end_lane: int) -> None:
-    """Flag the machines whose total, at its largest shift, reaches what some machine is sure to reach."""
-    line = sweep.line
+def _bound_shifts(tables: Tables, sweep: Sweep, first_lane: int, end_lane: int) -> None:
     last = first_lane + (end_lane - 1 - first_lane) // LANES * LANES
     in_use = counting(sweep.shift, last) < end_lane
     for column in range(PARTS, tables.columns):
-        row = column * line.stride
+        row = column * sweep.line.stride
         least = most = where(in_use, load(sweep.shift, row + last), sweep.shift[row + last])
         for lane in range(first_lane, last, LANES):
             shift = load(sweep.shift, row + lane)
             least, most = smaller(least, shift), larger(most, shift)
         sweep.least_shift[column], sweep.most_shift[column] = smallest(least), largest(most)
-    for first in range(begin // LANES * LANES, end, LANES):
-        sure = filled(line.busy, 0)
-        for column in range(PARTS, tables.columns):
-            sure = larger(sure, load(line.busy, column * line.stride + first) + sweep.least_shift[column])
-        for word in range(tables.columns // WORD + 1):
-            flags = filled(line.busy, 0)
-            for column in range(max(PARTS, word * WORD), min(tables.columns, word * WORD + WORD)):
-                reach = load(line.busy, column * line.stride + first) + sweep.most_shift[column]
-                flags = where(reach >= sure, flags | (1 << (column - word * WORD)), flags)
-            store(sweep.may_lead, word * line.stride + first, flags)
 
 
 @inline
-def _list_leaders(tables: Tables, sweep: Sweep, position: int) -> int:
+def _list_leaders(tables: Tables, sweep: Sweep, stretch: int, low: int, high: int) -> int:
+    """List the machines whose total, at its largest shift, somewhere reaches what another is sure to.
+
+    Transport counts as another, since no part that is ready before it is free delays anything.
+    """
+    busy, stride = sweep.line.busy, sweep.line.stride
+    idle = filled(busy, sweep.transport_idle[high - 1])
+    for lane in range(low, high, LANES):
+        idle = where(counting(busy, lane) < high, smaller(idle, load(sweep.transport_idle, lane)), idle)
+    sure = load(busy, TRANSPORT * stride + stretch - 1) + smallest(idle)
+    for column in range(PARTS, tables.columns):
+        sure = larger(sure, load(busy, column * stride + stretch) + sweep.least_shift[column])
     count = 0
-    for word in range(tables.columns // WORD + 1):
-        flags = 0
-        for job in range(GROUP):
-            flags |= sweep.may_lead[word * sweep.line.stride + position + job]
-        while flags:
-            sweep.leaders[count] = (word * WORD + lowest_bit(flags)) * sweep.line.stride
-            flags &= flags - 1
-            count += 1
+    for column in range(PARTS, tables.columns):
+        may_lead = bits_of(load(busy, column * stride + stretch) + sweep.most_shift[column] >= sure)
+        sweep.leaders[count] = column * stride
+        count += may_lead & ((2 << STRETCH) - 1) != 0
     return count
 
 
 @inline
-def _step(line: Timeline, progress: Progress, position: int, parts_done: Vector) -> Progress:
-    wait = parts_done - line.busy[TRANSPORT * line.stride + position - 1]
-    transport_idle = larger(progress.transport_idle, wait)
-    assembly_idle = larger(progress.assembly_idle, transport_idle + line.handover[position])
-    late = larger(assembly_idle, line.slack[position])
-    return Progress(
-        transport_idle, assembly_idle, progress.flowtime + assembly_idle, progress.tardiness + late
+def _parts_done(
+    sweep: Sweep, leaders: int, lane: int, position: int
+) -> tuple[Vector, Vector, Vector, Vector]:
+    """When the last part of each job of a group is done."""
+    busy = sweep.line.busy
+    first = second = third = fourth = filled(busy, 0)
+    for leader in range(leaders):
+        row = sweep.leaders[leader]
+        shift = load(sweep.shift, row + lane)
+        first = larger(first, shift + alternating(busy, row + position))
+        second = larger(second, shift + alternating(busy, row + position + 1))
+        third = larger(third, shift + alternating(busy, row + position + 2))
+        fourth = larger(fourth, shift + alternating(busy, row + position + 3))
+    return first, second, third, fourth
+
+
+@inline
+def _step(
+    line: Timeline,
+    transport_idle: Vector,
+    assembly_idle: Vector,
+    position: int,
+    parts_done: Vector,
+    meets: Vector,
+) -> tuple[Vector, Vector, Vector, Vector]:
+    """One job more in the lanes that meet it: the idle times, and what it adds to the two sums."""
+    wait = parts_done - alternating(line.busy, TRANSPORT * line.stride + position - 1)
+    transport_idle = where(meets, larger(transport_idle, wait), transport_idle)
+    assembly_idle = where(
+        meets, larger(assembly_idle, transport_idle + alternating(line.handover, position)), assembly_idle
     )
+    late = larger(assembly_idle, alternating(line.slack, position))
+    return transport_idle, assembly_idle, where(meets, assembly_idle, 0), where(meets, late, 0)
+
+
+@inline
+def _two_steps(
+    sweep: Sweep, progress: Progress, position: int, done: tuple[Vector, Vector], meets: tuple[Vector, Vector]
+) -> Progress:
+    transport, assembly, flowtime, tardiness = progress
+    transport, assembly, idle, late = _step(sweep.line, transport, assembly, position, done[0], meets[0])
+    transport, assembly, next_idle, next_late = _step(
+        sweep.line, transport, assembly, position + 1, done[1], meets[1]
+    )
+    # Two times that are not negative add up within an unsigned lane, which halves the widening.
+    flowtime += widened(sweep.flowtime, idle + next_idle)
+    return Progress(transport, assembly, flowtime, tardiness + widened(sweep.tardiness, late + next_late))
 
 
 @inline
@@ -158,39 +188,43 @@ def follow(
     """
     if begin >= end or first_lane >= end_lane:
         return
-    line = sweep.line
-    _flag_leaders(tables, sweep, begin, end, first_lane, end_lane)
-    for position in range(begin, end, GROUP):
-        leaders = _list_leaders(tables, sweep, position)
-        low = max(first_lane, (position + 2) // LANES * LANES) if ahead else first_lane
-        high = end_lane if ahead else min(end_lane, position + GROUP - 1)
+    short = end - begin <= 2 * LANES  # ruling machines out would cost more than it saves
+    if short:
+        for column in range(PARTS, tables.columns):
+            sweep.leaders[column - PARTS] = column * sweep.line.stride
+    else:
+        _bound_shifts(tables, sweep, first_lane, end_lane)
+    stop = (begin - 1) // GROUP * GROUP  # so that no group straddles two stretches
+    while stop < end:
+        start, stop = stop, end if short else min(stop + STRETCH, end)
+        low = max(first_lane, start // LANES * LANES) if ahead else first_lane
+        high = end_lane if ahead else min(end_lane, stop)
+        leaders = tables.columns - PARTS if short else _list_leaders(tables, sweep, start, low, high)
         for lane in range(low, high, LANES):
-            done0 = done1 = done2 = done3 = filled(line.busy, 0)
-            for leader in range(leaders):
-                row = sweep.leaders[leader]
-                shift = load(sweep.shift, row + lane)
-                done0 = larger(done0, shift + line.busy[row + position])
-                done1 = larger(done1, shift + line.busy[row + position + 1])
-                done2 = larger(done2, shift + line.busy[row + position + 2])
-                done3 = larger(done3, shift + line.busy[row + position + 3])
-            done = (done0, done1, done2, done3)
             progress = load_progress(sweep, lane)
-            everyone = lane > position + GROUP if ahead else lane + LANES <= position
-            if everyone and position + GROUP <= end:
-                for job in range(GROUP):
-                    progress = _step(line, progress, position + job, done[job])
-            else:
-                lanes = counting(line.busy, lane - position)
-                for job in range(GROUP):
-                    if position + job < end:
-                        meets = lanes > job + 1 if ahead else lanes < job
-                        progress = choose(meets, _step(line, progress, position + job, done[job]), progress)
+            lanes = counting(sweep.shift, lane)
+            since = filled(sweep.shift, begin) if ahead else lanes + 1
+            until = smaller(lanes - 1, filled(sweep.shift, end)) if ahead else filled(sweep.shift, end)
+            all_since, all_until = (begin, min(end, lane - 1)) if ahead else (lane + LANES, end)
+            first, last = (start, min(stop, lane + LANES)) if ahead else (max(start, lane), stop)
+            for position in range(first, last, GROUP):
+                done = _parts_done(sweep, leaders, lane, position)
+                if all_since <= position <= all_until - GROUP - 1:
+                    meets = (lanes == lanes, lanes == lanes)
+                    progress = _two_steps(sweep, progress, position, done[:2], meets)
+                    progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
+                else:
+                    waited, span = (lanes & 1) - since + position, larger(until - since, 0)
+                    meets = (within(waited, span), within(waited + 1, span))
+                    progress = _two_steps(sweep, progress, position, done[:2], meets)
+                    meets = (within(waited + 2, span), within(waited + 3, span))
+                    progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
             store_progress(sweep, lane, progress)
 
 
 @inline
 def finish_times(line: Timeline, progress: Progress, position: int) -> tuple[Vector, Vector]:
-    """When transport and assembly are done with the 16 jobs from `position` on."""
+    """When transport and assembly are done with the 32 jobs from `position` on."""
     return (
         progress.transport_idle + load(line.busy, TRANSPORT * line.stride + position),
         progress.assembly_idle + load(line.busy, ASSEMBLY * line.stride + position),

@@ -1,12 +1,12 @@
 """The swap sweep: both objectives of exchanging one job with each later job but its neighbour."""
 
-from afs.kernels.compiler import kernel, routine
+from afs.kernels.compiler import routine
 from afs.kernels.insertion import fetch, list_rows, pass_on, rejoin
 from afs.kernels.lanes import Progress, Sweep, finish_times, follow, load_progress, store_progress
-from afs.kernels.memory import Buffer, at, pointers
+from afs.kernels.memory import Buffer, at
 from afs.kernels.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables
 from afs.kernels.timeline import lay_out
-from afs.kernels.vectors import LANES, filled, larger, load, store
+from afs.kernels.vectors import LANES, extended, filled, larger, load, store
 
 SWAP_LANE = 1  # the swap with position j is answered in lane j + SWAP_LANE
 
@@ -14,7 +14,7 @@ SWAP_LANE = 1  # the swap with position j is answered in lane j + SWAP_LANE
 @routine
 def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> None:
     """Score the swaps of position `place` with positions place + 2 .. n - 1, of which there must be one."""
-    n, line, busy = tables.n, sweep.line, sweep.line.busy
+    n, totals, line, busy = tables.n, tables.totals, sweep.line, sweep.line.busy
     transport_total, assembly_total = at(busy, TRANSPORT * line.stride), at(busy, ASSEMBLY * line.stride)
     first_lane = (place + 2 + SWAP_LANE) // LANES * LANES
     flowtime_rest, tardiness_rest = lay_out(tables, line, sequence, n)
@@ -36,12 +36,15 @@ def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> N
         transport = filled(busy, line.transport_idle[place - 1] + transport_total[place - 1])
         assembly = filled(busy, line.assembly_idle[place - 1] + assembly_total[place - 1])
         transport, assembly = pass_on(partner_done, transport, assembly, sweep.into)
-        flowtime = assembly + flowtime_rest - load(assembly_total, lane - 1)
-        tardiness = larger(assembly - load(sweep.into, DUE * LANES), 0) + tardiness_rest
+        flowtime = extended(totals, assembly - load(assembly_total, lane - 1)) + flowtime_rest
+        tardiness = extended(totals, larger(assembly - load(sweep.into, DUE * LANES), 0)) + tardiness_rest
         transport, assembly = pass_on(next_done, transport, assembly, sweep.out_of)
         idle = assembly - assembly_total[place + 1]
-        tardiness += load(line.slack, lane - 1) + larger(idle, line.slack[place + 1])
-        progress = Progress(transport - transport_total[place + 1], idle, flowtime + idle, tardiness)
+        tardiness += extended(totals, load(line.slack, lane - 1)) + extended(
+            totals, larger(idle, line.slack[place + 1])
+        )
+        flowtime += extended(totals, idle)
+        progress = Progress(transport - transport_total[place + 1], idle, flowtime, tardiness)
         store_progress(sweep, lane, progress)
     follow(tables, sweep, place + 2, n - 1, first_lane, n + SWAP_LANE, True)
 
@@ -59,11 +62,16 @@ def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> N
         progress = load_progress(sweep, lane)
         transport, assembly = finish_times(line, progress, lane - 2)
         transport, assembly = pass_on(done, transport, assembly, sweep.into)
-        tardiness = progress.tardiness + larger(assembly - load(sweep.into, DUE * LANES), 0)
-        rejoin(tables, sweep, lane, n, done, transport, assembly, progress.flowtime + assembly, tardiness)
+        tardiness = progress.tardiness + extended(totals, larger(assembly - load(sweep.into, DUE * LANES), 0))
+        rejoin(
+            tables,
+            sweep,
+            lane,
+            n,
+            done,
+            transport,
+            assembly,
+            progress.flowtime + extended(totals, assembly),
+            tardiness,
+        )
     follow(tables, sweep, place + 4, n, first_lane, n - 1, False)
-
-
-@kernel
-def swaps_once(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> None:
-    sweep_swaps(pointers(tables), pointers(sweep), pointers(sequence), place)

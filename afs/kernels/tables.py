@@ -7,23 +7,36 @@ from numpy.typing import NDArray
 
 from afs.kernels.compiler import inline
 from afs.kernels.memory import JOB, Buffer, at, copy, zeros
-from afs.kernels.vectors import CHUNK, LANES
+from afs.kernels.transposition import CHUNK
+from afs.kernels.vectors import LANES
 
 # The columns of a row. Each time column holds setup plus processing.
 TRANSPORT, ASSEMBLY, DUE, PARTS = 0, 1, 2, 3
+
+
+class Types(NamedTuple):
+    """The integer types of times, and of their sums over all jobs. Each pair is compiled on its own."""
+
+    times: type
+    totals: type
 
 
 class Tables(NamedTuple):
     n: int
     columns: int  # in use: PARTS + m
     width: int  # of a row, padded to whole chunks
+    longest: int  # of all times in a row
     rows: Buffer  # (n + 1, n, width): [i, j] is job j after job i; i = n is the idle machine
+    totals: Buffer  # empty; its type holds a sum over all jobs
 
 
-def new_tables(times: list[NDArray[Any]], setups: list[NDArray[Any]], due: NDArray[np.int64]) -> Tables:
+def new_tables(
+    times: list[NDArray[Any]], setups: list[NDArray[Any]], due: NDArray[np.int64], types: Types | None = None
+) -> Tables:
     """Build from each machine's times and setups, listed as transport, assembly, then the parts.
 
-    Due dates must not be negative. Lanes have 32 bits where the horizon proves that nothing overflows.
+    Due dates must not be negative. Unless `types` are given, numbers get the fewest bits with which
+    the horizon proves that nothing overflows.
     """
     n, columns = len(due), len(times) + 1
     width = -(-columns // CHUNK) * CHUNK
@@ -32,7 +45,11 @@ def new_tables(times: list[NDArray[Any]], setups: list[NDArray[Any]], due: NDArr
     )
     # A critical path meets every job once, and two of them twice.
     horizon = int(longest.sum() + 2 * longest.max())
-    rows = zeros(np.int32 if 2 * (n + 8) * horizon < 2**31 else np.int64, n + 1, n, width)
+    if types is None:
+        total = np.int32 if 2 * (n + 8) * horizon < 2**31 else np.int64
+        # A variant may pass the horizon by two rows, and the timeline's head start is four.
+        types = Types(np.int16 if horizon + 6 * longest.max() < 2**15 and total is np.int32 else total, total)
+    rows = zeros(types.times, n + 1, n, width)
     processing = np.zeros((n, width), rows.dtype)
     processing[:, :columns] = np.column_stack([*times[:DUE], np.minimum(due, horizon), *times[DUE:]])
     step = max(1, 2**17 // (n * width))  # slabs that stay in the cache
@@ -41,7 +58,7 @@ def new_tables(times: list[NDArray[Any]], setups: list[NDArray[Any]], due: NDArr
         for machine, setup in enumerate(setups):
             slab[:, :, machine + (machine >= DUE)] = setup[first : first + step]
         slab += processing
-    return Tables(n, columns, width, rows)
+    return Tables(n, columns, width, int(longest.max()), rows, zeros(types.totals, 0))
 
 
 def padded(n: int) -> int:

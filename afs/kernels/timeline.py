@@ -1,7 +1,10 @@
-"""Time one sequence, 16 positions at a time.
+"""Time one sequence, 32 positions at a time.
 
 Every machine's work is a running total. Transport and assembly finish a job at their running total plus
 all the time they have stood idle, and that idle time is a running maximum.
+
+Assembly's total starts below zero, and its idle time as much above. A move replaces at most four rows, so
+idle time measured against this total stays positive in every variant, and can be summed without its sign.
 """
 
 from typing import NamedTuple
@@ -10,9 +13,9 @@ import numpy as np
 
 from afs.kernels.compiler import inline, kernel, routine
 from afs.kernels.memory import Buffer, at, pointers, zeros
-from afs.kernels.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables, padded, row_of, sequence_at
+from afs.kernels.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables, padded, sequence_at
+from afs.kernels.transposition import CHUNK, transpose_sums
 from afs.kernels.vectors import (
-    CHUNK,
     LANES,
     Vector,
     counting,
@@ -24,18 +27,17 @@ from afs.kernels.vectors import (
     running_sum,
     store,
     total,
-    transpose_sums,
     where,
     widened,
 )
 
 
 class Timeline(NamedTuple):
-    """Arrays by position. `busy` and the last four may be read at position -1, where they are zero."""
+    """Arrays by position. `busy` and the last four may be read at position -1, before the first job."""
 
     stride: int
     offsets: Buffer  # table rows of the sequence
-    sums: Buffer  # one row of running totals
+    origin: Buffer  # where each column's total starts, from lane LANES - CHUNK on
     busy: Buffer  # (width, stride) running total of each column
     handover: Buffer  # transport's total with this job, less assembly's without it
     slack: Buffer  # due date less assembly's total
@@ -46,18 +48,23 @@ class Timeline(NamedTuple):
 
 
 def new_timeline(tables: Tables) -> Timeline:
-    stride, lane = padded(tables.n), tables.rows.dtype
-
-    def by_position(rows: int = 1) -> Buffer:
-        return zeros(lane, LANES + rows * stride)[LANES:]
-
-    return Timeline(
-        stride,
-        zeros(np.int32, stride),
-        zeros(lane, tables.width + LANES),
-        by_position(tables.width),
-        *(by_position() for _ in range(6)),
+    stride = padded(tables.n)
+    busy = by_position(tables.rows, tables.width * stride)
+    head_start = 4 * tables.longest
+    times = (by_position(tables.rows, stride, before) for before in (0, 0, 0, head_start))
+    sums = (by_position(tables.totals, stride) for _ in range(2))
+    line = Timeline(
+        stride, zeros(np.int32, stride), zeros(busy.dtype, LANES + tables.width), busy, *times, *sums
     )
+    line.origin[LANES - CHUNK + ASSEMBLY] = busy[ASSEMBLY * stride - 1] = -head_start
+    return line
+
+
+def by_position(like: Buffer, size: int, before: int = 0) -> Buffer:
+    """Zeros of the same type as `like`, with `before` at the indices before 0."""
+    whole = zeros(like.dtype, LANES + size)
+    whole[:LANES] = before
+    return whole[LANES:]
 
 
 @inline
@@ -69,12 +76,10 @@ def add_up(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> Non
         rows = (previous(jobs, before) * tables.n + jobs) * tables.width
         store(line.offsets, first, where(counting(line.offsets, first) < length, rows, 0))
     for column in range(0, tables.width, CHUNK):
-        store(line.sums, column, filled(line.sums, 0))
+        sums = load(line.origin, column)
         for first in range(0, length, LANES):
             target = at(line.busy, column * line.stride + first)
-            transpose_sums(
-                at(tables.rows, column), at(line.offsets, first), target, line.stride, at(line.sums, column)
-            )
+            sums = transpose_sums(at(tables.rows, column), at(line.offsets, first), target, line.stride, sums)
 
 
 @inline
@@ -88,8 +93,9 @@ def parts_done(tables: Tables, line: Timeline, first: int) -> Vector:
 @inline
 def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[int, int]:
     zero = filled(line.busy, 0)
-    transport = assembly = dues = transport_idle = assembly_idle = zero
-    idle_sum = late_sum = flowtime = tardiness = zero
+    transport = dues = transport_idle = assembly_idle = zero
+    assembly = filled(line.busy, line.busy[ASSEMBLY * line.stride - 1])
+    idle_sum = late_sum = flowtime = tardiness = filled(tables.totals, 0)
     for first in range(0, length, LANES):
         transport_before, transport = transport, load(line.busy, TRANSPORT * line.stride + first)
         assembly_before, assembly = assembly, load(line.busy, ASSEMBLY * line.stride + first)
@@ -101,10 +107,11 @@ def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[in
         slack = dues - previous(dues, dues_before) - assembly
         late = larger(assembly_idle, slack)
         real = counting(line.busy, first) < length
-        flowtime += where(real, assembly_idle + assembly, 0)
-        tardiness += where(real, late - slack, 0)
+        flowtime += widened(tables.totals, where(real, assembly_idle + assembly, 0))
+        tardiness += widened(tables.totals, where(real, late - slack, 0))
         if keep:
-            idle_sum, late_sum = running_sum(assembly_idle, idle_sum), running_sum(late, late_sum)
+            idle_sum = running_sum(widened(tables.totals, assembly_idle), idle_sum)
+            late_sum = running_sum(widened(tables.totals, late), late_sum)
             store(line.handover, first, handover)
             store(line.slack, first, slack)
             store(line.transport_idle, first, transport_idle)

@@ -1,4 +1,4 @@
-"""Crossover and mutation. Parents in a converged population are alike, so only their differences are worked on."""
+"""Crossover and mutation. Parents are often alike, so only their differences are worked on."""
 
 from typing import NamedTuple
 

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike, NDArray
 
+from afs.measures import as_points
 from afs.plots.canvas import VERBATIM, add_legend, new_axes, plain_numbers, shorten, tidy
 from afs.plots.style import COLOURS, LABELS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
@@ -25,7 +26,7 @@ def plot_fronts(fronts: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes
     """
     if not fronts:
         raise ValueError("fronts is empty; give at least one name with its (k, 2) array")
-    points = {name: _points(f"the front {name!r}", front) for name, front in fronts.items()}
+    points = {name: as_points(f"the front {name!r}", front) for name, front in fronts.items()}
     ax = new_axes() if ax is None else ax
     others = zip(cycle(OTHER_COLOURS), cycle(OTHER_MARKERS))
     lines = [
@@ -48,7 +49,7 @@ def plot_result(
     `marks` names points to compare with, such as the order in the file. If they lie so far off that
     the front would shrink to a dot, the axes stay on the front and an inset shows all of them together.
     """
-    rivals = {name: _points(f"the mark {name!r}", [point])[0] for name, point in (marks or {}).items()}
+    rivals = {name: as_points(f"the mark {name!r}", [point])[0] for name, point in (marks or {}).items()}
     ax = new_axes(6.4, 4.2 + 0.2 * len(rivals)) if ax is None else ax
     front = result.objectives
     look = COLOURS.get(result.algorithm, "black"), MARKERS.get(result.algorithm, "o")
@@ -111,12 +112,3 @@ def _overview(ax: Axes, front: NDArray[Any], everything: NDArray[Any], colour: s
 
 def _with_values(name: str, point: NDArray[Any]) -> str:
     return f"{name}: F = {point[0]:,.12g}, T = {point[1]:,.12g}"
-
-
-def _points(name: str, values: ArrayLike) -> NDArray[Any]:
-    points = np.asarray(values)
-    if points.ndim != 2 or points.shape[1] != 2 or points.dtype.kind not in "iuf" or not len(points):
-        raise ValueError(f"{name} must be one or more pairs of numbers: flowtime and tardiness")
-    if not np.isfinite(points).all():
-        raise ValueError(f"{name} holds a value that is not finite")
-    return points.astype(np.float64 if points.dtype.kind == "f" else np.int64)
