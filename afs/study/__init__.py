@@ -1,0 +1,11 @@
+"""Design, run and store experiments, and write them up. docs/study.md is the manual.
+
+It needs the `study` extra.
+"""
+
+from afs.study.chapter import Chapter
+from afs.study.runs import Effort, Run, grid
+from afs.study.scores import score
+from afs.study.study import Study, StudyError
+
+__all__ = ["Chapter", "Effort", "Run", "Study", "StudyError", "grid", "score"]

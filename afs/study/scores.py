@@ -1,0 +1,57 @@
+"""From runs to the paper's measures."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from afs import measures
+from afs.measures import Scaling
+
+
+def score(
+    results: pd.DataFrame,
+    by: str | list[str] = "algorithm",
+    *,
+    pooled: bool = True,
+    scaling: Scaling = "reference",
+    margin: float = 0.1,
+) -> pd.DataFrame:
+    """Measure competitors against the reference set that they make together on each instance.
+
+    A competitor is a value of the columns `by`. If `pooled`, its runs are merged into one front, as in the
+    paper; if not, each run gets a row. Either way the scales come from the merged fronts: Δ by `scaling`,
+    and the hypervolume's corner by `margin`. `flat` tells where the reference set is one point.
+    """
+    return pd.DataFrame(_rows(results, [by] if isinstance(by, str) else by, pooled, scaling, margin))
+
+
+def _rows(
+    results: pd.DataFrame, by: list[str], pooled: bool, scaling: Scaling, margin: float
+) -> Iterator[dict[str, Any]]:
+    for (instance, n, m), runs in results.groupby(["instance", "n", "m"], sort=False):
+        rivals = dict(iter(runs.groupby(by, sort=False, dropna=False)))
+        merged = {rival: measures.merge(own["front"]) for rival, own in rivals.items()}
+        reference = measures.merge(merged.values())
+        delta = measures.ranges(merged.values(), scaling)
+        corner = measures.reference_point(merged.values(), margin)
+        for rival, own in rivals.items():
+            for seed, front in (
+                [(None, merged[rival])] if pooled else zip(own["seed"], own["front"], strict=True)
+            ):
+                yield {
+                    "instance": instance,
+                    "n": n,
+                    "m": m,
+                    **dict(zip(by, rival, strict=True)),
+                    **({} if pooled else {"seed": seed}),
+                    "d_av": measures.average_distance(front, reference, delta),
+                    "h_star": measures.hypervolume_gap(front, reference, corner),
+                    "share": measures.share(front, reference),
+                    "igd_plus": measures.igd_plus(front, reference, delta),
+                    "epsilon": measures.epsilon(front, reference, delta),
+                    "points": len(front),
+                    "reference_points": len(reference),
+                    "flat": not np.ptp(reference, axis=0).all(),
+                }

@@ -1,0 +1,11 @@
+"""Run the study and write its report: `python run_all.py --help`."""
+
+import sys
+from pathlib import Path
+
+if __name__ == "__main__":
+    try:
+        from afs.study.command import main
+    except ModuleNotFoundError as error:
+        sys.exit(f'error: {error}; install the study first: pip install -e ".[study]"')
+    sys.exit(main(Path(__file__).resolve().parent))
