@@ -150,10 +150,11 @@ def _survive(objectives: ArrayLike, count: int | None, duplicates: bool) -> Pool
 
 def _cross(one: ArrayLike, other: ArrayLike, low: int, high: int, blocks: bool) -> NDArray[np.int64]:
     n = whole_number("the length of one", np.size(one), 1, MAX_JOBS)
-    child, mate = _padded(check_sequence(one, n, "one"), n), _padded(check_sequence(other, n, "other"), n)
+    parents = new_sequences(n, 3)
+    parents[:2, :n] = check_sequence(one, n, "one"), check_sequence(other, n, "other")
     low = whole_number("low", low, 0, n - 1)
-    singles.cross_once(child, mate, n, low, whole_number("high", high, low, n - 1), blocks, new_scratch(n))
-    return child[:n].astype(np.int64)
+    singles.cross_once(parents, n, (low, whole_number("high", high, low, n - 1)), blocks, new_scratch(n))
+    return parents[0, :n].astype(np.int64)
 
 
 def _rng(seed: int) -> Buffer:

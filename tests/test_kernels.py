@@ -7,7 +7,8 @@ import twin
 import afs
 from afs import operators
 from afs.algorithms.base import Problem
-from afs.kernels.singles import insertions_once, swaps_once
+from afs.kernels.brood import new_brood
+from afs.kernels.singles import brood_once, insertions_once, swaps_once
 from afs.kernels.swaps import SWAP_LANE
 
 # Sizes on both sides of a vector's end, and of the length from which machines are ruled out.
@@ -45,6 +46,17 @@ def test_evaluation_equals_the_twin(top, width):
         problem = Problem(shop)
         ticks = problem.score(problem.pad([order]))[0] + [0, problem.overdue]
         assert tuple(ticks) == afs.evaluate(shop, order) == twin.evaluate(shop, order)
+
+
+@WIDTHS
+def test_a_brood_is_timed_as_the_twin_times_its_members(top, width):
+    for shop, _, rng in shops(top, width):
+        problem, orders = Problem(shop), [rng.permutation(shop.n) for _ in range(5)]
+        brood = new_brood(problem.tables)
+        brood.members[:] = rng.integers(0, 5, len(brood.members))
+        brood_once(problem.tables, brood, problem.pad(orders))
+        expected = np.array([twin.evaluate(shop, order) for order in orders])[brood.members]
+        assert (np.column_stack([brood.flowtime, brood.tardiness]) + [0, problem.overdue] == expected).all()
 
 
 @WIDTHS

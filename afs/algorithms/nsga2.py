@@ -73,7 +73,7 @@ class Nsga2(Search):
     def _populate(self, sequences: Buffer) -> None:
         count = len(sequences)
         self.population = new_population(
-            self.problem.n, self.settings.population, count, new_rng(self.start.seed)
+            self.problem.tables, self.settings.population, count, new_rng(self.start.seed)
         )
         self.population.sequences[:count] = sequences
         self.population.now["evaluations"] = self.evaluations

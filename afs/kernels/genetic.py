@@ -4,24 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from afs.kernels.brood import Brood, evaluate_brood, new_brood
 from afs.kernels.compiler import inline, kernel, routine
 from afs.kernels.front import point_at
 from afs.kernels.lanes import Sweep
-from afs.kernels.memory import Buffer, Record, copy, pick, pointers, record, zeros
+from afs.kernels.memory import Buffer, Record, at, copy, pick, pointers, record, zeros
 from afs.kernels.rebuild import MAX_PARTIALS, Rebuild, destroy, partial_at, reinsert
 from afs.kernels.rng import below, shuffle, uniform
 from afs.kernels.survival import Pool, add_member, choose_parents, new_pool
 from afs.kernels.tables import Tables, new_sequences, sequence_at
 from afs.kernels.timeline import evaluate
-from afs.kernels.variation import (
-    Scratch,
-    clone,
-    first_difference,
-    new_scratch,
-    similar_blocks,
-    swap_at_random,
-    two_point,
-)
+from afs.kernels.variation import Scratch, alike, clone, cross, invert, new_scratch, swap_at_random
+from afs.kernels.vectors import LANES
 
 
 class Settings(NamedTuple):
@@ -38,18 +32,23 @@ class Population(NamedTuple):
     pool: Pool
     sequences: Buffer
     in_use: Buffer  # by row of `sequences`: the last generation in which a parent had it
+    places: Buffer  # by row: the position of each job, and after them 1 once they are filled in
+    untimed: Buffer  # members of the pool
+    brood: Brood
     scratch: Scratch
     rng: Buffer
     now: Record
 
 
-def new_population(n: int, size: int, given: int, rng: Buffer) -> Population:
+def new_population(tables: Tables, size: int, given: int, rng: Buffer) -> Population:
     """Room for parents, children, IG's sequences and `given` sequences to start from."""
-    capacity = 2 * size + max(MAX_PARTIALS, given) + 1
-    now = record(evaluations=0, generations=0, next_row=0, intensifying=0)
+    n, capacity = tables.n, 2 * size + max(MAX_PARTIALS, given) + 1
+    now = record(evaluations=0, generations=0, next_row=0, untimed=0, intensifying=0)
     in_use = zeros(np.int64, capacity)
     in_use[:] = -1
-    return Population(new_pool(capacity), new_sequences(n, capacity), in_use, new_scratch(n), rng, now)
+    sequences, places = new_sequences(n, 2, capacity)
+    workspace = zeros(np.int64, size), new_brood(tables), new_scratch(n)
+    return Population(new_pool(capacity), sequences, in_use, places, *workspace, rng, now)
 
 
 @inline
@@ -61,43 +60,64 @@ def tournament(pool: Pool, rng: Buffer) -> int:
 
 
 @inline
-def _free_row(population: Population) -> int:
+def _free_row(population: Population, n: int) -> int:
     now = population.now
     while population.in_use[now.next_row] == now.generations:
         now.next_row += 1
+    sequence_at(population.places, n, now.next_row)[n] = 0
     return now.next_row
 
 
 @inline
-def _breed(
-    tables: Tables, sweep: Sweep, population: Population, settings: Settings, one: int, other: int
-) -> None:
-    n, pool, rng = tables.n, population.pool, population.rng
+def _breed(n: int, population: Population, settings: Settings, one: int, other: int) -> None:
+    pool, rng, now = population.pool, population.rng, population.now
     crossed, blocks = uniform(rng) < settings.crossover_rate, uniform(rng) < settings.block_share
-    cut, other_cut = below(rng, n), below(rng, n)
+    cuts = below(rng, n), below(rng, n)
     mutated = uniform(rng) < settings.mutation_rate
     crossed &= pool.row[one] != pool.row[other]
     twin = one  # a child that equals a parent needs no timing
     if crossed or mutated:
-        row = _free_row(population)
+        row = _free_row(population, n)
         child = sequence_at(population.sequences, n, row)
         mother = sequence_at(population.sequences, n, pool.row[one])
         father = sequence_at(population.sequences, n, pool.row[other])
         clone(child, mother, n)
-        if crossed and blocks:
-            similar_blocks(child, father, n, min(cut, other_cut), max(cut, other_cut), population.scratch)
-        elif crossed:
-            two_point(child, father, n, min(cut, other_cut), max(cut, other_cut), population.scratch)
+        if crossed:
+            places = sequence_at(population.places, n, pool.row[other])
+            if not places[n]:
+                invert(places, father, n)
+                places[n] = 1
+            cross(child, father, places, n, cuts, blocks, population.scratch)
         if mutated:
             swap_at_random(child, n, settings.swaps, rng)
-        if mutated or first_difference(child, mother, n) < n:
+        if mutated or not alike(child, mother, n):
             twin = other
-            if mutated or first_difference(child, father, n) < n:
-                flowtime, tardiness = evaluate(tables, sweep.line, child, n)
-                add_member(pool, flowtime, tardiness, row)
-                population.now.next_row += 1
+            if mutated or not alike(child, father, n):
+                population.untimed[now.untimed] = pool.count.size
+                add_member(pool, 0, 0, row)
+                now.next_row, now.untimed = row + 1, now.untimed + 1
                 return
     add_member(pool, pool.flowtime[twin], pool.tardiness[twin], pool.row[twin])
+
+
+@inline
+def _time_children(tables: Tables, sweep: Sweep, population: Population) -> None:
+    pool, brood, now = population.pool, population.brood, population.now
+    while now.untimed > LANES // 2:  # for fewer, the idle lanes would cost more than the others save
+        count = min(LANES, now.untimed)
+        now.untimed -= count
+        members = at(population.untimed, now.untimed)
+        for lane in range(count):
+            brood.members[lane] = pool.row[members[lane]]
+        evaluate_brood(tables, brood, population.sequences)
+        for lane in range(count):
+            pool.flowtime[members[lane]] = brood.flowtime[lane]
+            pool.tardiness[members[lane]] = brood.tardiness[lane]
+    while now.untimed:
+        now.untimed -= 1
+        member = population.untimed[now.untimed]
+        child = sequence_at(population.sequences, tables.n, pool.row[member])
+        pool.flowtime[member], pool.tardiness[member] = evaluate(tables, sweep.line, child, tables.n)
 
 
 @routine
@@ -111,7 +131,8 @@ def _next_generation(tables: Tables, sweep: Sweep, population: Population, setti
         if child % 2 == 0:
             other, one = tournament(pool, population.rng), tournament(pool, population.rng)
         one, other = other, one
-        _breed(tables, sweep, population, settings, one, other)
+        _breed(tables.n, population, settings, one, other)
+    _time_children(tables, sweep, population)
     now.evaluations += settings.population
 
 
@@ -156,7 +177,7 @@ def evolve(
             now.evaluations += reinsert(tables, sweep, rebuild, until - now.evaluations)
             if rebuild.now.length == n:
                 for index in range(rebuild.now.partials):
-                    row = _free_row(population)
+                    row = _free_row(population, n)
                     copy(sequence_at(population.sequences, n, row), partial_at(rebuild, n, index), n)
                     flowtime, tardiness, _ = point_at(rebuild.front, index)
                     add_member(pool, flowtime, tardiness, row)

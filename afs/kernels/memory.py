@@ -83,8 +83,8 @@ def lowest_bit(builder: Any, result: Any, bits: Any) -> Any:
 
 
 @primitive(lambda bits: types.int64)
-def highest_bit(builder: Any, result: Any, bits: Any) -> Any:
-    return builder.sub(result(63), builder.ctlz(bits, cgutils.false_bit))
+def count_bits(builder: Any, result: Any, bits: Any) -> Any:
+    return builder.ctpop(bits)
 
 
 @primitive(lambda condition, if_true, if_false: if_true)

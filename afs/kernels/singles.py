@@ -1,5 +1,6 @@
 """Single steps of the algorithms, callable from Python."""
 
+from afs.kernels.brood import Brood, evaluate_brood
 from afs.kernels.compiler import kernel
 from afs.kernels.genetic import tournament
 from afs.kernels.insertion import sweep_insertions
@@ -7,8 +8,8 @@ from afs.kernels.lanes import Sweep
 from afs.kernels.memory import Buffer, pointers
 from afs.kernels.survival import Pool, choose_parents
 from afs.kernels.swaps import sweep_swaps
-from afs.kernels.tables import Tables
-from afs.kernels.variation import Scratch, similar_blocks, swap_at_random, two_point
+from afs.kernels.tables import Tables, sequence_at
+from afs.kernels.variation import Scratch, cross, invert, swap_at_random
 
 
 @kernel
@@ -22,13 +23,17 @@ def swaps_once(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> No
 
 
 @kernel
-def cross_once(
-    child: Buffer, other: Buffer, n: int, low: int, high: int, blocks: bool, scratch: Scratch
-) -> None:
-    if blocks:
-        similar_blocks(pointers(child), pointers(other), n, low, high, pointers(scratch))
-    else:
-        two_point(pointers(child), pointers(other), n, low, high, pointers(scratch))
+def cross_once(parents: Buffer, n: int, cuts: tuple[int, int], blocks: bool, scratch: Scratch) -> None:
+    """The first of three padded sequences is crossed with the second; the third is scratch."""
+    sequences = pointers(parents)
+    other, places = sequence_at(sequences, n, 1), sequence_at(sequences, n, 2)
+    invert(places, other, n)
+    cross(sequences, other, places, n, cuts, blocks, pointers(scratch))
+
+
+@kernel
+def brood_once(tables: Tables, brood: Brood, sequences: Buffer) -> None:
+    evaluate_brood(pointers(tables), pointers(brood), pointers(sequences))
 
 
 @kernel

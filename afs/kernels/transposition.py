@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 
 from afs.kernels.compiler import primitive
-from afs.kernels.vectors import LANES, read, shuffle, write
+from afs.kernels.vectors import LANES, VectorType, maximum, read, shuffle, write
 
 CHUNK = 8  # columns that are transposed at a time
 
@@ -25,10 +25,10 @@ _ROUNDS_WIDE = (
 )
 
 
-def _fetch(builder: Any, table: Any, offsets: Any) -> list[Any]:
+def _fetch(builder: Any, table: Any, offsets: Any, apart: int = 1) -> list[Any]:
     """Eight vectors; the r-th holds rows r, r + 8, r + 16 and r + 24."""
     kind = ir.VectorType(table.type.pointee, CHUNK)
-    places = (builder.load(builder.gep(offsets, [cgutils.intp_t(lane)])) for lane in range(LANES))
+    places = (builder.load(builder.gep(offsets, [cgutils.intp_t(lane * apart)])) for lane in range(LANES))
     rows = [read(builder, kind, table, place) for place in places]
     for step in (2 * CHUNK, CHUNK):  # each round joins rows that are 8 apart
         pairs = [
@@ -40,7 +40,7 @@ def _fetch(builder: Any, table: Any, offsets: Any) -> list[Any]:
     return rows
 
 
-def _store_columns(builder: Any, vectors: list[Any], target: Any, stride: Any) -> None:
+def _columns(builder: Any, vectors: list[Any]) -> list[tuple[int, Any]]:
     narrow = vectors[0].type.element.width == 16
     for distance, patterns in zip((1, 2, 4), _ROUNDS_16 if narrow else _ROUNDS_WIDE, strict=True):
         low, high = (
@@ -58,7 +58,11 @@ def _store_columns(builder: Any, vectors: list[Any], target: Any, stride: Any) -
                 shuffle(builder, *pair, high),
             )
     columns = (0, 4, 2, 6, 1, 5, 3, 7) if narrow else (0, 2, 1, 3, 4, 6, 5, 7)
-    for column, vector in zip(columns, vectors, strict=True):
+    return list(zip(columns, vectors, strict=True))
+
+
+def _store_columns(builder: Any, vectors: list[Any], target: Any, stride: Any) -> None:
+    for column, vector in _columns(builder, vectors):
         write(builder, target, builder.mul(stride, stride.type(column)), vector)
 
 
@@ -85,3 +89,23 @@ def transpose_sums(
     earlier = builder.sub(totals, vectors[-1])
     _store_columns(builder, [builder.add(vector, earlier) for vector in vectors], target, stride)
     return totals
+
+
+def accumulator(plain: int) -> Any:
+    """A primitive like `transpose`, for offsets and columns that are both 32 apart.
+
+    It stores the first `plain` columns, adds the others to what is there, and returns their maximum.
+    """
+
+    @primitive(lambda table, offsets, target: VectorType(table.dtype.bitwidth))
+    def accumulate(builder: Any, result: Any, table: Any, offsets: Any, target: Any) -> Any:
+        most = None
+        for column, vector in _columns(builder, _fetch(builder, table, offsets, LANES)):
+            place = cgutils.intp_t(column * LANES)
+            if column >= plain:
+                vector = builder.add(vector, read(builder, result, target, place))
+                most = vector if most is None else maximum(builder, most, vector)
+            write(builder, target, place, vector)
+        return most
+
+    return accumulate

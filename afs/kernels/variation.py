@@ -1,26 +1,59 @@
-"""Crossover and mutation. Parents are often alike, so only their differences are worked on."""
+"""Crossover and mutation.
 
-from typing import NamedTuple
+Both crossovers free some positions of a clone of one parent, and refill them in the other parent's order.
+Sets of positions are bits, and jobs move eight at a time by a table of byte shuffles.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
 
-from afs.kernels.compiler import inline, routine
-from afs.kernels.memory import Buffer, highest_bit, lowest_bit, zeros
+from afs.kernels.compiler import inline, primitive, routine
+from afs.kernels.memory import Buffer, at, count_bits, zeros
 from afs.kernels.rng import below
 from afs.kernels.tables import new_sequences, padded
-from afs.kernels.vectors import LANES, bits_of, load, store
+from afs.kernels.vectors import LANES, bits_of, filled, load, read, store, write
 
-_ALL_LANES = (1 << LANES) - 1
+_JOBS, _BYTES = 8, 16  # of one shuffle
 
 
 class Scratch(NamedTuple):
-    taken: Buffer  # by job; all zero between calls
-    loose: Buffer  # positions outside the parents' common blocks
-    free: Buffer
+    marked: Buffer  # by position in the other parent; all zero between calls
+    free: Buffer  # at every 32nd position, the bits of those to refill
+    moving: Buffer  # jobs, in the other parent's order
+    packing: Buffer  # by 8 bits: the shuffle that brings those jobs to the front
+    spreading: Buffer  # its inverse, with -1 for the bytes that stay
 
 
 def new_scratch(n: int) -> Scratch:
-    return Scratch(zeros(np.uint8, padded(n)), new_sequences(n), new_sequences(n))
+    chosen = (np.arange(256)[:, None] >> np.arange(_BYTES) // 2 & 1).astype(bool)
+    packing, spreading = zeros(np.int8, 2, 256, _BYTES)
+    packing[:] = np.argsort(~chosen, axis=1, kind="stable")
+    spreading[:] = np.where(chosen, chosen.cumsum(axis=1) - 1, -1)
+    return Scratch(
+        zeros(np.int8, padded(n)), zeros(np.int64, padded(n)), new_sequences(n), packing, spreading
+    )
+
+
+def _shuffler(keeps: bool) -> Any:
+    @primitive(lambda target, source, pattern: types.none)
+    def move(builder: Any, result: Any, target: Any, source: Any, pattern: Any) -> None:
+        kind, zero = ir.VectorType(ir.IntType(8), _BYTES), ir.IntType(64)(0)
+        old, jobs, order = (read(builder, kind, pointer, zero) for pointer in (target, source, pattern))
+        moved, safe = kind(None), builder.and_(order, kind([_BYTES - 1] * _BYTES)) if keeps else order
+        for lane in map(zero.type, range(_BYTES)):  # LLVM sees one instruction in this
+            byte = builder.extract_element(jobs, builder.extract_element(safe, lane))
+            moved = builder.insert_element(moved, byte, lane)
+        if keeps:
+            moved = builder.select(builder.icmp_signed("<", order, kind(None)), old, moved)
+        write(builder, target, zero, moved)
+
+    return move
+
+
+_pack, _spread = _shuffler(False), _shuffler(True)
 
 
 @inline
@@ -30,69 +63,89 @@ def clone(target: Buffer, source: Buffer, n: int) -> None:
 
 
 @inline
-def first_difference(one: Buffer, other: Buffer, n: int) -> int:
-    """Where two sequences first differ; n if they are equal. Their padding is zero."""
-    for first in range(0, n, LANES):
-        different = bits_of(load(one, first) != load(other, first))
-        if different:
-            return first + lowest_bit(different)
-    return n
+def invert(places: Buffer, sequence: Buffer, n: int) -> None:
+    for place in range(n):
+        places[sequence[place]] = place
 
 
 @inline
-def _last_difference(one: Buffer, other: Buffer, n: int) -> int:
-    for first in range((n - 1) // LANES * LANES, -1, -LANES):
-        different = bits_of(load(one, first) != load(other, first))
-        if different:
-            return first + highest_bit(different)
-    return -1
+def alike(one: Buffer, other: Buffer, n: int) -> bool:
+    """Are two sequences equal? Their padding is zero."""
+    first = 0
+    while first < n and not bits_of(load(one, first) != load(other, first)):
+        first += LANES
+    return first >= n
+
+
+@inline
+def _bits_below(end: int) -> int:
+    return (1 << min(max(end, 0), LANES)) - 1
+
+
+@inline
+def _take_marks(scratch: Scratch, first: int) -> int:
+    marks = bits_of(load(scratch.marked, first) < 0)
+    store(scratch.marked, first, filled(scratch.marked, 0))
+    return marks
+
+
+@inline
+def _collect(scratch: Scratch, count: int, jobs: Buffer, chosen: int) -> int:
+    """Append the chosen of 32 jobs to the `count` that are moving, and return the new count."""
+    if chosen:
+        for first in range(0, LANES, _JOBS):
+            bits = chosen >> first & 255
+            _pack(at(scratch.moving, count), at(jobs, first), at(scratch.packing, bits * _BYTES))
+            count += count_bits(bits)
+    return count
+
+
+@inline
+def _deal(scratch: Scratch, count: int, jobs: Buffer, free: int) -> int:
+    """Fill the free of 32 positions with the moving jobs from `count` on, and return the new count."""
+    if free:
+        for first in range(0, LANES, _JOBS):
+            bits = free >> first & 255
+            _spread(at(jobs, first), at(scratch.moving, count), at(scratch.spreading, bits * _BYTES))
+            count += count_bits(bits)
+    return count
 
 
 @routine
-def two_point(child: Buffer, other: Buffer, n: int, low: int, high: int, scratch: Scratch) -> None:
-    """TPX on a clone of one parent: order the jobs at low..high as the other parent does."""
-    source = first_difference(child, other, n)
-    low, high = max(low, source), min(high, _last_difference(child, other, n))
-    if low >= high:
-        return
-    for place in range(low, high + 1):
-        scratch.taken[child[place]] = 1
-    while low <= high:
-        job = child[low] = other[source]
-        low += scratch.taken[job]
-        scratch.taken[job] = 0
-        source += 1
+def cross(
+    child: Buffer,
+    other: Buffer,
+    places: Buffer,
+    n: int,
+    cuts: tuple[int, int],
+    blocks: bool,
+    scratch: Scratch,
+) -> None:
+    """Cross a clone of one parent with the other, whose position of each job is in `places`.
 
-
-@routine
-def similar_blocks(child: Buffer, other: Buffer, n: int, low: int, high: int, scratch: Scratch) -> None:
-    """SB2OX on a clone of one parent: keep common blocks and low..high, and order the rest as the other.
-
-    A lone common position is no block, so it moves with the rest.
+    TPX reorders the jobs between the two cuts, which are included. With `blocks`, SB2OX reorders all
+    but those and the parents' common blocks; a lone common position is no block.
     """
-    loose = before = 0
+    low, high = min(cuts), max(cuts)
+    for place in range(low, high + 1):
+        scratch.marked[places[child[place]]] = -1
+    count = before = 0
     for first in range(0, n, LANES):
-        real = _ALL_LANES if first + LANES <= n else (1 << (n - first)) - 1
-        same = bits_of(load(child, first) == load(other, first)) & real
-        after = (first + LANES < n) & (child[first + LANES] == other[first + LANES])
-        in_block = same & ((same << 1) | before | (same >> 1) | (after << (LANES - 1)))
-        before, rest = same >> (LANES - 1), real & ~in_block
-        while rest:
-            scratch.loose[loose] = first + lowest_bit(rest)
-            rest &= rest - 1
-            loose += 1
-    free = 0
-    for index in range(loose):
-        place = scratch.free[free] = scratch.loose[index]
-        outside = (place < low) | (place > high)
-        scratch.taken[child[place]] = outside
-        free += outside
-    filled = index = 0
-    while filled < free:
-        job = child[scratch.free[filled]] = other[scratch.loose[index]]
-        filled += scratch.taken[job]
-        scratch.taken[job] = 0
-        index += 1
+        marks, between = (
+            _take_marks(scratch, first),
+            _bits_below(high + 1 - first) & ~_bits_below(low - first),
+        )
+        if blocks:
+            real = _bits_below(n - first)
+            same = bits_of(load(child, first) == load(other, first)) & real
+            after = (first + LANES < n) & (child[first + LANES] == other[first + LANES])
+            loose = real & ~(same & ((same << 1) | before | (same >> 1) | (after << (LANES - 1))))
+            before, marks, between = same >> (LANES - 1), loose & ~marks, loose & ~between
+        scratch.free[first] = between
+        count = _collect(scratch, count, at(other, first), marks)
+    count = 0
+    for first in range(0, n, LANES):
+        count = _deal(scratch, count, at(child, first), scratch.free[first])
 
 
 @routine

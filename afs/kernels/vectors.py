@@ -46,7 +46,7 @@ def _spread(builder: Any, kind: Any, value: Any) -> Any:
     return shuffle(builder, single, single, [0] * kind.count)
 
 
-def _larger(builder: Any, first: Any, second: Any) -> Any:
+def maximum(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(builder.icmp_signed(">", first, second), first, second)
 
 
@@ -123,7 +123,7 @@ def extended(builder: Any, result: Any, pointer: Any, vector: Any) -> Any:
 
 @primitive(lambda first, second: first)
 def larger(builder: Any, result: Any, first: Any, second: Any) -> Any:
-    return _larger(builder, first, _spread(builder, result, second))
+    return maximum(builder, first, _spread(builder, result, second))
 
 
 @primitive(lambda first, second: first)
@@ -181,4 +181,4 @@ def _scan(combine: Callable[..., Any]) -> Any:
 
 total, largest, smallest = _reduction("add"), _reduction("smax"), _reduction("smin")
 # Both go on from the last lane of `before`, which for the maximum must not be negative.
-running_sum, running_max = _scan(ir.IRBuilder.add), _scan(_larger)
+running_sum, running_max = _scan(ir.IRBuilder.add), _scan(maximum)
