@@ -12,6 +12,7 @@ from afs.algorithms.base import Parameters, Problem, Search, Start
 from afs.algorithms.exact import Exact
 from afs.algorithms.grasp import Grasp
 from afs.algorithms.nsga2 import Nsga2, Nsga2Ig
+from afs.algorithms.pareto_search import ParetoSearch
 from afs.generator import generate
 from afs.measures import efficient
 
@@ -22,10 +23,11 @@ ALGORITHMS: Mapping[str, type[Search]] = MappingProxyType(
         "grasp": Grasp,
         "nsga2": Nsga2,
         "nsga2_ig": Nsga2Ig,
+        "pareto_search": ParetoSearch,
         "exact": Exact,
     }
 )
-DEFAULT_ALGORITHM = "nsga2_ig"
+DEFAULT_ALGORITHM = "pareto_search"
 
 # Jobs, machines and evaluations: long enough to get well past construction.
 _PROBES = ((9, 3, 20_000), (24, 6, 150_000), (45, 14, 300_000))

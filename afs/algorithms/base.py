@@ -21,7 +21,7 @@ class Problem:
     """A shop's tables, and a workspace for one thread. All times are in ticks."""
 
     def __init__(self, shop: Instance, types: Types | None = None) -> None:
-        ticks = shop._ticks
+        ticks = self.ticks = shop._ticks
         self.n = shop.n
         self.due = np.where(ticks.has_due, ticks.due.astype(np.int64), NEVER)
         self.work = ticks.parts.max(axis=1).astype(np.int64) + ticks.transport + ticks.assembly

@@ -14,7 +14,7 @@ from afs.kernels.tables import new_sequences
 
 @dataclass(frozen=True)
 class GraspParameters(Parameters):
-    greediness: float = 0.75  # 1 always inserts the first waiting job next; 0 draws from all of them
+    greediness: float = 0.9  # 1 always inserts the first waiting job next; 0 draws from all of them
     weights: int = 11
     budget_per_weight: bool = False  # True gives each weight the whole budget
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from afs.kernels.compiler import inline
-from afs.kernels.front import SLOT, Front, new_front, offer
-from afs.kernels.memory import Buffer, copy
+from afs.kernels.compiler import inline, kernel
+from afs.kernels.front import SLOT, Front, new_front, offer, point_at
+from afs.kernels.memory import Buffer, copy, pointers
 from afs.kernels.tables import new_sequences, sequence_at
 
 
@@ -22,9 +22,27 @@ def archived(archive: Archive) -> Buffer:
     return archive.sequences[archive.front.points[: archive.front.count["size"], SLOT]]
 
 
+def archived_points(archive: Archive) -> Buffer:
+    return archive.front.points[: archive.front.count["size"], :SLOT]
+
+
+def fill(archive: Archive, objectives: Buffer, sequences: Buffer) -> None:
+    """Put a sorted front into a new archive."""
+    archive.front.count["size"] = len(objectives)
+    archived_points(archive)[:], archive.sequences[: len(objectives)] = objectives, sequences
+
+
 @inline
 def keep(archive: Archive, n: int, sequence: Buffer, flowtime: int, tardiness: int) -> bool:
     slot = offer(archive.front, flowtime, tardiness)
     if slot >= 0:
         copy(sequence_at(archive.sequences, n, slot), sequence, n)
     return slot >= 0
+
+
+@kernel
+def merge(n: int, target: Archive, source: Archive) -> None:
+    target, source = pointers(target), pointers(source)
+    for index in range(source.front.count.size):
+        flowtime, tardiness, slot = point_at(source.front, index)
+        keep(target, n, sequence_at(source.sequences, n, slot), flowtime, tardiness)

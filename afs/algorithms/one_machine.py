@@ -1,0 +1,59 @@
+"""Where the Pareto search starts and which moves it makes, judged from a shop's times alone.
+
+Sums are of integers and the rest is elementwise, so that every NumPy gives the same answers.
+"""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from afs.algorithms.base import Problem
+from afs.kernels.dispatch import OneMachine, dispatch
+from afs.kernels.memory import Buffer
+from afs.kernels.moves import Mix
+from afs.kernels.tables import new_sequences
+
+BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5
+WIDE_POSITIONS = 60  # wide sweeps get rarer with n, so that they add about this many positions to a step
+SETUP_HEAVY = 0.3  # the share of setups in the load from which swaps no longer pay
+THRIFTS, URGENCIES = (2.0, 6.0), (0, 0.1, 0.3, 0.6, 1, 2, 4, 16)
+LONGEST_LINK = 16_000  # fits 16 bits
+
+
+def as_one_machine(problem: Problem) -> OneMachine:
+    n, ticks = problem.n, problem.ticks
+    setups = ticks.transport_setups, ticks.assembly_setups, *ticks.part_setups
+    times = ticks.transport, ticks.assembly, *ticks.parts.T
+    machines = list(zip(setups, times, strict=True))
+    loads = [int(setup.sum(dtype=np.int64)) // n + int(time.sum(dtype=np.int64)) for setup, time in machines]
+    # A machine matters as far as it is a bottleneck. The last two stages delay every job, and count double.
+    most = max(1, *loads)
+    weights = [(128 if machine < 2 else 64) * load**8 // most**8 for machine, load in enumerate(loads)]
+    links, work = np.zeros((n + 1, n), np.float32), np.zeros(n)
+    for weight, (setup, time) in zip(weights, machines, strict=True):
+        if weight:
+            links += np.multiply(setup, np.float32(weight), dtype=np.float32)
+            work += time * float(weight)
+    unit = LONGEST_LINK / max(1, float(links.max()))
+    due = np.clip(problem.due, 0, 2 * most) * (unit * sum(weights))
+    return OneMachine((links * np.float32(unit)).astype(np.int16), work * unit, due)
+
+
+def dispatched(shop: OneMachine) -> Buffer:
+    """Greedy sequences, from one that ignores due dates to one that minds little else."""
+    n, rules = len(shop.times), list(product(THRIFTS, URGENCIES))
+    sequences = new_sequences(n, len(rules))
+    for (thrift, urgency), sequence in zip(rules, sequences, strict=True):
+        dispatch(shop, thrift, urgency / n, sequence)
+    return sequences
+
+
+def mix_for(shop: OneMachine) -> Mix:
+    n, square = len(shop.times), shop.links[:-1][:256, :256]
+    # Turning a block round keeps its setups only where they are alike in both directions.
+    opposite, unrelated = (int(np.abs(square - other).sum()) for other in (square.T, np.roll(square.T, 1, 0)))
+    symmetry = max(0, 1 - opposite / unrelated) if unrelated else 0
+    setups = int(shop.links.sum(dtype=np.int64)) / n
+    swaps = SWAPS * max(0, 1 - setups / max(1, setups + math.fsum(shop.times)) / SETUP_HEAVY)
+    return Mix(WIDE_POSITIONS / n, swaps, BLOCKS, REVERSALS * symmetry, PICKS, shop.links)
