@@ -7,6 +7,7 @@ and is freed like any other object. A notebook shows it as a cell's value; elsew
 
 from afs.plots.fronts import plot_fronts, plot_result
 from afs.plots.gantt import gantt_figure, plot_gantt
+from afs.plots.means import plot_means
 from afs.plots.style import COLOURS, LABELS, MARKERS, save_figure, use_style
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "gantt_figure",
     "plot_fronts",
     "plot_gantt",
+    "plot_means",
     "plot_result",
     "save_figure",
     "use_style",

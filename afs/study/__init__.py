@@ -4,8 +4,20 @@ It needs the `study` extra.
 """
 
 from afs.study.chapter import Chapter
+from afs.study.prose import MEASURES, PAPER_ALGORITHMS
 from afs.study.runs import Effort, Run, grid
-from afs.study.scores import score
+from afs.study.scores import by_instance, score
 from afs.study.study import Study, StudyError
 
-__all__ = ["Chapter", "Effort", "Run", "Study", "StudyError", "grid", "score"]
+__all__ = [
+    "MEASURES",
+    "PAPER_ALGORITHMS",
+    "Chapter",
+    "Effort",
+    "Run",
+    "Study",
+    "StudyError",
+    "by_instance",
+    "grid",
+    "score",
+]

@@ -54,6 +54,15 @@ class Chapter:
         """A row for each run. Those that are not stored yet are computed now."""
         return self.study.run(runs)
 
+    def state_scale(self) -> None:
+        """Tell the reader at which scale the outputs were made, and whether it can bear conclusions."""
+        whole = self.profile in ("full", "paper") and self.scale == PROFILES[self.profile]
+        caveat = "" if whole else " That is not the paper's design, so read the findings as a trial."
+        self.say(
+            f"> Profile `{self.profile}`: {len(self.scale.instances())} instances, {self.scale.runs} runs of "
+            f"each algorithm on each, {self.scale.effort} a run.{caveat}"
+        )
+
     def say(self, markdown: str) -> None:
         from IPython.display import Markdown, display
 

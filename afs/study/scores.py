@@ -55,3 +55,8 @@ def _rows(
                     "reference_points": len(reference),
                     "flat": not np.ptp(reference, axis=0).all(),
                 }
+
+
+def by_instance(scores: pd.DataFrame, measure: str, by: str = "algorithm") -> pd.DataFrame:
+    """One measure with a row for each instance and a column for each competitor; runs are averaged."""
+    return scores.pivot_table(measure, ["n", "m", "instance"], by).rename_axis(columns=None)

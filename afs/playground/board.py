@@ -1,0 +1,167 @@
+"""What the playground shows: fronts, the picked schedule, its late jobs and its downloads."""
+
+import base64
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from numpy.typing import NDArray
+
+from afs.display import block, count, number, table
+from afs.files import write_schedule
+from afs.plots import LABELS, gantt_figure
+from afs.plots.canvas import add_legend, new_axes, png_bytes
+from afs.plots.fronts import objective_axes, ring, staircase
+from afs.plots.style import OTHER_COLOURS, OTHER_MARKERS
+from afs.result import Result
+from afs.timetable import Schedule
+
+WIDTH, HEIGHT = 560, 340
+FILE_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+# An image widget reports no clicks, so a transparent button is laid over each point of the front.
+STYLE = """<style>
+.afs-front { position: relative; }
+.afs-front .afs-targets { position: absolute; inset: 0; margin: 0; width: auto; height: auto; }
+.afs-front .afs-targets button.jupyter-button {
+    position: absolute; width: 16px; height: 16px; margin: -8px; padding: 0; border-radius: 50%;
+    background: transparent; color: transparent; box-shadow: none; cursor: pointer; }
+.afs-front .afs-targets button.jupyter-button:hover { background: #0003; }
+.afs-playground table { border-collapse: collapse; }
+.afs-playground th, .afs-playground td { padding: 0 8px; line-height: 1.6; text-align: right; }
+.afs-playground p { line-height: 1.6; }
+.afs-playground a { color: var(--jp-content-link-color, #0645AD); text-decoration: underline; }
+.afs-playground .afs-error { color: var(--jp-error-color1, #B2182B); }
+</style>"""
+
+
+class Board:
+    def __init__(self) -> None:
+        self.schedule: Schedule | None = None
+        self.front = widgets.Image(format="png", layout={"width": "100%", "margin": "0"})
+        self.targets = widgets.ToggleButtons().add_class("afs-targets")
+        self.places = widgets.HTML(layout={"display": "none"})
+        self.points = widgets.Select(layout={"width": "290px", "height": f"{HEIGHT - 40}px"})
+        self.runs, self.downloads = widgets.HTML(), widgets.HTML()
+        self.gantt = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+        self.late = widgets.HTML(layout={"max_height": "240px", "overflow": "auto"})
+        self.details = widgets.VBox([self.downloads, self.gantt, self.late], layout={"display": "none"})
+        self.picker = widgets.VBox([widgets.Label("Click a point, or pick it here:"), self.points])
+        plot = widgets.Box([self.front, self.targets, self.places], layout={"width": f"{WIDTH}px"})
+        beside = widgets.Box([plot.add_class("afs-front"), self.picker], layout={"flex_flow": "row wrap"})
+        self.widget = widgets.VBox([beside, self.runs, self.details], layout={"display": "none"})
+        self.front.add_class("afs-picture")
+        self.gantt.add_class("afs-gantt")
+        self.targets.observe(self._follow_click, "index")
+
+    def offer_points(self, result: Result | None) -> None:
+        """List the points of a front with its knee picked; with None, list nothing."""
+        self.schedule = None
+        self.details.layout.display = "none"
+        self.picker.layout.visibility = "visible" if result else "hidden"
+        labels = (
+            [
+                f"F {number(flowtime)}, T {number(tardiness)}" + (" (knee)" if point == result.knee else "")
+                for point, (flowtime, tardiness) in enumerate(result.objectives)
+            ]
+            if result
+            else []
+        )
+        self.targets.options = [str(point) for point in range(len(labels))]
+        self.targets.tooltips, self.targets.index = labels, None
+        self.points.options = labels
+        self.points.index = result.knee if result else None
+
+    def draw_fronts(self, runs: Mapping[int, Result], current: int, point: int | None = None) -> None:
+        """Draw numbered runs, the current one on top with a ring round `point`."""
+        # Fixed margins: the frames of a live run neither jump nor pay for a layout engine.
+        ax = new_axes(WIDTH / 100, HEIGHT / 100, layout="none")
+        ax.set_position((0.17, 0.14, 0.79, 0.84))
+        lines = []
+        for run, result in runs.items():
+            colour, marker = (looks[(run - 1) % len(looks)] for looks in (OTHER_COLOURS, OTHER_MARKERS))
+            lines.append(staircase(ax, result.objectives, colour, marker))
+            lines[-1].set(alpha=1 if run == current else 0.5, zorder=2.5 if run == current else 2)
+        objective_axes(ax, np.vstack([result.objectives for result in runs.values()]))
+        labels = [f"run {run}: {_label(result)}" for run, result in runs.items()]
+        add_legend(ax, lines, labels, loc="best", fontsize=8)
+        if point is not None:
+            ring(ax, runs[current].objectives[point])
+        self.front.value = png_bytes(ax.figure.figure)
+        if point is not None:
+            self._place_targets(ax.transData.transform(runs[current].objectives))
+        self.widget.layout.display = None
+
+    def list_runs(self, runs: Mapping[int, Result]) -> None:
+        header = ["run", "algorithm", "seed", "population", "mutation", "d", "evaluations", "seconds"]
+        rows = [
+            [
+                str(run),
+                _label(result),
+                str(result.seed),
+                *(_parameter(result, name) for name in ("population", "mutation_rate", "d")),
+                number(result.evaluations),
+                f"{result.seconds:.2f}",
+                *map(number, (len(result.objectives), *result.objectives.min(axis=0))),
+            ]
+            for run, result in runs.items()
+        ]
+        self.runs.value = table([*header, "points", "least F", "least T"], rows)
+
+    def show_schedule(self, schedule: Schedule) -> None:
+        self.downloads.value = "Preparing the files…"  # never offer the files of the point before
+        self.gantt.value = png_bytes(gantt_figure(schedule))
+        self.late.value = _late_jobs(schedule)
+        self.schedule = schedule
+        self.details.layout.display = None
+        links = " or ".join(_link(schedule, kind) for kind in FILE_TYPES)
+        values = f"F {number(schedule.flowtime)}, T {number(schedule.tardiness)}"
+        self.downloads.value = f"<b>The schedule with {values}.</b> Download it as {links}"
+
+    def _place_targets(self, pixels: NDArray[Any]) -> None:
+        own = f"afs-{self.targets.model_id}"  # a notebook may hold several playgrounds
+        self.targets.add_class(own)
+        rules = (
+            f".{own} button:nth-of-type({point}) {{ left: {x / WIDTH:.2%}; top: {1 - y / HEIGHT:.2%}; }}"
+            for point, (x, y) in enumerate(pixels, start=1)
+        )
+        self.places.value = f"<style>{' '.join(rules)}</style>"
+
+    def _follow_click(self, change: Any) -> None:
+        if change.new is not None and len(self.points.options) == len(self.targets.options):
+            self.points.index = change.new
+
+
+def _label(result: Result) -> str:
+    return LABELS.get(result.algorithm, result.algorithm)
+
+
+def _parameter(result: Result, name: str) -> str:
+    value = result.parameters.get(name, "")
+    return "rule" if value is None else str(value)
+
+
+def _late_jobs(schedule: Schedule) -> str:
+    shop = schedule.shop
+    rows = [
+        [str(position + 1), shop.jobs[job], *map(number, (shop.due[job], done, late))]
+        for position, (job, done, late) in enumerate(
+            zip(schedule.sequence, schedule.completion, schedule.job_tardiness, strict=True)
+        )
+        if late
+    ]
+    if not rows:
+        return "<b>No job is late.</b>"
+    listing = table(["position", "job", "due", "done", "late by"], rows)
+    return block(f"<b>{count(len(rows), 'late job')} of {shop.n}</b>{listing}")
+
+
+def _link(schedule: Schedule, kind: str) -> str:
+    """The file travels inside the link, so it also reaches a browser that is far from the kernel."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"schedule.{kind}")
+        write_schedule(schedule, path)
+        data = base64.b64encode(path.read_bytes()).decode()
+    return f'<a download="{path.name}" href="data:{FILE_TYPES[kind]};base64,{data}">{path.name}</a>'

@@ -1,0 +1,118 @@
+"""Comparisons of algorithms. A table has a column for each algorithm, and a row for each instance or group.
+
+The tests are SciPy's and statsmodels'. Where all values are equal, and they would give NaN, p is 1.
+"""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+__all__ = ["Interval", "contrasts", "friedman", "interval", "kruskal", "paired_tests", "pairwise_limit"]
+
+
+class Interval(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    def __format__(self, spec: str) -> str:
+        value, low, high = (format(number, f"z{spec or '.2f'}") for number in self)
+        return f"{value} [{low}, {high}]"
+
+
+def pairwise_limit(
+    table: pd.DataFrame, method: Literal["lsd", "tukey"] = "tukey", alpha: float = 0.05
+) -> float:
+    """How far two column means must differ in a one-way ANOVA: Fisher's LSD or Tukey's HSD.
+
+    It is infinite for a single row, which tells nothing of the spread.
+    """
+    if method not in ("lsd", "tukey"):
+        raise ValueError(f"method must be 'lsd' or 'tukey', not {method!r}")
+    rows, columns = table.shape
+    if rows < 2 or columns < 2:
+        return np.inf
+    freedom, error = columns * (rows - 1), np.sqrt(table.var().mean() / rows)
+    if method == "lsd":
+        return float(stats.t.ppf(1 - alpha / 2, freedom) * np.sqrt(2) * error)
+    return float(stats.studentized_range.ppf(1 - alpha, columns, freedom) * error)
+
+
+def contrasts(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
+    """The paper's Tables 3 and 4: each pair's difference of means, against both limits."""
+    means = table.mean()
+    frame = _by_pair(table, lambda one, other: {"difference": means[one] - means[other]})
+    lsd, tukey = pairwise_limit(table, "lsd", alpha), pairwise_limit(table, "tukey", alpha)
+    size = frame["difference"].abs()
+    return frame.assign(**{"LSD": lsd, "beyond LSD": size > lsd, "HSD": tukey, "beyond HSD": size > tukey})
+
+
+def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test of each pair of columns, with Holm's correction.
+
+    `effect` is the rank-biserial correlation: -1 if the first is lower in every row, +1 if it is higher.
+    """
+
+    def compare(one: Any, other: Any) -> dict[str, float]:
+        differences = (table[one] - table[other]).to_numpy()
+        unequal, mean = differences[differences != 0], interval(differences, alpha=alpha)
+        ranks = stats.rankdata(np.abs(unequal))
+        return {
+            "difference": mean.value,
+            "low": mean.low,
+            "high": mean.high,
+            "effect": (np.sign(unequal) * ranks).sum() / max(1, ranks.sum()),
+            "p": stats.wilcoxon(unequal).pvalue if len(unequal) > 1 else 1.0,
+        }
+
+    frame = _by_pair(table, compare)
+    return frame.assign(p=multipletests(frame["p"], method="holm")[1])
+
+
+def kruskal(table: pd.DataFrame) -> float:
+    """The p-value of Kruskal and Wallis, which takes the columns for independent samples."""
+    values = table.to_numpy()
+    return float(stats.kruskal(*values.T).pvalue) if values.shape[1] > 1 and np.ptp(values) else 1.0
+
+
+def friedman(table: pd.DataFrame) -> tuple[float, float]:
+    """The p-value of Friedman's test, which compares within rows, and Kendall's W as its effect size."""
+    values = table.to_numpy()
+    rows, columns = values.shape
+    if columns < 2 or not np.ptp(values, axis=1).any():
+        return 1.0, 0.0
+    if columns == 2:  # SciPy wants three; for two it is the sign test
+        signs = np.sign(values[:, 0] - values[:, 1])
+        statistic = signs.sum() ** 2 / np.abs(signs).sum()
+    else:
+        statistic = stats.friedmanchisquare(*values.T).statistic
+    return float(stats.chi2.sf(statistic, columns - 1)), float(statistic / (rows * (columns - 1)))
+
+
+def interval(*samples: ArrayLike, statistic: Callable[..., Any] = np.mean, alpha: float = 0.05) -> Interval:
+    """A statistic of paired samples with its percentile bootstrap interval, the same at every call.
+
+    `statistic` takes the samples and an `axis`. A single value gives no interval: it is infinite.
+    """
+    arrays = [np.asarray(sample, np.float64) for sample in samples]
+    value = float(statistic(*arrays, axis=-1))
+    if len(arrays[0]) < 2:
+        return Interval(value, -np.inf, np.inf)
+    options = {"paired": True, "method": "percentile", "confidence_level": 1 - alpha}
+    found = stats.bootstrap(arrays, statistic, rng=np.random.default_rng(0), **options).confidence_interval
+    return Interval(value, float(found.low), float(found.high))
+
+
+def _by_pair(table: pd.DataFrame, compare: Callable[[Any, Any], dict[str, float]]) -> pd.DataFrame:
+    pairs = list(combinations(table.columns, 2))
+    if not pairs:
+        raise ValueError(f"a comparison needs two columns or more, not {list(table.columns)}")
+    return pd.DataFrame(
+        [compare(*pair) for pair in pairs], pd.MultiIndex.from_tuples(pairs, names=["one", "other"])
+    )
