@@ -28,7 +28,9 @@ def read_latency(path: Path) -> afs.Instance:
     words = path.read_text(encoding="ascii").split("NODE_COORD_SECTION")[1].replace("EOF", "").split()
     nodes = np.roll(np.array(words, float).reshape(-1, 3)[:, 1:], -1, axis=0)
     distances = np.sqrt(((nodes[:, None] - nodes) ** 2).sum(axis=2)).astype(np.int64)
-    return afs.Instance(np.zeros((len(nodes) - 1, 1), int), part_setups=distances[None, :, :-1], name=path.stem)
+    return afs.Instance(
+        np.zeros((len(nodes) - 1, 1), int), part_setups=distances[None, :, :-1], name=path.stem
+    )
 
 
 def measure(folder: Path, seconds: float) -> pd.DataFrame:
@@ -40,7 +42,12 @@ def measure(folder: Path, seconds: float) -> pd.DataFrame:
         shop = (read_tardiness if tardiness else read_latency)(folder / case.file)
         found = afs.solve(shop, seconds=seconds, seed=1, progress=False).objectives[:, int(tardiness)].min()
         gap = 100 * (found / case.target - 1) if case.target >= SMALL_TARGET else np.nan
-        rows[shop.name] = {"target": case.target, "found": found, "difference": found - case.target, "gap, %": gap}
+        rows[shop.name] = {
+            "target": case.target,
+            "found": found,
+            "difference": found - case.target,
+            "gap, %": gap,
+        }
     table = pd.DataFrame(rows).T
     table.loc["mean", "gap, %"] = table["gap, %"].mean()
     return table.rename_axis("instance")

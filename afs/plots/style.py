@@ -28,6 +28,8 @@ MARKERS = {"grasp": "^", "nsga2": "s", "nsga2_ig": "o", "pareto_search": "D", "e
 OTHER_COLOURS = ("#D55E00", "#CC79A7", "#666666", "#332288", "#999933", "#882255")
 OTHER_MARKERS = ("X", "v", "p", "<", ">", "h", "d")
 GRID = "#E6E6E6"
+# Publishers refuse the default Type 3 fonts. And saving would give a layout engine to a figure without one.
+SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "figure.constrained_layout.use": False}
 
 _STYLE: dict[Any, Any] = {
     "figure.figsize": (6.4, 4.0),
@@ -66,7 +68,7 @@ def save_figure(figure: Figure, folder: str | os.PathLike[str], name: str) -> tu
     """
     Path(folder).mkdir(parents=True, exist_ok=True)
     png, pdf = Path(folder, f"{name}.png"), Path(folder, f"{name}.pdf")
-    figure.savefig(png, dpi=150, metadata={"Software": None})
-    with mpl.rc_context({"pdf.fonttype": 42}):  # publishers refuse the default, Type 3 fonts
+    with mpl.rc_context(SAVING):
+        figure.savefig(png, dpi=150, metadata={"Software": None})
         figure.savefig(pdf, dpi=200, metadata={"Creator": None, "Producer": None, "CreationDate": None})
     return png, pdf

@@ -1,0 +1,106 @@
+"""The shop, its generator, and what a sequence means in time."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import afs
+import afs.operators
+
+# No matrix is symmetric and no two stages agree, so a swapped index changes the answer.
+BY_HAND = {
+    "parts": [[3, 5], [4, 1], [2, 6]],
+    "transport": [2, 3, 1],
+    "assembly": [4, 2, 5],
+    "due": [30, 20, -2],
+    "part_setups": [
+        [[0, 1, 2], [3, 0, 4], [5, 6, 0], [1, 2, 3]],
+        [[0, 7, 1], [2, 0, 3], [1, 9, 0], [2, 1, 0]],
+    ],
+    "transport_setups": [[0, 2, 1], [4, 0, 3], [1, 5, 0], [1, 3, 2]],
+    "assembly_setups": [[0, 1, 3], [2, 0, 6], [4, 2, 0], [2, 5, 1]],
+}
+
+
+def test_a_schedule_worked_by_hand():
+    """Job 2: parts end at 3+2=5 and 0+6=6; transport 6+2+1=9; assembly 9+1+5=15, 17 late.
+    Job 0: parts 5+5+3=13 and 6+1+5=12; transport 13+1+2=16; assembly 16+4+4=24, on time.
+    Job 1: parts 13+1+4=18 and 12+7+1=20; transport 20+2+3=25; assembly 25+1+2=28, 8 late.
+    """
+    shop = afs.Instance(**BY_HAND)
+    timed = afs.schedule(shop, [2, 0, 1])
+    assert timed.end.tolist() == [[5, 6, 9, 15], [13, 12, 16, 24], [18, 20, 25, 28]]
+    assert timed.start.tolist() == [[3, 0, 8, 10], [10, 7, 14, 20], [14, 19, 22, 26]]
+    assert timed.setup_start.tolist() == [[0, 0, 6, 9], [5, 6, 13, 16], [13, 12, 20, 25]]
+    assert afs.evaluate(shop, [2, 0, 1]) == (67, 25)
+    assert afs.operators.sweep(shop, [2, 1], 0).objectives[1].tolist() == [67, 25]
+
+
+def test_a_square_setup_matrix_means_no_first_setup():
+    square = afs.Instance([[1], [1]], assembly_setups=[[0, 5], [7, 0]])
+    assert afs.evaluate(square, [1, 0]) == (1 + 9, 0)
+
+
+def test_decimal_times_are_exact():
+    shop = afs.Instance([[0.1], [0.2]], due=[0.05, 0.3])
+    assert afs.evaluate(shop, [0, 1]) == (0.4, 0.05)
+    assert afs.solve(shop, evaluations=100).objectives.tolist() == [[0.4, 0.05]]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"parts": [1, 2, 3]}, "parts has shape"),
+        ({"transport": [1, 2]}, "transport has shape"),
+        ({"assembly": [1, np.nan, 2]}, r"assembly\[1\]"),
+        ({"parts": [[3, 5], [4, -1], [2, 6]]}, r"parts\[1, 1\]"),
+        ({"due": [1, 2, np.nan]}, r"due\[2\]"),
+        ({"part_setups": np.zeros((3, 4, 3))}, "part_setups has shape"),
+        ({"transport": ["a", "b", "c"]}, "transport"),
+        ({"transport": [1e18, 1, 1]}, "transport reaches"),
+    ],
+)
+def test_bad_times_are_named(change, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        afs.Instance(**BY_HAND | change)
+
+
+@pytest.mark.parametrize("sequence", [[0, 1], [0, 1, 1], [0, 1, 3], [0, 1, -1], [0, 1, 1.5]])
+def test_only_permutations_are_evaluated(sequence):
+    with pytest.raises(ValueError, match="permutation"):
+        afs.evaluate(afs.Instance(**BY_HAND), sequence)
+
+
+def test_an_instance_cannot_change():
+    parts = np.array([[1], [2]])
+    shop = afs.Instance(parts)
+    parts[0] = 9
+    assert shop.parts[0] == 1
+    with pytest.raises(ValueError, match="read-only"):
+        shop.parts[0] = 9
+    with pytest.raises(AttributeError, match="immutable"):
+        shop.due = [1, 2]
+    assert pickle.loads(pickle.dumps(shop)) == shop
+
+
+def test_a_shop_past_the_limit_is_refused_before_it_is_built():
+    with pytest.raises(ValueError, match="too large"):
+        afs.generate(10**6, 20)
+
+
+def test_the_generator_follows_the_papers_recipe():
+    shop = afs.generate(200, 10, 1)
+    mean = np.mean([*shop.parts.ravel(), *shop.transport, *shop.assembly])
+    assert (shop.parts.min(), shop.parts.max()) == (0, 99)
+    assert (shop.part_setups.min(), shop.part_setups.max()) == (0, 49)
+    assert shop.transport_setups[-1].any()
+    assert 3 * mean - 1 <= shop.due.min() < 10 * mean
+    assert 195 * mean < shop.due.max() <= 202 * mean
+    assert shop == afs.generate(200, 10, 1) != afs.generate(200, 10, 2)
+
+
+def test_the_named_sets_share_no_instance():
+    assert len(set(afs.instance_names())) == 150
+    names = [name for group in afs.generator.SETS for name in afs.instance_names(group, [(30, 5)])]
+    assert len({afs.named(name).checksum for name in names}) == 40

@@ -1,0 +1,88 @@
+"""The measures on fronts small enough to work by hand, and the statistics on the paper's tables."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+
+from afs import measures, stats
+from afs.study import score
+
+BEST, OTHER = [[0, 100], [4, 40], [10, 0]], [[4, 40], [12, 10]]
+PAPER = pd.read_csv(Path(__file__).parents[1] / "data" / "paper_tables.csv", index_col=[0, 1, 2])
+
+
+def test_distances_by_hand():
+    """With Δ = (10, 100), the three best points are 0.4, 0 and max(0.2, 0.1) away."""
+    assert measures.average_distance(OTHER, BEST) == pytest.approx(20)
+    assert measures.epsilon(OTHER, BEST) == pytest.approx(40)
+    assert measures.igd_plus(OTHER, BEST) == pytest.approx(100 * (0.4 + np.hypot(0.2, 0.1)) / 3)
+    assert measures.average_distance(BEST, BEST) == 0
+
+
+def test_hypervolume_and_share_by_hand():
+    assert measures.reference_point([BEST, OTHER]) == pytest.approx([13.2, 110])
+    whole, part = 4 * 10 + 6 * 70 + 3.2 * 110, 8 * 70 + 1.2 * 100
+    assert measures.hypervolume_gap(OTHER, BEST) == pytest.approx(100 * (whole - part) / whole)
+    assert measures.share(OTHER, BEST) == pytest.approx(100 / 3)
+
+
+def test_merging_keeps_the_distinct_efficient_points():
+    assert measures.merge([OTHER, BEST, BEST]).tolist() == BEST
+
+
+def test_attainment_runs_from_the_best_run_to_the_worst():
+    runs = [[[1, 5], [5, 1]], [[3, 3]]]
+    assert measures.attainment(runs, 50).tolist() == [[1, 5], [3, 3], [5, 1]]
+    assert measures.attainment(runs, 100).tolist() == [[3, 5], [5, 3]]
+
+
+@pytest.mark.parametrize(("other", "d_av"), [([[5, 0]], 0), ([[9, 0]], 100), ([[6, 4], [7, 1]], 100)])
+def test_a_one_point_reference_set_without_tardiness_gives_numbers(other, d_av):
+    runs = pd.DataFrame(
+        {"instance": "x", "n": 1, "m": 1, "algorithm": ["a", "b"], "front": [[[5, 0]], other]}
+    )
+    scores = score(runs).set_index("algorithm")
+    assert scores["flat"].all()
+    assert scores["d_av"].tolist() == [0, d_av]
+    assert scores.loc["a", "h_star"] == 0
+    assert (scores.loc["b", "h_star"] > 0) == (d_av > 0)
+
+
+def test_pooling_merges_an_algorithms_runs():
+    fronts = [BEST[:1], BEST[1:], OTHER, OTHER]
+    runs = pd.DataFrame(
+        {"instance": "x", "n": 1, "m": 1, "algorithm": [*"aabb"], "seed": [1, 2] * 2, "front": fronts}
+    )
+    assert score(runs)["share"].round().tolist() == [100, 33]
+    assert score(runs, pooled=False)["share"].round().tolist() == [33, 67, 33, 33]
+
+
+def test_the_papers_limit_is_fishers_and_not_tukeys():
+    assert stats.pairwise_limit(PAPER.loc["d_av"], "lsd") == pytest.approx(3.07722, abs=5e-6)
+    assert stats.pairwise_limit(PAPER.loc["d_av"], "tukey") == pytest.approx(3.70455, abs=5e-6)
+    assert stats.pairwise_limit(PAPER.loc["h_star"], "lsd") == pytest.approx(2.32687, abs=5e-6)
+    differences = stats.contrasts(PAPER.loc["d_av"])["difference"]
+    assert differences.tolist() == pytest.approx([-13.1333, 14.1287, 27.262], abs=5e-5)
+
+
+def test_tukeys_limit_is_scipys():
+    table = PAPER.loc["h_star"]
+    found = scipy.stats.tukey_hsd(*table.to_numpy().T).confidence_interval()
+    assert stats.pairwise_limit(table) == pytest.approx((found.high - found.low)[0, 1] / 2)
+
+
+def test_paired_tests_on_a_clean_sweep():
+    tests = stats.paired_tests(PAPER.loc["h_star"])
+    assert tests["effect"].tolist() == [-1, 1, 1]
+    assert tests["p"].tolist() == pytest.approx([3 * 2 / 2**15] * 3)
+    assert ((tests["low"] < tests["difference"]) & (tests["difference"] < tests["high"])).all()
+    assert stats.friedman(PAPER.loc["h_star"]) == pytest.approx((np.exp(-15), 1))
+
+
+@pytest.mark.filterwarnings("error")
+def test_equal_algorithms_do_not_differ():
+    table = pd.DataFrame(np.zeros((5, 3)))
+    assert stats.kruskal(table) == stats.friedman(table)[0] == stats.paired_tests(table)["p"].min() == 1

@@ -1,0 +1,78 @@
+"""The lists of dependencies agree, and the package works where it is installed."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import afs
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = PROJECT["optional-dependencies"]
+
+
+def python(program, folder, **env):
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=folder, env=os.environ | env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_every_requirement_is_pinned_to_a_version_that_it_allows():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
+    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
+    for needed in map(Requirement, PROJECT["dependencies"] + sum(EXTRAS.values(), [])):
+        assert needed.name == "afs" or pins[canonicalize_name(needed.name)] in needed.specifier
+
+
+def test_the_conda_environment_installs_this_project_with_those_pins():
+    python_version, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python_version == "python=" + PROJECT["requires-python"].removeprefix(">=")
+    assert pip["pip"] == ["-c constraints.txt", f"-e .[{','.join(name for name in EXTRAS if name != 'dev')}]"]
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """The wheel, unpacked far from the checkout."""
+    shutil.copytree(ROOT / "afs", tmp_path / "source" / "afs", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path / "source")
+    python("from setuptools import build_meta; build_meta.build_wheel('..')", tmp_path / "source")
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    return tmp_path / "site"
+
+
+def test_a_read_only_install_solves_alike_for_a_processor_without_wide_vectors(installed):
+    blocked = installed / "afs" / "kernels" / "__pycache__"
+    blocked.touch()  # a file in the folder's place stops root too
+    program = """
+import sys, afs.cli
+afs.cli.main(["example", "shop.xlsx"])
+result = afs.solve(afs.generate(70, 6, 1), evaluations=300_000)
+assert not {"distributed", "papermill", "seaborn", "ipywidgets"} & set(sys.modules)
+print(afs.__file__, afs.read("shop.xlsx").n > 0, result.sequences.tolist())
+"""
+    said = python(
+        program, installed, XDG_CACHE_HOME=str(blocked), NUMBA_CACHE_DIR="", NUMBA_CPU_NAME="generic"
+    )
+    here = afs.solve(afs.generate(70, 6, 1), evaluations=300_000)
+    assert said.endswith(f"{installed / 'afs' / '__init__.py'} True {here.sequences.tolist()}")
+
+
+def test_a_cached_kernel_follows_a_change_in_another_file(installed):
+    program = "from afs.operators import mutate; print(mutate(range(50)).tolist())"
+    before = python(program, installed, NUMBA_CACHE_DIR="")
+    assert list(installed.glob("afs/kernels/__pycache__/afs-*/**/*.nbc"))
+    callee = installed / "afs" / "kernels" / "rng.py"
+    callee.write_text(callee.read_text().replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17 + 2"))
+    assert python(program, installed, NUMBA_CACHE_DIR="") != before
