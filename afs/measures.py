@@ -26,7 +26,7 @@ __all__ = [
 Scaling: TypeAlias = Literal["reference", "compared", "values"]
 
 
-def as_points(name: str, values: ArrayLike) -> NDArray[Any]:
+def as_points(name: str, values: Any) -> NDArray[Any]:
     points = np.asarray(values)
     if points.ndim != 2 or points.shape[1] != 2 or points.dtype.kind not in "iuf" or not len(points):
         raise ValueError(f"{name} must be one or more pairs of numbers: flowtime and tardiness")

@@ -81,9 +81,19 @@ def solve(
         ticks = problem.score(sequences) + [0, problem.overdue]
         objectives = from_ticks(ticks, shop.scale)
         best = efficient(objectives)
-        front = frozen(objectives[best]), frozen(sequences[best, : shop.n].astype(np.int64))
-        spent = search.evaluations, search.iterations, clock.seconds, clock.cpu_seconds
-        return Result(shop, algorithm, asdict(settings), seed, *front, *spent, proven=search.proven)
+        return Result(
+            shop,
+            algorithm,
+            asdict(settings),
+            seed,
+            frozen(objectives[best]),
+            frozen(sequences[best, : shop.n].astype(np.int64)),
+            search.evaluations,
+            search.iterations,
+            clock.seconds,
+            clock.cpu_seconds,
+            proven=search.proven,
+        )
 
     next_watch = WATCH_SECONDS / 10
     with noting_interrupts() as interrupt:

@@ -29,8 +29,8 @@ OFFLINE = [
 
 # Least flowtime wants the short jobs first, and least tardiness the long ones.
 JOBS = """job,part 1,part 2,transport,assembly,due
-Gehäuse,9,4,1,2,12
-$x_1$,5,6,1,2,15
+$x_1$,9,4,1,2,10
+Gehäuse,5,6,1,2,18
 <b>,2,1,1,1,30
 007,1,2,1,1,5
 """
@@ -216,6 +216,6 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
         assert list(saved.job.unique()) == [exact.shop.jobs[job] for job in exact.sequences[point]]
         assert saved.end[saved.machine == "assembly"].sum() == exact.objectives[point, 0]
     late = app.locator("table", has_text="late by").locator("td:nth-child(2)")
-    expect(late).to_have_text(["$x_1$", "Gehäuse"])
+    expect(late).to_have_text(["$x_1$"])
     screenshot("own_shop")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)

@@ -1,6 +1,7 @@
 """NSGA-II as in section 3 of the paper, without and with Iterated Greedy."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Nsga2IgParameters(Nsga2Parameters):
 
 class Nsga2(Search):
     label = "NSGA-II"
-    Parameters: type[Nsga2Parameters] = Nsga2Parameters  # type: ignore[misc]
+    Parameters: ClassVar[type[Nsga2Parameters]] = Nsga2Parameters
 
     def __init__(self, problem: Problem, parameters: Nsga2Parameters, start: Start) -> None:
         self.problem, self.start = problem, start

@@ -32,7 +32,7 @@ def new_tree(tables: Tables) -> Tree:
     due = least[:, :, DUE].copy()
     np.cumsum(least, axis=1, out=least)
     least[:, :, DUE] = due
-    by_depth = (zeros(np.int64, n + 1) for _ in range(2))
+    by_depth = zeros(np.int64, n + 1), zeros(np.int64, n + 1)
     now = record(depth=0, waiting=2**n - 1, evaluations=0)
     return Tree(
         least,

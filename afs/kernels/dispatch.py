@@ -26,7 +26,7 @@ def dispatch(shop: OneMachine, thrift: float, urgency: float, sequence: Buffer) 
     for place in range(n):
         links, chosen, least = shop.links[before], place, np.inf
         for index in range(place, n):
-            job = np.uint16(waiting[index])
+            job = waiting[index] & 0x7FFF  # tells Numba that it is no negative index
             cost = thrift * links[job] + shop.times[job] + urgency * max(0.0, shop.due[job] - now)
             if cost < least:
                 chosen, least = index, cost

@@ -64,16 +64,11 @@ class Sweep(NamedTuple):
 
 def new_sweep(tables: Tables) -> Sweep:
     line, lane, width = new_timeline(tables), tables.rows.dtype, tables.width
-    return Sweep(
-        line,
-        *(by_position(line.offsets, line.stride) for _ in range(2)),
-        *(zeros(lane, width, LANES) for _ in range(2)),
-        zeros(lane, width, line.stride),
-        *(zeros(lane, width) for _ in range(2)),
-        zeros(np.int64, width),
-        *(zeros(lane, line.stride) for _ in range(2)),
-        *(zeros(tables.totals.dtype, line.stride) for _ in range(2)),
-    )
+    rows = by_position(line.offsets, line.stride), by_position(line.offsets, line.stride)
+    transposed = zeros(lane, width, LANES), zeros(lane, width, LANES)
+    shifts = zeros(lane, width, line.stride), zeros(lane, width), zeros(lane, width), zeros(np.int64, width)
+    idle, sums = zeros(lane, 2, line.stride), zeros(tables.totals.dtype, 2, line.stride)
+    return Sweep(line, *rows, *transposed, *shifts, idle[0], idle[1], sums[0], sums[1])
 
 
 @inline

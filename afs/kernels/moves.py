@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from afs.kernels.compiler import inline, routine
 from afs.kernels.insertion import sweep_window
 from afs.kernels.lanes import Sweep, new_sweep
@@ -71,12 +69,12 @@ def _pick_block(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
 
 @inline
 def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
-    n, rng, current, none = tables.n, mover.rng, mover.current, np.int64(-1)
+    n, rng, current = tables.n, mover.rng, mover.current
     wide = uniform(rng) < mix.wide
     if wide and n > 2 and uniform(rng) < mix.swaps:
         place = below(rng, n - 2)
         sweep_swaps(tables, mover.sweep, current, place)
-        return Move(place, none + 1, place + 2 + SWAP_LANE, n + SWAP_LANE, none)
+        return Move(place, 0, place + 2 + SWAP_LANE, n + SWAP_LANE, -1)
     place, size = _pick_block(mover, mix, n)
     turned, length = size > 1 and uniform(rng) < mix.reversals, n - size
     for index in range(size):
@@ -89,7 +87,7 @@ def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
         first = max(0, first) // LANES * LANES
         end = min(end, first + WINDOW)
     sweep_window(tables, mover.sweep, mover.rest, length, mover.block, size, first, end)
-    return Move(place, size, first, end, none if turned else place)
+    return Move(place, size, first, end, -1 if turned else place)
 
 
 @routine

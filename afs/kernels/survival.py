@@ -30,8 +30,8 @@ def new_pool(capacity: int) -> Pool:
         return zeros(dtype, capacity + 2)
 
     members = numbers(), numbers(), numbers(), numbers(), numbers(np.float64)
-    scratch = (numbers() for _ in range(5))
-    return Pool(*members, record(size=0, parents=0, best=0), *scratch, numbers(np.float64))
+    scratch = numbers(), numbers(), numbers(), numbers(), numbers(), numbers(np.float64)
+    return Pool(*members, record(size=0, parents=0, best=0), *scratch)
 
 
 @inline

@@ -106,6 +106,7 @@ class Panel:
 
         self._say(f"Run {run} is searching.")
         self.board.offer_points(None)
+        self.board.list_runs(self._runs())
         self._listed = self._picked = self._drawn = None
         search = _in_thread(lambda: afs.solve(shop, progress=False, watch=watch, **arguments))
         while not wait([search], FRAME_SECONDS).done:

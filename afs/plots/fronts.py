@@ -96,7 +96,7 @@ def objective_axes(ax: Axes, points: NDArray[Any]) -> None:
 def _overview(ax: Axes, front: NDArray[Any], everything: NDArray[Any], colour: str) -> Axes:
     """An inset in the dominated corner, with the front at the scale of the marks."""
     least, span = front.min(axis=0), np.ptp(front, axis=0)
-    low, high = least - 0.07 * span, least + 1.65 * span
+    low, high = least - 0.07 * span, least + 1.55 * span
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     inset = ax.inset_axes((0.7, 0.67, 0.29, 0.29))
     staircase(inset, front, colour, "o").set_markersize(3)
