@@ -15,7 +15,6 @@ from afs.kernels.moves import Mix
 from afs.kernels.tables import new_sequences
 
 BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5
-WIDE_POSITIONS = 60  # wide sweeps get rarer with n, so that they add about this many positions to a step
 SETUP_HEAVY = 0.3  # the share of setups in the load from which swaps no longer pay
 THRIFTS, URGENCIES = (2.0, 6.0), (0, 0.1, 0.3, 0.6, 1, 2, 4, 16)
 LONGEST_LINK = 16_000  # fits 16 bits
@@ -56,4 +55,4 @@ def mix_for(shop: OneMachine) -> Mix:
     symmetry = max(0, 1 - opposite / unrelated) if unrelated else 0
     setups = int(shop.links.sum(dtype=np.int64)) / n
     swaps = SWAPS * max(0, 1 - setups / max(1, setups + math.fsum(shop.times)) / SETUP_HEAVY)
-    return Mix(WIDE_POSITIONS / n, swaps, BLOCKS, REVERSALS * symmetry, PICKS, shop.links)
+    return Mix(swaps, BLOCKS, REVERSALS * symmetry, PICKS, shop.links)

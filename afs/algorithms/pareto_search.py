@@ -32,7 +32,6 @@ PARTS = {
     "nothing": {},
     "blocks": {"blocks": 0.0},
     "guidance": {"picks": 1},
-    "windows": {"wide": 1.0},
     "swaps": {"swaps": 0.0},
     "reversals": {"reversals": 0.0},
     "dispatch": {},

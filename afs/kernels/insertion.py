@@ -1,7 +1,5 @@
 """The insertion sweep: both objectives of a job, or a block of jobs, at every position of a sequence."""
 
-import numpy as np
-
 from afs.kernels.compiler import inline, routine
 from afs.kernels.lanes import Progress, Sweep, finish_times, follow, store_progress
 from afs.kernels.memory import Buffer, at
@@ -47,7 +45,7 @@ def list_rows(tables: Tables, sweep: Sweep, sequence: Buffer, length: int, head:
         store(sweep.leaving, lane, (jobs + tail * tables.n) * tables.width)
 
 
-@inline
+@routine
 def sweep_insertions(
     tables: Tables, sweep: Sweep, sequence: Buffer, length: int, jobs: Buffer, count: int
 ) -> None:
@@ -55,27 +53,12 @@ def sweep_insertions(
 
     The answers are in `sweep.flowtime` and `sweep.tardiness`. Takes O(n m + n^2 / 16) vector steps.
     """
-    sweep_window(tables, sweep, sequence, length, jobs, count, np.int64(0), length + 1)
-
-
-@routine
-def sweep_window(
-    tables: Tables,
-    sweep: Sweep,
-    sequence: Buffer,
-    length: int,
-    jobs: Buffer,
-    count: int,
-    first: int,
-    end: int,
-) -> None:
-    """The insertion sweep for positions first..end-1 alone, where `first` starts a vector."""
     line = sweep.line
     list_rows(tables, sweep, sequence, length, jobs[0], jobs[count - 1])
     flowtime_rest, tardiness_rest = lay_out(tables, line, sequence, length)
     flowtime_rest -= line.idle_sum[length - 1]
     tardiness_rest -= line.late_sum[length - 1]
-    for lane in range(first, end, LANES):
+    for lane in range(0, length + 1, LANES):
         fetch(tables, at(sweep.arriving, lane), sweep.into)
         fetch(tables, at(sweep.leaving, lane), sweep.out_of)
         start = Progress(
@@ -107,7 +90,7 @@ def sweep_window(
             flowtime += widened(tables.totals, assembly)
             tardiness += widened(tables.totals, larger(assembly - times[DUE], 0))
         rejoin(tables, sweep, lane, length, done, transport, assembly, flowtime, tardiness)
-    follow(tables, sweep, first + 1, length, first, min(end, length - 1), False)
+    follow(tables, sweep, 1, length, 0, length - 1, False)
 
 
 @inline

@@ -3,23 +3,20 @@
 from typing import NamedTuple
 
 from afs.kernels.compiler import inline, routine
-from afs.kernels.insertion import sweep_window
+from afs.kernels.insertion import sweep_insertions
 from afs.kernels.lanes import Sweep, new_sweep
 from afs.kernels.memory import Buffer, at, copy
 from afs.kernels.rng import below, uniform
 from afs.kernels.swaps import SWAP_LANE, sweep_swaps
 from afs.kernels.tables import Tables, insert_into, new_sequences
-from afs.kernels.vectors import LANES
 
 LONGEST_BLOCK = 28
-WINDOW = 2 * LANES
 
 
 class Mix(NamedTuple):
     """How often each kind of move is tried."""
 
-    wide: float  # sweeps over all positions; the others stay in a window round the block
-    swaps: float  # of the wide sweeps
+    swaps: float  # of all moves
     blocks: float  # of the insertions
     reversals: float  # of the blocks
     picks: int  # at most so many blocks are drawn, and the one whose removal saves most setup is moved
@@ -70,8 +67,7 @@ def _pick_block(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
 @inline
 def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
     n, rng, current = tables.n, mover.rng, mover.current
-    wide = uniform(rng) < mix.wide
-    if wide and n > 2 and uniform(rng) < mix.swaps:
+    if n > 2 and uniform(rng) < mix.swaps:
         place = below(rng, n - 2)
         sweep_swaps(tables, mover.sweep, current, place)
         return Move(place, 0, place + 2 + SWAP_LANE, n + SWAP_LANE, -1)
@@ -81,13 +77,8 @@ def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
         mover.block[index] = current[place + (size - 1 - index if turned else index)]
     copy(mover.rest, current, place)
     copy(at(mover.rest, place), at(current, place + size), length - place)
-    first, end = 0, length + 1
-    if not wide:
-        first = min(place - below(rng, WINDOW) + LANES // 2, end - WINDOW + LANES - 1)
-        first = max(0, first) // LANES * LANES
-        end = min(end, first + WINDOW)
-    sweep_window(tables, mover.sweep, mover.rest, length, mover.block, size, first, end)
-    return Move(place, size, first, end, -1 if turned else place)
+    sweep_insertions(tables, mover.sweep, mover.rest, length, mover.block, size)
+    return Move(place, size, 0, length + 1, -1 if turned else place)
 
 
 @routine
