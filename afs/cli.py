@@ -52,7 +52,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         workers=arguments.workers,
         # Starting from the usual orders keeps the front from being worse than they are.
-        initial=None if algorithm == "grasp" else [timed.sequence for timed in usual.values()],
+        initial=[timed.sequence for timed in usual.values()],
     )
     status = _print(as_json(result, usual, notices) if arguments.json else as_text(result, usual))
     if arguments.out:

@@ -25,6 +25,8 @@ class Outcome(NamedTuple):
 
     @property
     def steps_per_second(self) -> float:
+        if not self.steps:
+            raise SystemExit("the C++ spent all its time on construction; give more --seconds")
         return self.steps / (self.seconds - self.construction_seconds)
 
 

@@ -39,9 +39,11 @@ def against_exact(count: int = 8) -> pd.DataFrame:
         f"12 × {m}": [afs.named(name) for name in afs.instance_names("validation", [(12, m)], count)]
         for m in (5, 20)
     }
-    # Where setups are all there is, the bound knows least.
+    # The bound knows least where little but the setups tells one order from another.
     kinds["12 × 20, setups only"] = [
-        afs.Instance(0 * shop.parts, None, None, shop.due // 2, shop.part_setups, shop.transport_setups)
+        afs.Instance(
+            np.full((12, 20), 200), None, None, shop.due * 5, shop.part_setups // 4, shop.transport_setups
+        )
         for shop in kinds["12 × 20"][:2]
     ]
     rows = {}

@@ -94,19 +94,21 @@ def pymoo_rate(shop: afs.Instance, seconds: float) -> float:
     return generations / spent
 
 
-def check_agreement(shop: afs.Instance) -> None:
+def check_agreement(shop: afs.Instance, start: baseline.Outcome) -> None:
     """The C++ prints no sequences. But given no time it prints MOPE's front, which involves no chance."""
-    if not np.array_equal(baseline.run(shop, "nsga2", 0).front, operators.mope(shop).objectives):
+    if not np.array_equal(start.front, operators.mope(shop).objectives):
         raise SystemExit(f"the C++ and afs disagree on the MOPE front of {shop.name}")
 
 
 def measure(names: Sequence[str], seconds: float) -> pd.DataFrame:
     rows = {}
     for shop in map(afs.named, names):
-        check_agreement(shop)
+        start = baseline.run(shop, "nsga2", 0)
+        check_agreement(shop, start)
         sweeps = sweeps_per_second(shop, seconds)
-        construction = baseline.run(shop, "nsga2", 0).construction_seconds
-        plain_hybrid = baseline.run(shop, "nsga2_ig", construction + seconds).steps_per_second
+        plain_hybrid = baseline.run(
+            shop, "nsga2_ig", 1.2 * start.construction_seconds + seconds
+        ).steps_per_second
         hybrid, genetic = (generation_rate(shop, name, seconds) for name in ("nsga2_ig", "nsga2"))
         rows[f"{shop.n} × {shop.m}"] = {
             "sweep, µs": 1e6 / sweeps,

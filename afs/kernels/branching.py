@@ -18,6 +18,9 @@ class Tree(NamedTuple):
     finish: Buffer  # (depth, width) when each machine is done
     flowtime: Buffer  # by depth
     tardiness: Buffer
+    kept: int  # partial sequences for each subset and last job
+    seen: Buffer  # (subset, job, kept, width + 2): their finish, flowtime and tardiness
+    seen_count: Buffer
     now: Record
 
 
@@ -33,6 +36,7 @@ def new_tree(tables: Tables) -> Tree:
     np.cumsum(least, axis=1, out=least)
     least[:, :, DUE] = due
     by_depth = zeros(np.int64, n + 1), zeros(np.int64, n + 1)
+    kept = max(1, 128 // tables.width)
     now = record(depth=0, waiting=2**n - 1, evaluations=0)
     return Tree(
         least,
@@ -40,6 +44,9 @@ def new_tree(tables: Tables) -> Tree:
         zeros(np.int64, n + 1),
         zeros(rows.dtype, n + 1, tables.width),
         *by_depth,
+        kept,
+        zeros(tables.totals.dtype, 2**n, n, kept, tables.width + 2),
+        zeros(np.int64, 2**n, n),
         now,
     )
 
@@ -52,6 +59,9 @@ def _bound(tables: Tables, tree: Tree, depth: int, waiting: int) -> tuple[int, i
         at(tree.least, waiting * tables.n * tables.width),
     )
     flowtime, tardiness = tree.flowtime[depth], tree.tardiness[depth]
+    # Every job must also pass the last two stages itself, once its parts are done.
+    whole = at(quickest, max(0, tables.n - depth - 1) * tables.width)
+    by_parts = flowtime + (whole[TRANSPORT] + whole[ASSEMBLY] if waiting else 0)
     transport = assembly = 0
     for rank in range(tables.n - depth):
         least, done = at(quickest, rank * tables.width), 0
@@ -59,9 +69,29 @@ def _bound(tables: Tables, tree: Tree, depth: int, waiting: int) -> tuple[int, i
             done = max(done, finish[column] + least[column])
         transport = max(max(done, transport) + quickest[TRANSPORT], finish[TRANSPORT] + least[TRANSPORT])
         assembly = max(max(transport, assembly) + quickest[ASSEMBLY], finish[ASSEMBLY] + least[ASSEMBLY])
-        flowtime += assembly
+        flowtime, by_parts = flowtime + assembly, by_parts + done
         tardiness += max(0, assembly - least[DUE])
-    return flowtime, tardiness
+    return max(flowtime, by_parts), tardiness
+
+
+@inline
+def _seen_better(tables: Tables, tree: Tree, depth: int, waiting: int, job: int) -> bool:
+    """Did another order of the same jobs, with the same last, do as well in all? If not, note this one."""
+    size, finish = tables.width + 2, at(tree.finish, depth * tables.width)
+    state = waiting * tables.n + job
+    seen, count = at(tree.seen, state * tree.kept * size), tree.seen_count[state]
+    for index in range(min(count, tree.kept)):
+        other = at(seen, index * size)
+        better = other[size - 2] <= tree.flowtime[depth] and other[size - 1] <= tree.tardiness[depth]
+        for column in range(tables.columns if better else 0):
+            better &= other[column] <= finish[column]
+        if better:
+            return True
+    own, tree.seen_count[state] = at(seen, count % tree.kept * size), count + 1
+    for column in range(tables.columns):
+        own[column] = finish[column]
+    own[size - 2], own[size - 1] = tree.flowtime[depth], tree.tardiness[depth]
+    return False
 
 
 @kernel
@@ -95,5 +125,7 @@ def branch(tables: Tables, tree: Tree, archive: Archive, until: int) -> None:
         flowtime, tardiness = _bound(tables, tree, depth + 1, waiting)
         if depth + 1 == n:
             keep(archive, n, tree.path, flowtime, tardiness)
-        elif not covers(archive.front, flowtime, tardiness):
+        elif covers(archive.front, flowtime, tardiness):
+            continue
+        elif not _seen_better(tables, tree, depth + 1, waiting, job):
             now.depth, now.waiting, tree.next_job[depth + 1] = depth + 1, waiting, 0
