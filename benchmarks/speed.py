@@ -19,6 +19,8 @@ from afs.kernels.rng import new_rng
 from afs.kernels.tables import Tables
 from benchmarks import baseline
 
+TURNS = 7
+
 
 @kernel
 def repeat_sweeps(tables: Tables, sweep: Sweep, rebuild: Rebuild, rng: Buffer, count: int) -> None:
@@ -105,14 +107,21 @@ def measure(names: Sequence[str], seconds: float) -> pd.DataFrame:
     for shop in map(afs.named, names):
         start = baseline.run(shop, "nsga2", 0)
         check_agreement(shop, start)
-        sweeps = sweeps_per_second(shop, seconds)
+        # In turns, since a shared core changes its pace from one second to the next.
+        turns = [
+            (
+                sweeps_per_second(shop, seconds / TURNS),
+                baseline.run(shop, "sweep", seconds / TURNS).steps_per_second,
+            )
+            for _ in range(TURNS)
+        ]
         plain_hybrid = baseline.run(
             shop, "nsga2_ig", 1.2 * start.construction_seconds + seconds
         ).steps_per_second
         hybrid, genetic = (generation_rate(shop, name, seconds) for name in ("nsga2_ig", "nsga2"))
         rows[f"{shop.n} × {shop.m}"] = {
-            "sweep, µs": 1e6 / sweeps,
-            "sweeps against C++": sweeps / baseline.run(shop, "sweep", seconds).steps_per_second,
+            "sweep, µs": 1e6 / np.median([ours for ours, _ in turns]),
+            "sweeps against C++": np.median([ours / plain for ours, plain in turns]),
             "NSGA2-IG generation, µs": 1e6 / hybrid,
             "NSGA2-IG against C++": hybrid / plain_hybrid,
             "NSGA-II generation, µs": 1e6 / genetic,
