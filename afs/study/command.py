@@ -20,7 +20,7 @@ from afs.study.profiles import PROFILES
 from afs.study.runs import Run
 from afs.study.store import Store
 from afs.study.study import Study, StudyError, locked
-from afs.study.workers import cores
+from afs.study.workers import compile_side_by_side, cores
 
 VERIFY_SECONDS = 60.0
 
@@ -77,6 +77,8 @@ def _do(checkout: Path, options: argparse.Namespace) -> int:
         raise StudyError("the checkout holds the report of the unchanged `full` profile; give another --out")
     runs = [run for notebook in notebooks for run in notebook.design(out, values)]
     print("Checking which runs are stored. The first time, this compiles the kernels.", flush=True)
+    # One algorithm for each set of kernels.
+    compile_side_by_side(["nsga2_ig", "pareto_search", "grasp", "exact"], options.workers)
     study = Study(out / "data", options.workers, options.scheduler, published_for(profile))
     _announce(profile, runs, runs if options.fresh else study.missing(runs), [out, checkout], options.workers)
     if options.dry_run:

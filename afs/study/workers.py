@@ -1,9 +1,12 @@
 """Where runs are performed: in threads here, or on a Dask cluster. Both yield runs as they finish."""
 
 import os
+import subprocess
+import sys
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
 from typing import TypeAlias
 
 from afs.study.runs import Outcome, Run, perform
@@ -15,6 +18,20 @@ CONNECT_SECONDS = 10
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def compile_side_by_side(algorithms: Iterable[str], workers: int) -> None:
+    """Fill the disk cache. That takes processes, since one process compiles one function at a time."""
+
+    def compile_one(algorithm: str) -> None:
+        command = [sys.executable, "-c", f"import afs; afs.warm_up({algorithm!r})"]
+        subprocess.run(
+            command, cwd=Path(__file__).parents[2], capture_output=True
+        )  # a failure shows again later
+
+    if workers > 1:
+        with ThreadPoolExecutor(workers) as pool:
+            pool.map(compile_one, algorithms)
 
 
 def in_threads(runs: Sequence[Run], workers: int) -> Finished:
