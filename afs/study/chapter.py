@@ -21,10 +21,12 @@ CHECKOUT_VARIABLE = "AFS_CHECKOUT"
 
 
 class Chapter:
-    """Args:
-    profile: "smoke", "quick", "full" or "paper".
-    out: the folder for figures and data; by default out/<profile> in the checkout.
-    scale: `sizes`, `per_size`, `runs` or `evaluations_per_job`, in place of the profile's.
+    """One notebook's link to the study.
+
+    Args:
+        profile: "smoke", "quick", "full" or "paper".
+        out: the folder for figures and data; by default out/<profile> in the checkout.
+        scale: `sizes`, `per_size`, `runs` or `evaluations_per_job`, in place of the profile's.
     """
 
     def __init__(self, profile: str, out: str | os.PathLike[str] | None = None, **scale: Any) -> None:
