@@ -98,10 +98,9 @@ def test_the_best_known_front_merges_all_runs(tmp_path):
 @pytest.mark.parametrize("table", ["runs.csv", "fronts.csv"])
 def test_a_table_cut_anywhere_resumes_to_the_same(tmp_path, table):
     Study(tmp_path).run(FEW)
-    whole, size = contents(tmp_path), (tmp_path / table).stat().st_size
-    for cut in (0, 5, size // 3, size // 2, size - 2, size - 1):
-        with (tmp_path / table).open("r+b") as file:
-            file.truncate(cut)
+    whole, path = contents(tmp_path), tmp_path / table
+    for cut in (0, 5, 200, 400, -2, -1):
+        path.write_bytes(path.read_bytes()[:cut])
         assert Study(tmp_path).missing(FEW)
         Study(tmp_path).run(FEW)
         assert contents(tmp_path) == whole
