@@ -24,6 +24,7 @@ a { color: #0072B2; } img { max-width: 100%; } p, li { max-width: 50rem; } pre, 
 table { border-collapse: collapse; font-size: .88rem; margin: 1rem 0; }
 th, td { padding: .2rem .6rem; border-bottom: 1px solid #e6e6e6; }
 .dataframe td { text-align: right; } .dataframe tbody th { text-align: left; vertical-align: top; }
+math[display=block] { margin: .8rem 0; }
 summary { color: #767676; font-size: .8rem; cursor: pointer; } pre { padding: .6rem; font-size: .8rem; }
 """
 
