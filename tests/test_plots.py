@@ -5,13 +5,14 @@ import subprocess
 import sys
 from itertools import combinations
 
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
 import afs
-from afs.plots import COLOURS, LABELS, MARKERS, gantt_figure, plot_fronts, plot_gantt, plot_result
+from afs.plots import COLOURS, LABELS, MARKERS, gantt_figure, plot_fronts, plot_gantt, plot_result, use_style
 
 FRONT = np.array([[100_000, 9000], [100_200, 8000], [100_500, 7600], [102_000, 7300]])
 # The first of these is no valid formula, so drawing fails if it is read as one.
@@ -166,3 +167,11 @@ def test_files_are_the_same_on_another_day_and_need_neither_display_nor_global_s
         first = (tmp_path / "1" / name).read_bytes()
         assert first == (tmp_path / "2" / name).read_bytes()
         assert b"atplotlib" not in first
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_gantt_chart_shows_alike_twice_under_the_projects_style():
+    with matplotlib.rc_context():
+        use_style()
+        figure = gantt_figure(afs.schedule(afs.generate(5, 2), range(5)))
+        assert figure._repr_png_() == figure._repr_png_()

@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -11,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from afs.plots.style import GRID
+from afs.plots.style import GRID, SAVING
 
 # Names come from users' files, where "$x_1$" is a name and no formula.
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -39,7 +40,8 @@ def new_axes(width: float = 6.4, height: float = 4.0, layout: Any = "constrained
 
 def png_bytes(figure: Figure) -> bytes:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=100, metadata={"Software": None})
+    with mpl.rc_context(SAVING):
+        figure.savefig(picture, format="png", dpi=100, metadata={"Software": None})
     return picture.getvalue()
 
 

@@ -25,9 +25,8 @@ def compile_side_by_side(algorithms: Iterable[str], workers: int) -> None:
 
     def compile_one(algorithm: str) -> None:
         command = [sys.executable, "-c", f"import afs; afs.warm_up({algorithm!r})"]
-        subprocess.run(
-            command, cwd=Path(__file__).parents[2], capture_output=True
-        )  # a failure shows again later
+        # A failure shows again when this process loads the algorithm.
+        subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
 
     if workers > 1:
         with ThreadPoolExecutor(workers) as pool:
