@@ -11,10 +11,10 @@ from pathlib import Path
 
 import afs
 from afs.files import ShopFileWarning, read
-from afs.files.answer import as_json, as_text, usual_orders
+from afs.files.cells.options import ROLES
 from afs.files.example import write_example
-from afs.files.export import prepare_folder, write_answer
-from afs.files.options import ROLES
+from afs.files.writing.answer import as_json, as_text, usual_orders
+from afs.files.writing.export import prepare_folder, write_answer
 
 
 def main(argv: Sequence[str] | None = None) -> int:

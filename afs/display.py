@@ -7,6 +7,7 @@ from typing import Any
 from afs.instance import Instance
 from afs.result import Result
 from afs.ticks import from_ticks
+from afs.wording import LABELS
 
 GAP = "…"
 # Jupyter would typeset a job named "$x$" as a formula. These are the classes that MathJax 2 and 3 skip.
@@ -37,8 +38,6 @@ def instance_html(shop: Instance) -> str:
 
 def result_html(result: Result) -> str:
     """How a front was found, and its ends and knee."""
-    from afs.plots import LABELS
-
     points, knee = len(result.objectives), result.knee
     summary = (
         f"{count(points, 'point')} from {count(result.evaluations, 'evaluation')} "

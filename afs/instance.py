@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from afs import ticks
+from afs import ticks, views
 from afs.ticks import as_numbers, from_ticks, frozen
 
 MAX_JOBS = 5_000
@@ -181,9 +181,7 @@ class Instance:
         return f"Instance({title}{self.n} jobs, {self.m} part machines)"
 
     def _repr_html_(self) -> str:
-        from afs.display import instance_html
-
-        return instance_html(self)
+        return views.instance_html(self)
 
 
 def check_shop(shop: object) -> None:

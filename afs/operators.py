@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 from afs.algorithms.base import Problem, flag
 from afs.algorithms.mope import Mope, begin_rebuild, rebuilt
 from afs.instance import MAX_JOBS, Instance, check_sequence, check_shop, whole_number
-from afs.kernels import singles
-from afs.kernels.memory import JOB, Buffer
-from afs.kernels.rebuild import advance_rebuild, new_rebuild
-from afs.kernels.rng import new_rng
-from afs.kernels.survival import Pool, new_pool
-from afs.kernels.tables import new_sequences
-from afs.kernels.variation import new_scratch
+from afs.kernels.machine.memory import JOB, Buffer
+from afs.kernels.machine.rng import new_rng
+from afs.kernels.paper import singles
+from afs.kernels.paper.rebuild import advance_rebuild, new_rebuild
+from afs.kernels.paper.survival import Pool, new_pool
+from afs.kernels.paper.variation import new_scratch
+from afs.kernels.scoring.tables import new_sequences
 from afs.measures import as_points
 from afs.ticks import as_numbers, from_ticks
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from afs import views
 from afs.instance import Instance
 from afs.timetable import Schedule, schedule
 
@@ -72,9 +73,7 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the front and mark its knee."""
-        from afs.plots import plot_result
-
-        return plot_result(self, ax=ax)
+        return views.plot_result(self, ax=ax)
 
     def __repr__(self) -> str:
         (least_flowtime, most_tardiness), (most_flowtime, least_tardiness) = self.objectives[[0, -1]]
@@ -85,6 +84,4 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        from afs.display import result_html
-
-        return result_html(self)
+        return views.result_html(self)

@@ -14,7 +14,7 @@ from afs.budget import Budget, Clock
 from afs.console import ProgressLine, noting_interrupts
 from afs.generator import generate
 from afs.instance import Instance, check_sequence, check_shop, whole_number
-from afs.kernels.tables import Types
+from afs.kernels.scoring.tables import Types
 from afs.measures import efficient
 from afs.result import Result
 from afs.ticks import from_ticks, frozen

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 import afs
-from afs.kernels.compiler import kernel
-from afs.kernels.memory import Buffer, pointers, zeros
-from afs.kernels.tables import PARTS
-from afs.kernels.transposition import CHUNK
-from afs.kernels.vectors import LANES, larger, load, store
+from afs.kernels.machine.compiler import kernel
+from afs.kernels.machine.memory import Buffer, pointers, zeros
+from afs.kernels.machine.vectors import LANES, larger, load, store
+from afs.kernels.scoring.tables import PARTS
+from afs.kernels.scoring.transposition import CHUNK
 from benchmarks.speed import sweeps_per_second
 
 LEADERS = 2  # machines that can lead at a job: the fewest that is usual

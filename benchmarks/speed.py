@@ -11,12 +11,12 @@ import afs
 from afs import operators
 from afs.algorithms import checked_parameters
 from afs.algorithms.base import Problem, Start
-from afs.kernels.compiler import kernel
-from afs.kernels.lanes import Sweep
-from afs.kernels.memory import Buffer, pointers
-from afs.kernels.rebuild import Rebuild, destroy, new_rebuild, partial_at, reinsert
-from afs.kernels.rng import new_rng
-from afs.kernels.tables import Tables
+from afs.kernels.machine.compiler import kernel
+from afs.kernels.machine.memory import Buffer, pointers
+from afs.kernels.machine.rng import new_rng
+from afs.kernels.paper.rebuild import Rebuild, destroy, new_rebuild, partial_at, reinsert
+from afs.kernels.scoring.lanes import Sweep
+from afs.kernels.scoring.tables import Tables
 from benchmarks import baseline
 
 TURNS = 7

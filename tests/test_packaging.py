@@ -73,6 +73,6 @@ def test_a_cached_kernel_follows_a_change_in_another_file(installed):
     program = "from afs.operators import mutate; print(mutate(range(50)).tolist())"
     before = python(program, installed, NUMBA_CACHE_DIR="")
     assert list(installed.glob("afs/kernels/__pycache__/afs-*/**/*.nbc"))
-    callee = installed / "afs" / "kernels" / "rng.py"
+    callee = installed / "afs" / "kernels" / "machine" / "rng.py"
     callee.write_text(callee.read_text().replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17 + 2"))
     assert python(program, installed, NUMBA_CACHE_DIR="") != before

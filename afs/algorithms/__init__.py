@@ -1,6 +1,5 @@
 """The table of algorithms, and what identifies a run of one."""
 
-import difflib
 import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -15,6 +14,7 @@ from afs.algorithms.nsga2 import Nsga2, Nsga2Ig
 from afs.algorithms.pareto_search import ParetoSearch
 from afs.generator import generate
 from afs.measures import efficient
+from afs.wording import LABELS, suggestion
 
 __all__ = ["ALGORITHMS", "DEFAULT_ALGORITHM", "fingerprint", "resolve_parameters"]
 
@@ -28,6 +28,8 @@ ALGORITHMS: Mapping[str, type[Search]] = MappingProxyType(
     }
 )
 DEFAULT_ALGORITHM = "pareto_search"
+for _name, _kind in ALGORITHMS.items():
+    _kind.label = LABELS[_name]
 
 # Jobs, machines and evaluations: long enough to get well past construction.
 _PROBES = ((9, 3, 20_000), (24, 6, 150_000), (45, 14, 300_000))
@@ -45,9 +47,8 @@ def checked_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) ->
     known = [field.name for field in fields(kind.Parameters)]
     for name in parameters:
         if name not in known:
-            close = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"it takes {', '.join(known) or 'none'}"
-            raise ValueError(f"unknown parameter {name!r} for algorithm {algorithm!r}; {hint}")
+            hint = suggestion(name, known, f"it takes {', '.join(known) or 'none'}")
+            raise ValueError(f"unknown parameter {name!r} for algorithm {algorithm!r}{hint}")
     return kind.Parameters(**parameters).checked(n)
 
 

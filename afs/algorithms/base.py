@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.instance import Instance
-from afs.kernels.lanes import new_sweep
-from afs.kernels.memory import Buffer
-from afs.kernels.tables import Types, new_sequences, new_tables
-from afs.kernels.timeline import evaluate_all
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.scoring.lanes import new_sweep
+from afs.kernels.scoring.tables import Types, new_sequences, new_tables
+from afs.kernels.scoring.timeline import evaluate_all
 
 NEVER = 2**62
 
@@ -72,7 +72,7 @@ class Start:
 class Search(ABC):
     """A run that goes in small steps. Where it is paused must not change where it goes."""
 
-    label: ClassVar[str]
+    label: ClassVar[str]  # from afs.wording
     Parameters: ClassVar[type[Parameters]] = Parameters
     revision: ClassVar[int] = 1  # raise it for a change of behaviour that short runs might not show
     max_jobs: ClassVar[int | None] = None

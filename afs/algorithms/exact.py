@@ -1,15 +1,14 @@
 """The proven Pareto front of a small shop."""
 
 from afs.algorithms.base import Parameters, Problem, Search, Start
-from afs.kernels.archive import archived, new_archive
-from afs.kernels.branching import branch, new_tree
-from afs.kernels.memory import Buffer
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.scoring.archive import archived, new_archive
+from afs.kernels.search.branching import branch, new_tree
 
 MAX_POINTS = 100_000
 
 
 class Exact(Search):
-    label = "Exact"
     max_jobs = 12
     finite = True
 

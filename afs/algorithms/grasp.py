@@ -6,10 +6,10 @@ import numpy as np
 
 from afs.algorithms.base import Parameters, Problem, Search, Start, flag, share
 from afs.instance import whole_number
-from afs.kernels.grasp import UNSCORED, WALK, Walks, advance_walks
-from afs.kernels.memory import Buffer
-from afs.kernels.rng import new_rng
-from afs.kernels.tables import new_sequences
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.machine.rng import new_rng
+from afs.kernels.paper.grasp import UNSCORED, WALK, Walks, advance_walks
+from afs.kernels.scoring.tables import new_sequences
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,6 @@ class GraspParameters(Parameters):
 
 
 class Grasp(Search):
-    label = "GRASP"
     Parameters = GraspParameters
 
     def __init__(self, problem: Problem, parameters: GraspParameters, start: Start) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from afs.algorithms.base import Problem
-from afs.kernels.memory import Buffer
-from afs.kernels.rebuild import Rebuild, advance_rebuild
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.paper.rebuild import Rebuild, advance_rebuild
 from afs.measures import efficient
 
 

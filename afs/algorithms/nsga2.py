@@ -8,10 +8,10 @@ import numpy as np
 from afs.algorithms.base import Parameters, Problem, Search, Start, flag, share
 from afs.algorithms.mope import Mope
 from afs.instance import whole_number
-from afs.kernels.genetic import Settings, evolve, new_population
-from afs.kernels.memory import Buffer
-from afs.kernels.rebuild import new_rebuild
-from afs.kernels.rng import new_rng
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.machine.rng import new_rng
+from afs.kernels.paper.genetic import Settings, evolve, new_population
+from afs.kernels.paper.rebuild import new_rebuild
 from afs.measures import efficient
 
 MAX_POPULATION = 10_000
@@ -52,7 +52,6 @@ class Nsga2IgParameters(Nsga2Parameters):
 
 
 class Nsga2(Search):
-    label = "NSGA-II"
     Parameters: ClassVar[type[Nsga2Parameters]] = Nsga2Parameters
 
     def __init__(self, problem: Problem, parameters: Nsga2Parameters, start: Start) -> None:
@@ -103,5 +102,4 @@ class Nsga2(Search):
 
 
 class Nsga2Ig(Nsga2):
-    label = "NSGA2-IG"
     Parameters = Nsga2IgParameters

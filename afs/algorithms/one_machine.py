@@ -9,10 +9,10 @@ from itertools import product
 import numpy as np
 
 from afs.algorithms.base import Problem
-from afs.kernels.dispatch import OneMachine, dispatch
-from afs.kernels.memory import Buffer
-from afs.kernels.moves import Mix
-from afs.kernels.tables import new_sequences
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.scoring.tables import new_sequences
+from afs.kernels.search.dispatch import OneMachine, dispatch
+from afs.kernels.search.moves import Mix
 
 BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5
 SETUP_HEAVY = 0.3  # the share of setups in the load from which swaps no longer pay

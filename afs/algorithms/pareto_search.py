@@ -16,10 +16,10 @@ import numpy as np
 
 from afs.algorithms.base import Parameters, Problem, Search, Start
 from afs.algorithms.one_machine import as_one_machine, dispatched, mix_for
-from afs.kernels.annealing import Chain, anneal, new_chain
-from afs.kernels.archive import archived, archived_points, fill, merge, new_archive
-from afs.kernels.memory import Buffer
-from afs.kernels.rng import new_rng
+from afs.kernels.machine.memory import Buffer
+from afs.kernels.machine.rng import new_rng
+from afs.kernels.scoring.archive import archived, archived_points, fill, merge, new_archive
+from afs.kernels.search.annealing import Chain, anneal, new_chain
 from afs.measures import efficient
 
 MAX_POINTS = 1_000
@@ -59,7 +59,6 @@ class Stage(NamedTuple):
 
 
 class ParetoSearch(Search):
-    label = "Pareto search"
     Parameters = ParetoParameters
 
     def __init__(self, problem: Problem, parameters: ParetoParameters, start: Start) -> None:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from afs.files.options import Options
-from afs.files.reader import build_shop
-from afs.files.saving import Rows, refuse_existing, save_csv, save_workbook
-from afs.files.table import Row, Table
+from afs.files.cells.options import Options
+from afs.files.cells.table import Row, Table
+from afs.files.reading.reader import build_shop
+from afs.files.writing.saving import Rows, refuse_existing, save_csv, save_workbook
 from afs.instance import Instance
 
 TITLE = "Invented example shop"

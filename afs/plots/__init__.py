@@ -8,7 +8,8 @@ and is freed like any other object. A notebook shows it as a cell's value; elsew
 from afs.plots.fronts import plot_fronts, plot_result
 from afs.plots.gantt import gantt_figure, plot_gantt
 from afs.plots.means import plot_means
-from afs.plots.style import COLOURS, LABELS, MARKERS, save_figure, use_style
+from afs.plots.style import COLOURS, MARKERS, save_figure, use_style
+from afs.wording import LABELS
 
 __all__ = [
     "COLOURS",

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from afs.measures import as_points
 from afs.plots.canvas import VERBATIM, add_legend, new_axes, plain_numbers, shorten, tidy
-from afs.plots.style import COLOURS, LABELS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
+from afs.plots.style import COLOURS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
+from afs.wording import LABELS
 
 # Marks go to an inset once they would leave the front less than this share of an axis.
 LEAST_SHARE = 0.3

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from afs.plots.canvas import new_axes, tidy
-from afs.plots.style import COLOURS, LABELS, MARKERS
+from afs.plots.style import COLOURS, MARKERS
+from afs.wording import LABELS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,13 +7,6 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-LABELS = {
-    "grasp": "GRASP",
-    "nsga2": "NSGA-II",
-    "nsga2_ig": "NSGA2-IG",
-    "pareto_search": "Pareto search",
-    "exact": "Exact",
-}
 # From Okabe and Ito's palette for colour-blind readers. The markers keep them apart in greyscale.
 COLOURS = {
     "grasp": "#E69F00",

@@ -1,7 +1,6 @@
 """The command line of run_all.py."""
 
 import argparse
-import difflib
 import os
 import sys
 import time
@@ -21,6 +20,7 @@ from afs.study.runs import Run
 from afs.study.store import Store
 from afs.study.study import Study, StudyError, locked
 from afs.study.workers import compile_side_by_side, cores
+from afs.wording import suggestion
 
 VERIFY_SECONDS = 60.0
 
@@ -105,9 +105,8 @@ def _parameters(pairs: Sequence[Sequence[str]], notebooks: Sequence[Notebook]) -
         if name in ("profile", "out"):
             raise StudyError(f"set {name} with --{name}, not with -p")
         if name not in known:
-            close = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"there are {', '.join(known)}"
-            raise StudyError(f"no notebook has the parameter {name!r}; {hint}")
+            hint = suggestion(name, known, f"there are {', '.join(known)}")
+            raise StudyError(f"no notebook has the parameter {name!r}{hint}")
         try:
             values[name] = _as_python(yaml.safe_load(text.replace("(", "[").replace(")", "]")))
         except yaml.YAMLError:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from afs.plots.style import LABELS
+from afs.wording import LABELS
 
 PAPER_ALGORITHMS = ["grasp", "nsga2", "nsga2_ig"]
 MEASURES = {"d_av": "d_av", "h_star": "H*"}

@@ -1,0 +1,1 @@
+"""From bytes to typed cells. It knows no shop."""

@@ -1,0 +1,90 @@
+"""Tell the jobs of a table from its totals rows and footnotes."""
+
+import math
+
+from afs.files.cells.names import says_total
+from afs.files.cells.table import Row, ShopFileError, Table, Unreadable, shown
+from afs.files.cells.times import Times
+
+Figures = list[float | None]
+
+
+def job_rows(times: Times, rows: list[Row], name_column: int, time_columns: list[int]) -> list[Row]:
+    """The rows that are jobs. A job may be called Total, so the figures decide and a notice tells."""
+    table = times.table
+    rows = without_footnotes(table, rows)
+    suspects = {row.number for row in rows if row.at(name_column) == "" or says_total(row.at(name_column))}
+    if not suspects and len(rows) < 4:
+        return rows
+    figures = {row.number: [_figure(times, row, column) for column in time_columns] for row in rows}
+    plain = [figures[row.number] for row in rows if row.number not in suspects]
+    jobs: list[Row] = []
+    section: list[Figures] = []  # since the last subtotal
+    for row in rows:
+        own, name = figures[row.number], row.at(name_column)
+        labelled = any(map(says_total, row.cells))
+        if row.number not in suspects:
+            if row is rows[-1] and len(section) > 2 and any(own) and _adds_up(own, section):
+                table.notice(f"{shown(name)} is read as a job, though its times are the column sums", row)
+            jobs.append(row)
+            section.append(own)
+        elif any(_adds_up(own, part) for part in (plain, section) if labelled or len(part) > 1):
+            if not (labelled or any(own) or any(isinstance(cell, Unreadable) for cell in row.cells)):
+                table.notice("ignored a row with neither a job nor times", row)
+            else:
+                table.notice("ignored a totals row", row)
+            section = []
+        elif labelled and row is rows[-1] and _towers(own, plain):
+            table.notice("ignored a totals row, though its times are not the column sums", row)
+        elif name == "":
+            raise table.error("the job has no name", row, name_column)
+        else:
+            table.notice(f"{shown(name)} is read as a job, since its times are not the column sums", row)
+            jobs.append(row)
+    return jobs
+
+
+def without_footnotes(table: Table, rows: list[Row]) -> list[Row]:
+    """Lone text is a note if it is a # comment, or ends the table after a gap or the totals."""
+    end = len(rows)
+    while end and len(rows[end - 1].filled()) == 1:
+        end -= 1
+    if 0 < end < len(rows):
+        last = rows[end - 1]
+        if rows[end].number == last.number + 1 and not any(map(says_total, last.cells)):
+            end = len(rows)
+    kept = []
+    for index, row in enumerate(rows):
+        first = row.at(row.filled()[0])
+        if index >= end > 0 or (len(row.filled()) == 1 and str(first).startswith("# ")):
+            table.notice(f"ignored the note {shown(first)}", row)
+        else:
+            kept.append(row)
+    return kept
+
+
+def _figure(times: Times, row: Row, column: int) -> float | None:
+    cell = row.at(column)
+    try:
+        return times.number(row, column)
+    except ShopFileError:
+        if says_total(cell) or (isinstance(cell, Unreadable) and cell.content.upper().startswith("=SU")):
+            return None  # the label, or SUM or SUBTOTAL without a stored value
+        return math.nan  # reported later, if the row is a job
+
+
+def _adds_up(own: Figures, others: list[Figures]) -> bool:
+    # Sums are often shown rounded.
+    return all(
+        figure is None or math.isclose(figure, sum(row[column] or 0 for row in others), rel_tol=0.005)
+        for column, figure in enumerate(own)
+    )
+
+
+def _towers(own: Figures, others: list[Figures]) -> bool:
+    """True of a total that is out of date, and of hardly any job."""
+    return len(others) > 1 and not any(
+        figure is not None and figure <= (row[column] or -1)
+        for row in others
+        for column, figure in enumerate(own)
+    )

@@ -1,0 +1,1 @@
+"""From shops and answers to files."""

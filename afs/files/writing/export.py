@@ -1,0 +1,108 @@
+"""Write schedules, and the folder that `afs solve --out` fills."""
+
+import io
+import math
+import re
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from afs.files.cells.table import Cell, FilePath
+from afs.files.writing.saving import Rows, save_bytes, save_table
+from afs.result import Result
+from afs.timetable import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ANSWER_FILE = re.compile(r"front\.(csv|xlsx|png)|point-\d+-(schedule\.(csv|xlsx)|gantt\.png)", re.IGNORECASE)
+SCHEDULE_TITLES = (
+    "position",
+    "job",
+    "machine",
+    "setup_start",
+    "setup_end",
+    "start",
+    "end",
+    "due",
+    "tardiness",
+)
+
+
+def write_schedule(schedule: Schedule, path: FilePath) -> None:
+    """Write a .csv or .xlsx file with a row for each job on each machine, replacing any of that name.
+
+    It has the columns of `Schedule.to_frame`, and in the rows of assembly the job's due date and tardiness.
+    """
+    if not isinstance(schedule, Schedule):
+        raise TypeError(
+            f"schedule must be a Schedule, as from result.schedule(), not {type(schedule).__name__}"
+        )
+    shop = schedule.shop
+    rows: list[list[Cell]] = [list(SCHEDULE_TITLES)]
+    for position, job in enumerate(schedule.sequence):
+        times = (array[position].tolist() for array in (schedule.setup_start, schedule.start, schedule.end))
+        for machine, setup_start, start, end in zip(schedule.machines, *times, strict=True):
+            rows.append([position + 1, shop.jobs[job], machine, setup_start, start, start, end, "", ""])
+        due = shop.due[job].item()
+        rows[-1][-2:] = "" if math.isinf(due) else due, schedule.job_tardiness[position].item()
+    save_table(path, "schedule", rows)
+
+
+def prepare_folder(folder: Path, inputs: Iterable[FilePath]) -> None:
+    """Make sure, before any solving, that the answer can be written and touches no input."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file; --out needs a folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(f"cannot write to the folder {folder}: {error.strerror}") from None
+    for path in _earlier_answer(folder):
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder, where the answer needs a file; choose another --out")
+        if path.exists() and any(path.samefile(source) for source in inputs):
+            raise ValueError(f"the answer would overwrite the input {path}; choose another --out")
+
+
+def write_answer(result: Result, usual: Mapping[str, Schedule], folder: Path, all_charts: bool) -> None:
+    """Write the front, every schedule, and the Gantt charts of the knee and the two ends or of all points."""
+    from afs.plots import gantt_figure, plot_result
+
+    for path in _earlier_answer(folder):  # points of a longer, older front would pass for new ones
+        path.unlink()
+    schedules = [result.schedule(point) for point in range(len(result.sequences))]
+    for ending in ("csv", "xlsx"):
+        save_table(folder / f"front.{ending}", "front", _front_rows(result, schedules))
+    marks = {name: (timed.flowtime, timed.tardiness) for name, timed in usual.items()}
+    _save_chart(folder / "front.png", plot_result(result, marks=marks).figure)  # type: ignore[arg-type]
+    digits = max(2, len(str(len(schedules))))
+    # The knee goes first: it is there even if the user does not wait for the rest.
+    for point in sorted(range(len(schedules)), key=lambda point: point != result.knee):
+        stem = f"point-{point + 1:0{digits}}"
+        for ending in ("csv", "xlsx"):
+            write_schedule(schedules[point], folder / f"{stem}-schedule.{ending}")
+        if all_charts or point in (0, result.knee, len(schedules) - 1):
+            _save_chart(folder / f"{stem}-gantt.png", gantt_figure(schedules[point]))
+
+
+def _earlier_answer(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if ANSWER_FILE.fullmatch(path.name)]
+
+
+def _front_rows(result: Result, schedules: list[Schedule]) -> Rows:
+    """Each job of a sequence has a cell of its own, since a name may hold any separator."""
+    places = (f"job_{position + 1}" for position in range(result.shop.n))
+    rows: list[list[Cell]] = [["point", "flowtime", "tardiness", "late_jobs", "knee", *places]]
+    for point, timed in enumerate(schedules):
+        late, knee = int((timed.job_tardiness > 0).sum()), "yes" if point == result.knee else "no"
+        names = (result.shop.jobs[job] for job in timed.sequence)
+        rows.append([point + 1, timed.flowtime, timed.tardiness, late, knee, *names])
+    return rows
+
+
+def _save_chart(path: Path, figure: "Figure") -> None:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    save_bytes(path, buffer.getvalue())

@@ -1,0 +1,1 @@
+"""How code gets compiled. It knows no scheduling."""

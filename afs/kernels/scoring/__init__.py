@@ -1,0 +1,1 @@
+"""Flowtime and tardiness of sequences, and fronts of them. It knows no algorithm."""

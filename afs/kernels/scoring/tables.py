@@ -1,0 +1,93 @@
+"""A shop as the kernels see it: one row for each pair of jobs, with the machine as the contiguous axis."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afs.kernels.machine.compiler import inline
+from afs.kernels.machine.memory import JOB, Buffer, at, copy, zeros
+from afs.kernels.machine.vectors import LANES
+from afs.kernels.scoring.transposition import CHUNK
+
+# The columns of a row. Each time column holds setup plus processing.
+TRANSPORT, ASSEMBLY, DUE, PARTS = 0, 1, 2, 3
+
+
+class Types(NamedTuple):
+    """The integer types of times, and of their sums over all jobs. Each pair is compiled on its own."""
+
+    times: type
+    totals: type
+
+
+class Tables(NamedTuple):
+    n: int
+    columns: int  # in use: PARTS + m
+    width: int  # of a row, padded to whole chunks
+    longest: int  # of all times in a row
+    rows: Buffer  # (n + 1, n, width): [i, j] is job j after job i; i = n is the idle machine
+    totals: Buffer  # empty; its type holds a sum over all jobs
+
+
+def new_tables(
+    times: list[NDArray[Any]], setups: list[NDArray[Any]], due: NDArray[np.int64], types: Types | None = None
+) -> Tables:
+    """Build from each machine's times and setups, listed as transport, assembly, then the parts.
+
+    Due dates must not be negative. Unless `types` are given, numbers get the fewest bits with which
+    the horizon proves that nothing overflows.
+    """
+    n, columns = len(due), len(times) + 1
+    width = -(-columns // CHUNK) * CHUNK
+    longest = np.max(
+        [time + setup.max(axis=0).astype(np.int64) for time, setup in zip(times, setups, strict=True)], 0
+    )
+    # A critical path meets every job once, and two of them twice.
+    horizon = int(longest.sum() + 2 * longest.max())
+    if types is None:
+        total = np.int32 if 2 * (n + 8) * horizon < 2**31 else np.int64
+        # A variant may pass the horizon by two rows, and the timeline's head start is four.
+        types = Types(np.int16 if horizon + 6 * longest.max() < 2**15 and total is np.int32 else total, total)
+    rows = zeros(types.times, n + 1, n, width)
+    processing = np.zeros((n, width), rows.dtype)
+    processing[:, :columns] = np.column_stack([*times[:DUE], np.minimum(due, horizon), *times[DUE:]])
+    step = max(1, 2**17 // (n * width))  # slabs that stay in the cache
+    for first in range(0, n + 1, step):
+        slab = rows[first : first + step]
+        for machine, setup in enumerate(setups):
+            slab[:, :, machine + (machine >= DUE)] = setup[first : first + step]
+        slab += processing
+    return Tables(n, columns, width, int(longest.max()), rows, zeros(types.totals, 0))
+
+
+def padded(n: int) -> int:
+    """Room for positions 0..n in whole vectors, and one vector more."""
+    return (n // LANES + 2) * LANES
+
+
+def new_sequences(n: int, *count: int) -> Buffer:
+    return zeros(JOB, *count, padded(n))
+
+
+@inline
+def row_of(tables: Tables, before: int, job: int) -> int:
+    return (before * tables.n + job) * tables.width
+
+
+@inline
+def sequence_at(sequences: Buffer, n: int, index: int) -> Buffer:
+    return at(sequences, index * (n // LANES + 2) * LANES)
+
+
+@inline
+def insert_into(target: Buffer, sequence: Buffer, length: int, place: int, jobs: Buffer, count: int) -> None:
+    """Write `sequence` with `jobs` inserted at `place`. The target may be the sequence itself."""
+    copy(at(target, place + count), at(sequence, place), length - place)
+    copy(target, sequence, place)
+    copy(at(target, place), jobs, count)
+
+
+@inline
+def remove_from(sequence: Buffer, length: int, place: int, count: int) -> None:
+    copy(at(sequence, place), at(sequence, place + count), length - place - count)

@@ -1,0 +1,91 @@
+"""Any shop comes back unchanged, schedules keep text as text, and the example agrees with its copies."""
+
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import afs
+from afs.files import example_shop, write_schedule
+
+pytestmark = pytest.mark.filterwarnings("error::afs.files.ShopFileWarning")
+
+ODD_JOBS = [
+    *("007", "7", "NA", "Gehäuse", "=1+1", "'=1+1", "$x_1", "-", "", " a", "a", "A", "x\r\ny", "\0", "#N/A"),
+    *('say "hi", twice', "a;b;c|d", "1,5", "start", "Transport", "machine", "from", "to", "time", "Total"),
+]
+ODD_MACHINES = ["saw", "Saw", "transport", "job", "", "part number", "=A1", "mill (h)", "part: x", "to from"]
+
+
+def random_shop(jobs, machines, divisor=1):
+    """Even the diagonals are filled, though no sequence uses them."""
+    n, m, random = len(jobs), len(machines), np.random.default_rng(1)
+    shapes = [(n, m), n, n, n, (m, n + 1, n), (n + 1, n), (n + 1, n)]
+    times = [random.integers(0, 2000, shape) / divisor for shape in shapes]
+    times[3][0], times[3][-1] = -3, math.inf
+    return afs.Instance(*times, jobs=jobs, machines=machines)
+
+
+SHOPS = {
+    "generated": afs.generate(8, 3, seed=1),
+    "odd names": random_shop(ODD_JOBS, ODD_MACHINES, 1000),
+    "thirds": random_shop(["a", "b"], ["part a"], 3),
+    "tiny": random_shop(["a", "b"], ["part a"], 10**9),
+    "times like the names": afs.Instance([[0], [1]], due=[0, 1], assembly_setups=[[0, 1]] * 3),
+    "delimiters": afs.Instance([[1]], due=[1], jobs=["a;b;c;d;e;f;g;h;i;j;k;l"]),
+    "no setups": afs.Instance([[1, 2]], due=[5]),
+}
+
+
+@pytest.mark.parametrize("files", [["shop.xlsx"], ["jobs.csv", "setups.csv"]])
+@pytest.mark.parametrize("kind", SHOPS)
+def test_round_trip(tmp_path, kind, files):
+    paths = [tmp_path / name for name in files]
+    afs.write(SHOPS[kind], *paths)
+    assert afs.read(*paths) == SHOPS[kind]
+
+
+def test_write_neither_drops_setups_nor_overwrites(tmp_path):
+    shop, jobs, setups = SHOPS["generated"], tmp_path / "jobs.csv", tmp_path / "setups.csv"
+    setups.write_text("mine")
+    with pytest.raises(ValueError, match="second CSV file"):
+        afs.write(shop, jobs)
+    with pytest.raises(ValueError, match="both"):
+        afs.write(shop, jobs, jobs)
+    with pytest.raises(ValueError, match=".csv or .xlsx"):
+        afs.write(shop, jobs, tmp_path / "setups.ods")
+    with pytest.raises(FileExistsError):
+        afs.write(shop, jobs, setups)
+    assert setups.read_text() == "mine" and not jobs.exists()
+    afs.write(shop, jobs, setups, overwrite=True)
+    assert afs.read(jobs, setups) == shop
+
+
+def test_schedule_files_are_exact_and_keep_text_as_text(tmp_path):
+    shop = afs.Instance(
+        [[0.1], [0.2]],
+        None,
+        [1, 1],
+        [1, math.inf],
+        [[[0, 0.5], [0, 0]]],
+        jobs=["=1+1", "007"],
+        machines=["@a"],
+    )
+    for name in ("plan.csv", "plan.xlsx"):
+        write_schedule(afs.schedule(shop, [0, 1]), tmp_path / name)
+    rows = list(csv.reader((tmp_path / "plan.csv").read_text().splitlines()))
+    assert rows[3] == ["1", "'=1+1", "assembly", "0.1", "0.1", "0.1", "1.1", "1", "0.1"]
+    assert rows[4] == ["2", "007", "'@a", "0.1", "0.6", "0.6", "0.8", "", ""]
+    assert rows[6][-2:] == ["", "0"]
+    sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx").active
+    assert [cell.value for cell in sheet[4]] == [1, "=1+1", "assembly", 0.1, 0.1, 0.1, 1.1, 1, 0.1]
+    assert (sheet["B4"].data_type, sheet["B5"].value) == ("s", "007")
+
+
+def test_the_committed_example_is_the_one_in_the_package():
+    folder = Path(__file__).parents[2] / "data" / "example"
+    assert afs.read(folder / "shop.xlsx") == example_shop()
+    assert afs.read(folder / "jobs.csv", folder / "setups.csv") == example_shop()

@@ -1,0 +1,221 @@
+"""The playground notebook as a person uses it: real JupyterLab on loopback, in headless Chromium.
+
+Chromium is taken from AFS_CHROMIUM or PATH. Set AFS_SCREENSHOTS to a folder to keep pictures of the steps.
+"""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import afs
+
+NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "07_playground.ipynb"
+PATIENCE = 240  # seconds; only a failing test waits this long
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+# Least flowtime wants the short jobs first, and least tardiness the long ones.
+JOBS = """job,part 1,part 2,transport,assembly,due
+$x_1$,9,4,1,2,10
+Gehäuse,5,6,1,2,18
+<b>,2,1,1,1,30
+007,1,2,1,1,5
+"""
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@pytest.fixture
+def browser():
+    names = (
+        [os.environ["AFS_CHROMIUM"]] if os.environ.get("AFS_CHROMIUM") else ["chromium", "chromium-browser"]
+    )
+    chromium = next(filter(None, map(shutil.which, names)), None)
+    if not chromium:
+        unavailable(f"found no {' or '.join(names)}: install Chromium, or set AFS_CHROMIUM to its path")
+    try:
+        from playwright.sync_api import expect, sync_playwright
+    except ImportError:
+        unavailable("playwright is not installed: it comes with the dev extra")
+    expect.set_options(timeout=1000 * PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+@pytest.fixture
+def address(browser, tmp_path):
+    """The notebook's address in a JupyterLab that shares no settings or kernels with the user's own."""
+    notebook = json.loads(NOTEBOOK.read_text(encoding="utf-8"))
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            cell.update(outputs=[], execution_count=None)
+        if "parameters" in cell["metadata"].get("tags", []):
+            cell["source"].append(f"\nprofile, out = 'smoke', {str(tmp_path / 'out')!r}")
+    (tmp_path / NOTEBOOK.name).write_text(json.dumps(notebook), encoding="utf-8")
+    # JupyterLab would otherwise ask about news, and build only the cells that are scrolled into view.
+    settings = tmp_path / "config/lab/user-settings/@jupyterlab"
+    for plugin, values in {
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+        "notebook-extension/tracker": {"windowingMode": "none"},
+    }.items():
+        (settings / plugin).parent.mkdir(parents=True)
+        (settings / f"{plugin}.jupyterlab-settings").write_text(json.dumps(values))
+
+    token = secrets.token_hex()
+    env = {f"JUPYTER_{kind.upper()}_DIR": str(tmp_path / kind) for kind in ("config", "data", "runtime")}
+    env.update(IPYTHONDIR=str(tmp_path / "ipython"), JUPYTER_TOKEN=token)
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+    ]
+    command += ["--LabApp.extension_manager=readonly", "--LabApp.expose_app_in_browser=True"]
+    log = tmp_path / "jupyterlab.log"
+    with log.open("w") as output:
+        server = subprocess.Popen(command, cwd=tmp_path, env=os.environ | env, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not (url := re.search(r"http://127\.0\.0\.1:[1-9]\d*/lab", log.read_text())):
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield f"{url[0]}/tree/{NOTEBOOK.name}?token={token}"
+    finally:
+        server.terminate()
+        try:
+            server.wait(30)
+        finally:
+            server.kill()
+
+
+def test_a_visit_to_the_playground(browser, address, tmp_path):
+    from playwright.sync_api import expect
+
+    page = browser.new_page(viewport={"width": 1400, "height": 1500})
+    page.set_default_timeout(1000 * PATIENCE)
+    page.goto(address)
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.get_by_text("gives a front of size").last).to_be_attached()
+
+    app = page.locator(".afs-playground")
+    status, front, gantt = (app.locator(f".afs-{name}") for name in ("status", "picture", "gantt"))
+    points = app.locator(".widget-select option")
+
+    def press(name):
+        app.get_by_role("button", name=name, exact=True).click()
+
+    def enter(label, value):
+        app.get_by_label(label, exact=True).fill(str(value))
+        app.get_by_label(label, exact=True).press("Tab")
+
+    def next_picture(image, action=lambda: None):
+        before = image.get_attribute("src")
+        action()
+        expect(image).not_to_have_attribute("src", before)
+
+    def upload(button, name, content):
+        with page.expect_file_chooser() as chooser:
+            app.get_by_role("button", name=button).click()
+        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content.encode()})
+
+    def download(name):
+        with page.expect_download() as transfer:
+            app.get_by_role("link", name=name).click()
+        assert transfer.value.suggested_filename == name
+        transfer.value.save_as(tmp_path / name)
+        return tmp_path / name
+
+    def screenshot(name):
+        if folder := os.environ.get("AFS_SCREENSHOTS"):
+            app.screenshot(path=Path(folder, f"{name}.png"))
+
+    # A run at the defaults ends with the knee's schedule.
+    expect(status).to_have_text("Press Run.")
+    pressed = time.monotonic()
+    press("Run")
+    expect(gantt).to_be_visible()
+    print(f"From Run to the Gantt chart: {time.monotonic() - pressed:.1f} s")
+    expect(status).to_contain_text("Run 1 is done")
+    expect(app.locator(".widget-select option:checked")).to_contain_text("(knee)")
+
+    # A second run, with other settings, is overlaid on the first unless we say otherwise.
+    for label, value in {"Seed": 5, "Population": 24, "Mutation rate": 0.6}.items():
+        enter(label, value)
+    app.get_by_label("Jobs removed, d").select_option(label="3")
+    app.get_by_label("Counted in").select_option(label="evaluations")
+    expect(app.get_by_label("Budget")).to_have_value("1000000")
+    enter("Budget", 200_000)
+    press("Run")
+    expect(status).to_contain_text("Run 2 is done")
+    twin = afs.solve(
+        afs.generate(30, 5, 1), "nsga2_ig", evaluations=200_000, seed=5, population=24, mutation_rate=0.6, d=3
+    )
+    expect(points).to_contain_text([f"F {f:,}, T {t:,}" for f, t in twin.objectives])
+    expect(app.get_by_role("link", name="schedule.csv")).to_be_visible()
+    screenshot("overlay")
+    next_picture(front, app.get_by_label("Overlay earlier runs").uncheck)
+
+    # A long run on a larger shop redraws its front as it goes, until we stop it.
+    enter("Jobs", 100)
+    expect(front).to_be_hidden()
+    enter("Budget", 10**13)
+    press("Run")
+    expect(front).to_be_visible()
+    next_picture(front)
+    expect(status).to_contain_text("Run 3 is searching")
+    screenshot("live")
+    press("Stop")
+    expect(status).to_contain_text("Run 3 was stopped")
+    expect(gantt).to_be_visible()
+
+    # A faulty file is explained, and the mended one is read under the same name.
+    upload("Upload a shop", "week.csv", JOBS.replace("5,6", "5,soon"))
+    expect(app.locator(".afs-error")).to_contain_text(re.compile(r"week\.csv.*row 3.*soon"))
+    expect(front).to_be_hidden()
+    screenshot("bad_upload")
+    upload("Upload a shop", "week.csv", JOBS)
+    expect(app).to_contain_text("4 jobs, 2 part machines")
+    expect(app.locator(".afs-error")).to_have_count(0)
+    app.get_by_label("Algorithm").select_option(label="Exact")
+    expect(app.get_by_label("Population")).to_be_disabled()
+    press("Run")
+    expect(status).to_contain_text("whole Pareto front")
+    expect(app.get_by_role("link", name="schedule.csv")).to_be_visible()
+
+    # Points are picked in the plot or in the list, and each time the download is that point's schedule.
+    (tmp_path / "week.csv").write_text(JOBS, encoding="utf-8")
+    exact = afs.solve(afs.read(tmp_path / "week.csv"), "exact")
+    last = len(exact.objectives) - 1
+    assert 0 < exact.knee < last
+    for point, pick, name, read in (
+        (last, lambda: app.locator(".widget-select select").select_option(index=last), "xlsx", pd.read_excel),
+        (0, app.locator(".afs-targets button").first.click, "csv", pd.read_csv),
+    ):
+        next_picture(gantt, pick)
+        expect(app).to_contain_text("The schedule with F {}, T {}.".format(*exact.objectives[point]))
+        saved = read(download(f"schedule.{name}"), dtype={"job": str})
+        assert list(saved.job.unique()) == [exact.shop.jobs[job] for job in exact.sequences[point]]
+        assert saved.end[saved.machine == "assembly"].sum() == exact.objectives[point, 0]
+    late = app.locator("table", has_text="late by").locator("td:nth-child(2)")
+    expect(late).to_have_text(["$x_1$"])
+    screenshot("own_shop")
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
