@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import limit, public, quality, resources, scaling, speed
+from benchmarks import limit, pace, public, quality, resources, scaling, speed
 
 SIZES = ((30, 5), (30, 20), (50, 10), (80, 5), (100, 10), (100, 20), (200, 5), (200, 20))
 NAMES = [f"validation-{n}x{m}-01" for n, m in SIZES]
@@ -32,6 +32,7 @@ def main() -> None:
         "large": resources.large_shop,
         "exact": quality.against_exact,
         "scaling": scaling.measure,
+        "pace": lambda: pace.measure(options.seconds),
         "quality": lambda: quality.against_baseline(NAMES),
     }
     if unknown := set(options.parts) - set(parts):
