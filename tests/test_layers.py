@@ -10,17 +10,20 @@ LAYERS = """
     kernels.scoring
     kernels.paper kernels.search
     wording ticks console views
+    shifts
     instance
     generator timetable budget measures stats
     result
     algorithms
-    solver operators
+    solver operators evaluator
     display plots
     files.cells
     files.reading
     files.writing
     files
-    study playground
+    study
+    benchmark report
+    playground
     cli
     __main__
 """
