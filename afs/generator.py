@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import numbers
 import re
 from collections.abc import Iterable
 
@@ -13,25 +14,35 @@ from afs.instance import Instance, check_size, whole_number
 SIZES = tuple((n, m) for n in (30, 50, 80, 100, 200) for m in (5, 10, 20))
 # Each set has seeds of its own, so nothing is tuned on an instance that is reported.
 SETS = ("benchmark", "calibration", "tuning", "validation")
+OWN = "own"  # a study stores a user's shop as own-<n>x<m>-<its name>
 
 
-def generate(n: int, m: int, seed: int = 0, *, name: str = "") -> Instance:
+def generate(
+    n: int, m: int, seed: int = 0, *, name: str = "", tightness: float = 1, max_setup: int = 49
+) -> Instance:
     """A random shop of n jobs and m part machines.
 
-    Times are uniform on 0..99, setups on 0..49, and due dates on [3p, (n + 2)p], where p is the mean
-    of all processing times. The same arguments give the same shop under every version of NumPy.
+    Times are uniform on 0..99, setups on 0..`max_setup`, and due dates on [3p, (n + 2)p] / `tightness`,
+    where p is the mean of all processing times. The defaults are the paper's. Either option leaves the
+    rest of the shop as it is. The same arguments give the same shop under every version of NumPy.
+
+    >>> generate(4, 2).due.tolist(), generate(4, 2, tightness=2).due.tolist()
+    ([216, 300, 289, 187], [108, 150, 144, 93])
     """
     n, m = whole_number("n", n, 1), whole_number("m", m, 1)
     check_size(n, m)
+    max_setup = whole_number("max_setup", max_setup, 0, 10_000)
+    if isinstance(tightness, bool) or not isinstance(tightness, numbers.Real) or not 0.01 <= tightness <= 100:
+        raise ValueError(f"tightness must be a number from 0.01 (loose) to 100 (tight), not {tightness!r}")
     stream = _Stream(whole_number("seed", seed, 0, 2**64 - 1))
     parts, transport, assembly = stream.below(100, n, m), stream.below(100, n), stream.below(100, n)
-    setups = np.empty((m + 2, n + 1, n), np.int8)
+    setups = np.empty((m + 2, n + 1, n), np.int8 if max_setup < 128 else np.int16)
     for matrix in setups:
-        matrix[:] = stream.below(50, n + 1, n)
+        matrix[:] = stream.below(max_setup + 1, n + 1, n)
         np.fill_diagonal(matrix, 0)  # no job follows itself
     total, count = int(parts.sum() + transport.sum() + assembly.sum()), n * (m + 2)
     earliest, latest = 3 * total // count, (n + 2) * total // count
-    due = earliest + stream.below(latest - earliest + 1, n)
+    due = np.floor((earliest + stream.below(latest - earliest + 1, n)) / float(tightness)).astype(np.int64)
     return Instance(parts, transport, assembly, due, setups[:m], setups[m], setups[m + 1], name=name)
 
 
@@ -45,8 +56,9 @@ def instance_names(
 
 
 def size_of(name: str) -> tuple[int, int]:
-    """The n and m of a named instance, without building it."""
-    match = re.fullmatch(rf"(?:{'|'.join(SETS)})-([1-9]\d*)x([1-9]\d*)-\d\d+", name)
+    """The n and m of a named instance, or of a shop in a study's store, without building it."""
+    size = r"-([1-9]\d*)x([1-9]\d*)-"
+    match = re.fullmatch(rf"(?:{'|'.join(SETS)}){size}\d\d+", name) or re.match(OWN + size, name)
     if not match:
         raise ValueError(f"unknown instance {name!r}; names look like 'benchmark-30x5-01'")
     return int(match[1]), int(match[2])
@@ -55,6 +67,8 @@ def size_of(name: str) -> tuple[int, int]:
 def named(name: str) -> Instance:
     """The instance of that name. Its seed is the first eight bytes of the name's SHA-256."""
     n, m = size_of(name)
+    if name.startswith(OWN):
+        raise ValueError(f"{name!r} cannot be built from its name; give the shop itself")
     return generate(n, m, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big"), name=name)
 
 

@@ -3,6 +3,7 @@
 All fronts are (k, 2) arrays of flowtime and tardiness. Lower is better for every measure but the share.
 """
 
+import warnings
 from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
@@ -97,9 +98,17 @@ def hypervolume(front: ArrayLike, corner: ArrayLike) -> float:
 def hypervolume_gap(front: ArrayLike, reference: ArrayLike, corner: ArrayLike | None = None) -> float:
     """H*: the percentage of the reference set's hypervolume that `front` lacks.
 
-    `corner` defaults to `reference_point` of the two.
+    Gaps compare only under one `corner`: give `reference_point` of all the fronts, or score with
+    `afs.benchmark`. Without one it is that of these two, with a warning if `front` has moved it.
     """
-    corner = reference_point([front, reference]) if corner is None else corner
+    if corner is None:
+        corner = reference_point([merge([as_points("front", front)]), as_points("reference", reference)])
+        if not np.array_equal(corner, reference_point([reference])):
+            warnings.warn(
+                "hypervolume_gap took its corner from the front that it scores, so a worse front may get a "
+                "better gap; give every front the same corner, such as reference_point(all_fronts)",
+                stacklevel=2,
+            )
     whole = hypervolume(reference, corner)
     if not whole:
         raise ValueError(f"no reference point lies below the corner {np.asarray(corner).tolist()}")

@@ -8,7 +8,7 @@ import pytest
 import scipy.stats
 
 from afs import measures, stats
-from afs.study import score
+from afs.study import by_instance, score
 
 BEST, OTHER = [[0, 100], [4, 40], [10, 0]], [[4, 40], [12, 10]]
 PAPER = pd.read_csv(Path(__file__).parents[1] / "data" / "paper_tables.csv", index_col=[0, 1, 2])
@@ -25,8 +25,33 @@ def test_distances_by_hand():
 def test_hypervolume_and_share_by_hand():
     assert measures.reference_point([BEST, OTHER]) == pytest.approx([13.2, 110])
     whole, part = 4 * 10 + 6 * 70 + 3.2 * 110, 8 * 70 + 1.2 * 100
-    assert measures.hypervolume_gap(OTHER, BEST) == pytest.approx(100 * (whole - part) / whole)
+    assert measures.hypervolume_gap(OTHER, BEST, [13.2, 110]) == pytest.approx(100 * (whole - part) / whole)
     assert measures.share(OTHER, BEST) == pytest.approx(100 / 3)
+
+
+def test_a_corner_that_the_front_has_moved_is_warned_of_and_ignores_dominated_points():
+    with pytest.warns(UserWarning, match="same corner"):
+        gaps = [measures.hypervolume_gap(front, BEST) for front in (OTHER, [*OTHER, [900, 900]])]
+    assert gaps == pytest.approx([measures.hypervolume_gap(OTHER, BEST, [13.2, 110])] * 2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_front_within_the_reference_set_needs_no_corner():
+    assert measures.hypervolume_gap(BEST[1:2], BEST) == measures.hypervolume_gap(BEST[1:2], BEST, [11, 110])
+
+
+def test_rows_without_a_size_are_scored_with_the_others():
+    ours = pd.DataFrame({"instance": ["x"], "n": 7, "m": 2, "algorithm": "a", "seed": 1, "front": [BEST]})
+    theirs = pd.DataFrame(
+        {"instance": ["x", "benchmark-30x5-01", "y"], "algorithm": "b", "front": [OTHER] * 3}
+    )
+    scores = score(pd.concat([ours, theirs]))
+    assert scores["d_av"].tolist() == pytest.approx([0, 20, 0, 0])
+    assert scores["n"].tolist() == pytest.approx([7, 7, 30, np.nan], nan_ok=True)
+    assert by_instance(scores, "d_av")["b"].tolist() == pytest.approx([20, 0, 0])
+    assert len(score(theirs, pooled=False)) == 3
+    with pytest.raises(ValueError, match="row 1 of results has no instance"):
+        score(theirs.assign(instance=["x", None, "y"]))
 
 
 def test_merging_keeps_the_distinct_efficient_points():

@@ -1,25 +1,47 @@
 """One look for all figures, and files that change only when the picture does."""
 
+import colorsys
 import os
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-# From Okabe and Ito's palette for colour-blind readers. The markers keep them apart in greyscale.
-COLOURS = {
-    "grasp": "#E69F00",
-    "nsga2": "#56B4E9",
-    "nsga2_ig": "#0072B2",
-    "pareto_search": "#009E73",
-    "exact": "#000000",
-}
-MARKERS = {"grasp": "^", "nsga2": "s", "nsga2_ig": "o", "pareto_search": "D", "exact": "P"}
+from afs.wording import ByAlgorithm
 
-# For whatever is not an algorithm, so that a colour never means two things in one figure.
+# For whatever is not one of our algorithms, so that a colour never means two things in one figure.
 OTHER_COLOURS = ("#D55E00", "#CC79A7", "#666666", "#332288", "#999933", "#882255")
 OTHER_MARKERS = ("X", "v", "p", "<", ">", "h", "d")
+_guests: dict[Any, int] = {}  # numbered as they first appear, so that each keeps its look in every figure
+
+
+def _guest_colour(name: Any) -> str:
+    number = _guests.setdefault(name, len(_guests))
+    if number < len(OTHER_COLOURS):
+        return OTHER_COLOURS[number]
+    # Steps of the golden ratio never return to a hue.
+    return to_hex(colorsys.hsv_to_rgb(number * 0.618034 % 1, 0.75, (0.55, 0.8)[number % 2])).upper()
+
+
+def _guest_marker(name: Any) -> str:
+    return OTHER_MARKERS[_guests.setdefault(name, len(_guests)) % len(OTHER_MARKERS)]
+
+
+# From Okabe and Ito's palette for colour-blind readers, and a violet. Markers keep them apart in greyscale.
+COLOURS = ByAlgorithm(
+    _guest_colour,
+    grasp="#E69F00",
+    nsga2="#56B4E9",
+    nsga2_ig="#0072B2",
+    pareto_search="#009E73",
+    beam_search="#8E2DC5",
+    exact="#000000",
+)
+MARKERS = ByAlgorithm(
+    _guest_marker, grasp="^", nsga2="s", nsga2_ig="o", pareto_search="D", beam_search="*", exact="P"
+)
 GRID = "#E6E6E6"
 # Publishers refuse the default Type 3 fonts. And saving would give a layout engine to a figure without one.
 SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "figure.constrained_layout.use": False}

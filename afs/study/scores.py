@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from afs import measures
+from afs.generator import size_of
 from afs.measures import Scaling
+from afs.wording import suggestion
 
 
 def score(
@@ -23,14 +25,44 @@ def score(
     A competitor is a value of the columns `by`. If `pooled`, its runs are merged into one front, as in the
     paper; if not, each run gets a row. Either way the scales come from the merged fronts: Δ by `scaling`,
     and the hypervolume's corner by `margin`. `flat` tells where the reference set is one point.
+
+    `results` needs the columns `instance`, `front` and `by`. These scores depend on who takes part;
+    those of `afs.benchmark.score` do not.
     """
-    return pd.DataFrame(_rows(results, [by] if isinstance(by, str) else by, pooled, scaling, margin))
+    columns = [by] if isinstance(by, str) else by
+    for column in ("instance", "front", *columns):
+        if column not in results:
+            raise ValueError(f"results has no column {column!r}{suggestion(column, map(str, results))}")
+    for column in ("instance", "front"):
+        if (empty := results[column].isna()).any():
+            raise ValueError(f"row {empty.idxmax()} of results has no {column}")
+    return pd.DataFrame(_rows(_with_sizes(results), columns, pooled, scaling, margin))
+
+
+def _with_sizes(results: pd.DataFrame) -> pd.DataFrame:
+    """Fill in n and m from the instance's other rows, or from its name. They may stay unknown."""
+    filled = results.reset_index(drop=True)
+    filled = filled.assign(**{column: np.nan for column in ("n", "m", "seed") if column not in filled})
+    for axis, column in enumerate("nm"):
+        if filled[column].isna().any():
+            known = filled.groupby("instance")[column].transform("first")
+            spelled = pd.Series([_size_or_nan(name)[axis] for name in filled["instance"]])
+            sizes = filled[column].astype(float).fillna(known.astype(float)).fillna(spelled)
+            filled[column] = sizes.astype(int) if sizes.notna().all() else sizes
+    return filled
+
+
+def _size_or_nan(instance: Any) -> tuple[float, float]:
+    try:
+        return size_of(str(instance))
+    except ValueError:
+        return np.nan, np.nan
 
 
 def _rows(
     results: pd.DataFrame, by: list[str], pooled: bool, scaling: Scaling, margin: float
 ) -> Iterator[dict[str, Any]]:
-    for (instance, n, m), runs in results.groupby(["instance", "n", "m"], sort=False):
+    for (instance, n, m), runs in results.groupby(["instance", "n", "m"], sort=False, dropna=False):
         rivals = dict(iter(runs.groupby(by, sort=False, dropna=False)))
         merged = {rival: measures.merge(own["front"]) for rival, own in rivals.items()}
         reference = measures.merge(merged.values())
@@ -59,4 +91,5 @@ def _rows(
 
 def by_instance(scores: pd.DataFrame, measure: str, by: str = "algorithm") -> pd.DataFrame:
     """One measure with a row for each instance and a column for each competitor; runs are averaged."""
-    return scores.pivot_table(measure, ["n", "m", "instance"], by).rename_axis(columns=None)
+    means = scores.groupby(["n", "m", "instance", by], dropna=False)[measure].mean()
+    return means.unstack(by).sort_index().sort_index(axis=1).rename_axis(columns=None)

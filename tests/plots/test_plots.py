@@ -175,3 +175,12 @@ def test_a_gantt_chart_shows_alike_twice_under_the_projects_style():
         use_style()
         figure = gantt_figure(afs.schedule(afs.generate(5, 2), range(5)))
         assert figure._repr_png_() == figure._repr_png_()
+
+
+def test_any_number_of_algorithms_get_a_label_and_a_look_of_their_own():
+    names = [*LABELS, *(f"guest {number}" for number in range(30))]
+    colours = [to_hex(COLOURS[name]) for name in names]
+    assert len(set(colours)) == len(names)
+    assert colours[::-1] == [to_hex(COLOURS[name]) for name in reversed(names)]
+    assert len({MARKERS[name] for name in names[:13]}) == 13
+    assert (LABELS["guest 3"], LABELS["grasp"]) == ("guest 3", "GRASP")
