@@ -6,17 +6,24 @@ import afs
 from benchmarks import baseline
 
 TABLE = baseline.SOURCE.parents[1] / "data" / "cpp_pace.csv"
+MODES = {"grasp": "sweep", "nsga2": "nsga2", "nsga2_ig": "nsga2_ig"}  # GRASP's work is nearly all sweeps
+TURN_PER_JOB = 0.0015  # of the `seconds` asked for; some 200 generations of NSGA-II
 
 
 def measure(seconds: float) -> pd.DataFrame:
-    """Microseconds, without construction. The C++ has no GRASP, whose work is nearly all sweeps."""
+    """Microseconds of CPU time, without construction: the median of short turns, as the cores' pace varies."""
     rows = []
     for n, m in afs.SIZES:
-        shop = afs.named(f"validation-{n}x{m}-01")
-        runs = {"grasp": baseline.run(shop, "sweep", seconds)}
-        runs |= {algorithm: baseline.run(shop, algorithm, -seconds) for algorithm in ("nsga2", "nsga2_ig")}
-        paces = {algorithm: round(1e6 * run.seconds / run.evaluations, 3) for algorithm, run in runs.items()}
-        rows.append({"n": n, "m": m, **paces})
-    table = pd.DataFrame(rows)
-    table.to_csv(TABLE, index=False, lineterminator="\n")
-    return table.set_index(["n", "m"])
+        shop, turn = afs.named(f"validation-{n}x{m}-01"), seconds * TURN_PER_JOB * n
+        for seed in range(
+            5 if n <= 100 else 3
+        ):  # each turn builds its start again, which is slow at 200 jobs
+            rows.append({"n": n, "m": m, **{name: _pace(shop, MODES[name], turn, seed) for name in MODES}})
+    table = pd.DataFrame(rows).groupby(["n", "m"]).median().round(3)
+    table.to_csv(TABLE, lineterminator="\n")
+    return table
+
+
+def _pace(shop: afs.Instance, mode: str, seconds: float, seed: int) -> float:
+    run = baseline.run(shop, mode, seconds if mode == "sweep" else -seconds, seed)
+    return 1e6 * run.seconds / run.evaluations
