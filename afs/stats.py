@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 __all__ = ["Interval", "contrasts", "friedman", "interval", "kruskal", "paired_tests", "pairwise_limit"]
 
@@ -58,6 +57,7 @@ def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
 
     `effect` is the rank-biserial correlation: -1 if the first is lower in every row, +1 if it is higher.
     """
+    from statsmodels.stats.multitest import multipletests  # only the `study` extra has it
 
     def compare(one: Any, other: Any) -> dict[str, float]:
         differences = (table[one] - table[other]).to_numpy()

@@ -11,7 +11,7 @@ TURN_PER_JOB = 0.0015  # of the `seconds` asked for; some 200 generations of NSG
 
 
 def measure(seconds: float) -> pd.DataFrame:
-    """Microseconds of CPU time, without construction: the median of short turns, as the cores' pace varies."""
+    """Microseconds of CPU time, without construction. The cores change pace, so take a median of turns."""
     rows = []
     for n, m in afs.SIZES:
         shop, turn = afs.named(f"validation-{n}x{m}-01"), seconds * TURN_PER_JOB * n

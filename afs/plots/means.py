@@ -1,16 +1,18 @@
 """Means with comparison intervals, as in the paper's Figures 5 to 7."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from afs.plots.canvas import new_axes, tidy
+from afs.plots.canvas import VERBATIM, new_axes, shorten, tidy
 from afs.plots.style import COLOURS, MARKERS
 from afs.wording import LABELS
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_LETTERS_AN_INCH = 11
 
 
 def plot_means(
@@ -18,16 +20,30 @@ def plot_means(
 ) -> Axes:
     """Draw each mean ± half of `limit`, so that two bars overlap just when the pair does not differ.
 
-    A mean that is named after an algorithm gets its look; the others get that of `algorithm`.
+    If no mean is negative, as no score is, the bars end at zero. The means are those of algorithms, each
+    in its own look, or else those of settings of `algorithm`.
     """
     ax = new_axes() if ax is None else ax
+    floor = 0 if (means >= 0).all() else -np.inf
     for place, (name, mean) in enumerate(means.items()):
-        look = name if name in COLOURS else algorithm
-        colour, marker = COLOURS.get(look, "black"), MARKERS.get(look, "o")  # type: ignore[arg-type]
-        half = limit / 2 if np.isfinite(limit) else None
-        ax.errorbar(place, mean, half, color=colour, marker=marker, markersize=7, capsize=5, linewidth=1.6)
+        look = name if algorithm is None or name in COLOURS else algorithm
+        draw_mean(ax, place, mean, limit, floor, color=COLOURS[look], marker=MARKERS[look])
     tidy(ax)
     ax.grid(visible=False, axis="x")
-    ax.set_xticks(range(len(means)), [LABELS.get(name, str(name)) for name in means.index])
-    ax.set_xlim(-0.5, len(means) - 0.5)
+    name_places(ax, [LABELS[name] for name in means.index])
     return ax
+
+
+def draw_mean(ax: Axes, place: float, mean: float, limit: float, floor: float = 0, **look: Any) -> None:
+    reach = [[min(limit / 2, mean - floor)], [limit / 2]] if np.isfinite(limit) else None
+    ax.errorbar(place, mean, reach, markersize=7, capsize=5, linewidth=1.6, **look)
+
+
+def name_places(ax: Axes, labels: list[str]) -> None:
+    """Label the places 0, 1, 2 and so on, at a slant if the labels would touch."""
+    labels = [shorten(label, 30) for label in labels]
+    room = _LETTERS_AN_INCH * ax.bbox.width / ax.figure.dpi / max(1, len(labels))
+    crowded = any(len(label) > room for label in labels)
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    ax.set_xticks(range(len(labels)), labels, **slant, **VERBATIM)
+    ax.set_xlim(-0.5, len(labels) - 0.5)

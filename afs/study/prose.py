@@ -16,12 +16,36 @@ def listing(items: Iterable[Any], none: str = "none") -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or none
 
 
+def in_order(means: pd.Series) -> str:
+    """Lowest, and so best, first.
+
+    >>> in_order(pd.Series({"grasp": 2, "nsga2": 2, "nsga2_ig": 1}))
+    'NSGA2-IG, then GRASP level with NSGA-II'
+    """
+    return ", then ".join(" level with ".join(tied) for tied in _places(means))
+
+
 def ranking(means: pd.Series) -> str:
-    """Such as "NSGA2-IG < GRASP = NSGA-II": lowest, and so best, first."""
+    """The same in signs, for a narrow column: "NSGA2-IG < GRASP = NSGA-II"."""
+    return " < ".join(" = ".join(tied) for tied in _places(means))
+
+
+def _places(means: pd.Series) -> list[list[str]]:
     ordered = means.round(9).sort_values(kind="stable")
-    return " < ".join(
-        " = ".join(LABELS.get(name, str(name)) for name in tied.index) for _, tied in ordered.groupby(ordered)
-    )
+    return [[LABELS[name] for name in tied.index] for _, tied in ordered.groupby(ordered)]
+
+
+def count_of(count: int, total: int, things: str) -> str:
+    """`things` is a plural in s.
+
+    >>> [count_of(count, 15, "groups") for count in (0, 14, 15)]
+    ['none of the 15 groups', '14 of the 15 groups', 'all 15 groups']
+    """
+    if total == 1:
+        return f"{'the one' if count else 'no'} {things.removesuffix('s')}"
+    if count == total:
+        return f"both {things}" if total == 2 else f"all {total:,} {things}"
+    return f"{f'{count:,}' if count else 'none'} of the {total:,} {things}"
 
 
 def p_value(p: float) -> str:
