@@ -1,16 +1,12 @@
-"""How kernels are compiled and cached, and how single LLVM instructions are added to Numba."""
+"""How kernels are compiled, and how single LLVM instructions are added to Numba."""
 
-import hashlib
-import os
-import shutil
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
 from numba.extending import lower_builtin, type_callable
+
+from afs.kernels.machine.disk_cache import keep_on_disk
 
 # No reference counting: kernels never allocate, and the counts would cost more than a small sweep.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -18,14 +14,11 @@ _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk where that is possible."""
-    folder = _cache_folder()
-    if folder is None:
-        return numba.njit(**_OPTIONS)(function)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    if numba.config.DISABLE_JIT:
+        return _refuse
+    compiled = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(compiled)
+    return compiled
 
 
 def routine(function: Callable[..., Any]) -> Any:
@@ -56,25 +49,6 @@ def primitive(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]
     return register
 
 
-@cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources.
-
-    Numba looks only at the caller's file, so it would serve stale code after a callee changed.
-    """
-    here = Path(__file__).parents[1]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.rglob("*.py"))))
-    own = here / "__pycache__"
-    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "afs"
-    for root in [Path(numba.config.CACHE_DIR)] if numba.config.CACHE_DIR else [own, user]:
-        folder = root / f"afs-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        if root == own:  # elsewhere, other installations may still use theirs
-            for outdated in set(own.glob("afs-*")) - {folder}:
-                shutil.rmtree(outdated, ignore_errors=True)
-        return folder
-    return None
+def _refuse(*arguments: Any, **named: Any) -> None:
+    # An OSError, like other faults of the environment, so that the commands print it as one line.
+    raise OSError("NUMBA_DISABLE_JIT is set, and afs cannot run without Numba's compiler; unset it")
