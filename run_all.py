@@ -8,4 +8,6 @@ if __name__ == "__main__":
         from afs.study.command import main
     except ModuleNotFoundError as error:
         sys.exit(f'error: {error}; install the study first: pip install -e ".[study]"')
+    except KeyboardInterrupt:
+        sys.exit(130)
     sys.exit(main(Path(__file__).resolve().parent))

@@ -5,22 +5,22 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from afs.study import verify
-from afs.study.chapter import CHECKOUT_VARIABLE, published_for
-from afs.study.forecast import duration, forecast
-from afs.study.notebooks import Notebook
+from afs.study.forecast import duration, forecast, on_cores
+from afs.study.kernel import STOPPED
+from afs.study.notebooks import Notebook, all_notebooks
+from afs.study.own_kernel import kill_kernels
+from afs.study.parameters import check_names, from_text, spell_changes
 from afs.study.profiles import PROFILES
+from afs.study.published import CHECKOUT_VARIABLE, entry, published_for, read_record, write_record
 from afs.study.runs import Run
 from afs.study.store import Store
 from afs.study.study import Study, StudyError, locked
 from afs.study.workers import compile_side_by_side, cores
-from afs.wording import suggestion
 
 VERIFY_SECONDS = 60.0
 
@@ -37,7 +37,7 @@ def main(checkout: Path, arguments: Sequence[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("\nStopped. The finished runs are stored, and the study goes on from them.", file=sys.stderr)
+        print(f"\n{STOPPED}", file=sys.stderr)
         return 130
 
 
@@ -60,27 +60,42 @@ def _parser() -> argparse.ArgumentParser:
     add("--fresh", action="store_true", help="set the stored runs aside and compute them again")
     add("--verify", action="store_true", help="replay a sample of the stored runs and compare the fronts")
     add("--html", action="store_true", help="also export the report as pages that read offline")
+    add("--publish", action="store_true", help="make the notebooks, as they are, the published design")
     return parser
 
 
 def _do(checkout: Path, options: argparse.Namespace) -> int:
-    profile = options.profile or ("full" if options.verify else "quick")
-    # Only the unchanged design of `full` may replace the published report.
-    usual = checkout if profile == "full" and not options.p else checkout / "out" / profile
-    out = (options.out or usual).expanduser().resolve()
+    profile = options.profile or ("full" if options.verify or options.publish else "quick")
+    aside = checkout / "out" / profile
+    out = (options.out or (checkout if profile == "full" and not options.p else aside)).expanduser().resolve()
     if options.verify:
         return _verify(Store(out / "data"), options.workers)
 
-    notebooks = [Notebook(path) for path in sorted((checkout / "notebooks").glob("[0-9]*.ipynb"))]
+    notebooks = all_notebooks()
     values = {"profile": profile, **_parameters(options.p, notebooks)}
     if out == checkout and values != {"profile": "full"}:
         raise StudyError("the checkout holds the report of the unchanged `full` profile; give another --out")
-    runs = [run for notebook in notebooks for run in notebook.design(out, values)]
+    if options.publish and out != checkout:
+        raise StudyError(
+            "--publish rebuilds the checkout from the `full` profile, so it takes no -p or --out"
+        )
+    designs = {
+        each.name: each.design(aside if out == checkout else out, values, not options.publish)
+        for each in notebooks
+    }
+    runs = [run for design in designs.values() for run in design]
     print("Checking which runs are stored. The first time, this compiles the kernels.", flush=True)
     # One algorithm for each set of kernels.
     compile_side_by_side(["nsga2_ig", "pareto_search", "grasp", "exact"], options.workers)
+    record = {each.name: entry(each.defaults, designs[each.name]) for each in notebooks}
+    if out == checkout and not options.publish and (edits := _edits(record)):
+        told = f"This is not the published design: {'; '.join(edits)}."
+        if options.out:
+            raise StudyError(f"{told} Give another --out, or --publish it.")
+        print(f"{told}\nSo it goes to {aside}. With --publish it would replace the published report.")
+        out = aside
     study = Study(out / "data", options.workers, options.scheduler, published_for(profile))
-    _announce(profile, runs, runs if options.fresh else study.missing(runs), [out, checkout], options.workers)
+    _announce(profile, runs, runs if options.fresh else study.missing(runs), out, options.workers)
     if options.dry_run:
         return 0
 
@@ -88,6 +103,8 @@ def _do(checkout: Path, options: argparse.Namespace) -> int:
         if options.fresh:
             print(f"The earlier runs are kept in {study.start_afresh()}")
         study.run(runs)
+        if options.publish:
+            write_record(record)
         written = _execute(notebooks, out, values, options.workers)
         print(f"Figures are in {out / 'figures'}, and tables in {out / 'data' / 'tables'}")
         print(f"Open the summary: jupyter lab {written[0]}")
@@ -99,40 +116,34 @@ def _do(checkout: Path, options: argparse.Namespace) -> int:
 
 
 def _parameters(pairs: Sequence[Sequence[str]], notebooks: Sequence[Notebook]) -> dict[str, Any]:
-    known = sorted({name for notebook in notebooks for name in notebook.parameters})
-    values = {}
-    for name, text in pairs:
+    known = {name for notebook in notebooks for name in notebook.parameters}
+    for name, _ in pairs:
         if name in ("profile", "out"):
             raise StudyError(f"set {name} with --{name}, not with -p")
-        if name not in known:
-            hint = suggestion(name, known, f"there are {', '.join(known)}")
-            raise StudyError(f"no notebook has the parameter {name!r}{hint}")
-        try:
-            values[name] = _as_python(yaml.safe_load(text.replace("(", "[").replace(")", "]")))
-        except yaml.YAMLError:
-            raise StudyError(f"-p {name}: cannot read {text!r} as a number, a word or a list") from None
-    return values
+        if name == "preview":
+            raise StudyError("run_all.py makes no previews; for a small study, use --profile quick")
+    check_names((name for name, _ in pairs), known, "no notebook has the parameter")
+    return {name: from_text(name, text) for name, text in pairs}
 
 
-def _as_python(value: Any) -> Any:
-    """YAML leaves None and 1e5 as text."""
-    if isinstance(value, list):
-        return list(map(_as_python, value))
-    if not isinstance(value, str):
-        return value
-    try:
-        return float(value)
-    except ValueError:
-        return None if value == "None" else value
+def _edits(record: dict[str, dict[str, Any]]) -> list[str]:
+    """How the notebooks differ from those that made the published report."""
+    published, edits = read_record(), []
+    for name, now in record.items():
+        if name not in published:
+            edits.append(f"{name} is new")
+        elif now != (then := published[name]):
+            pairs = {key: (value, then["parameters"].get(key)) for key, value in now["parameters"].items()}
+            changes = spell_changes({key: pair for key, pair in pairs.items() if pair[0] != pair[1]})
+            edits.append(f"{name} has {changes or 'other runs or parameters'}")
+    return edits
 
 
-def _announce(profile: str, runs: list[Run], missing: list[Run], folders: list[Path], workers: int) -> None:
+def _announce(profile: str, runs: list[Run], missing: list[Run], out: Path, workers: int) -> None:
     distinct = list({run.key: run for run in missing}.values())
     text = f"Profile {profile}: {len(distinct):,} of {len({run.key for run in runs}):,} runs remain"
     if distinct:
-        rows = [row for folder in set(folders) for row in Store(folder / "data").rows.values()]
-        seconds = sum(forecast(distinct, rows))
-        text += f", about {duration(seconds / workers)} on {workers} core{'s' * (workers > 1)}"
+        text += f", {on_cores(sum(forecast(distinct, Store(out / 'data').rows.values())), workers)}"
     print(f"{text}.", flush=True)
 
 
@@ -157,7 +168,10 @@ def _execute(notebooks: Sequence[Notebook], out: Path, values: dict[str, Any], w
             raise StudyError("\n\n".join(sorted(errors)))
         return [futures[notebook.name].result() for notebook in notebooks]
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
+        while running := [future for future in futures.values() if not future.done()]:
+            kill_kernels()  # again and again, as one may be just starting
+            wait(running, timeout=0.1)
 
 
 def _verify(store: Store, workers: int) -> int:

@@ -1,17 +1,13 @@
 """A notebook as a program: its parameters, the runs it will ask for, and its execution by papermill."""
 
-import ast
-import os
+import json
 import re
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import nbformat
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-
+from afs.study.parameters import assigned
+from afs.study.published import checkout, of_design, read_record
 from afs.study.runs import Run
 from afs.study.store import StudyError, replace_file
 
@@ -21,32 +17,65 @@ class Notebook:
 
     def __init__(self, path: Path) -> None:
         self.path, self.name = path, path.stem
-        self.cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        self._code = [
+            (cell["metadata"].get("tags", []), "".join(cell["source"]))
+            for cell in cells
+            if cell["cell_type"] == "code"
+        ]
+        self.parameters = assigned(self._tagged("parameters"))
+        taken = [
+            pair for _, code in self._code for pair in re.findall(r'take_over\(\s*"(\w+)",\s*"(\w+)"', code)
+        ]
+        self.needs = {notebook for notebook, _ in taken}  # the notebooks from which it takes over
+        self.inputs = {table for _, table in taken}
+
+    @classmethod
+    def named(cls, name: str) -> "Notebook":
+        path = checkout() / "notebooks" / f"{name}.ipynb"
+        if not path.exists():
+            raise StudyError(f"there is no notebook {path}")
+        return cls(path)
 
     @property
-    def parameters(self) -> list[str]:
-        names = (
-            node for node in ast.walk(ast.parse(self._tagged("parameters"))) if isinstance(node, ast.Name)
-        )
-        return [name.id for name in names if isinstance(name.ctx, ast.Store)]
-
-    @property
-    def needs(self) -> set[str]:
-        """The notebooks from which it takes over a table."""
-        return {name for cell in self.cells for name in re.findall(r'take_over\(\s*"(\w+)"', cell.source)}
-
-    def design(self, out: Path, values: Mapping[str, Any]) -> list[Run]:
+    def defaults(self) -> dict[str, Any]:
+        """The values in its parameters cell, as last saved."""
         scope: dict[str, Any] = {}
-        exec(self._tagged("parameters"), scope)
-        scope.update(self._own(values), out=out)
+        try:
+            exec(self._tagged("parameters"), scope)
+        except Exception as error:
+            raise StudyError(f"{self.path}, parameters cell: {type(error).__name__}: {error}") from None
+        return {name: scope[name] for name in self.parameters if name in scope}
+
+    @property
+    def published(self) -> dict[str, Any]:
+        """The values from which the published report was made. A new parameter has its default."""
+        recorded = read_record().get(self.name, {}).get("parameters", {})
+        try:
+            defaults = of_design(self.defaults)
+        except StudyError:  # autosave may catch a cell half typed
+            if not recorded:
+                raise
+            return dict(recorded)
+        return {name: recorded.get(name, value) for name, value in defaults.items()}
+
+    def design(self, out: Path, values: Mapping[str, Any], twins: bool = False) -> list[Run]:
+        """Its runs; with `twins`, also those that it will set beside them if a setting is changed."""
+        scope = {**self.defaults, **self._own(values), "out": out}
         try:
             exec(self._tagged("design"), scope)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, StudyError) as error:
             raise StudyError(f"{self.name}: {error}") from error
-        return list(scope.get("design", []))
+        runs = list(scope.get("design", []))
+        return (
+            runs + [twin for _, twin in scope["chapter"].twins(runs)]
+            if twins and "chapter" in scope
+            else runs
+        )
 
     def execute(self, out: Path, values: Mapping[str, Any]) -> Path:
         """Write the executed notebook into `out`/notebooks. If it fails, the one that was there stays."""
+        import nbformat
         import papermill
 
         target = out / "notebooks" / self.path.name
@@ -55,9 +84,9 @@ class Notebook:
             executed = papermill.execute_notebook(
                 self.path,
                 None,
-                {**self._own(values), "out": ".."},  # relative, so that the notebook holds no path
+                self._own({**values, "out": ".."}),  # relative, so that the notebook holds no path
                 kernel_name="python3",
-                kernel_manager_class=f"{__name__}.OwnKernel",
+                kernel_manager_class="afs.study.own_kernel.OwnKernel",
                 cwd=None,
                 resources={"metadata": {"path": str(target.parent)}},
                 progress_bar=False,
@@ -74,23 +103,19 @@ class Notebook:
         return {name: value for name, value in values.items() if name in self.parameters}
 
     def _tagged(self, tag: str) -> str:
-        return "\n".join(cell.source for cell in self.cells if tag in cell.metadata.get("tags", []))
+        return "\n".join(code for tags, code in self._code if tag in tags)
 
 
-class _OwnSpecs(KernelSpecManager):
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=50"]
-        # The notebooks run side by side, so a pool of BLAS threads in each would only spin.
-        env = {"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-        env["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path[1:]])
-        return KernelSpec(argv=command, language="python", display_name="Python 3", env=env)
+def all_notebooks() -> list[Notebook]:
+    return [Notebook(path) for path in sorted((checkout() / "notebooks").glob("[0-9]*.ipynb"))]
 
 
-class OwnKernel(AsyncKernelManager):
-    """A kernel of this very interpreter, whatever kernels are installed."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options, kernel_spec_manager=_OwnSpecs())
+def published_design() -> list[Run]:
+    """The runs of the published report, whatever a reader has since saved in the parameters cells."""
+    out = checkout() / "out" / "full"
+    return [
+        run for each in all_notebooks() for run in each.design(out, {**each.published, "profile": "full"})
+    ]
 
 
 def _tidy(notebook: Any, keep_injected: bool) -> None:
@@ -102,7 +127,7 @@ def _tidy(notebook: Any, keep_injected: bool) -> None:
     cells, count = [], 0
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
-        cell.metadata = {"tags": tags} if tags else {}
+        cell.metadata = {key: value for key in ("tags", "jupyter") if (value := cell.metadata.get(key))}
         if "injected-parameters" in tags:
             if not keep_injected:  # in the checkout, a reader's change to the parameters cell must count
                 continue

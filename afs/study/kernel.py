@@ -1,0 +1,32 @@
+"""The Jupyter kernel in which a chapter runs: who drives it, and how it tells them of a stop."""
+
+from typing import Any
+
+from afs.console import in_notebook
+from afs.study.store import StudyError
+
+STOPPED = "Stopped. The finished runs are stored, and the study goes on from them."
+
+
+def by_hand() -> bool:
+    """Is a person at this kernel? JupyterLab and editors offer a cell their input; papermill does not."""
+    if not in_notebook():
+        return False
+    from IPython import get_ipython
+
+    shell: Any = get_ipython()
+    return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def spare_tracebacks() -> None:
+    """An interrupt, or a mistake that the study can name, ends the cell with one sentence."""
+    from IPython import get_ipython
+
+    shell: Any = get_ipython()
+    shell.set_custom_exc((KeyboardInterrupt, StudyError), _tell)
+
+
+def _tell(shell: Any, kind: type, error: Any, trace: Any, tb_offset: Any = None) -> None:
+    sentence = STOPPED if isinstance(error, KeyboardInterrupt) else str(error)
+    error._render_traceback_ = lambda: [sentence]
+    shell.showtraceback((kind, error, trace))

@@ -1,0 +1,71 @@
+"""The checkout, and the record of the design from which its report was made.
+
+The notebooks cannot be that record, since a reader's edits are saved into them.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from afs.study.runs import Run
+from afs.study.store import StudyError, check_format, replace_file
+
+CHECKOUT_VARIABLE = "AFS_CHECKOUT"
+RECORD, FORMAT = Path("data", "design.json"), 1
+NO_PART_OF_DESIGN = ("profile", "out", "preview")  # parameters that say how to run it
+
+
+def checkout() -> Path:
+    """The folder that holds run_all.py, the notebooks and the published results."""
+    told = [Path(os.environ[CHECKOUT_VARIABLE])] if CHECKOUT_VARIABLE in os.environ else []
+    for folder in [*told, Path.cwd(), *Path.cwd().parents, Path(__file__).parents[2]]:
+        if (folder / "run_all.py").exists() and (folder / "data" / "paper_tables.csv").exists():
+            return folder.resolve()
+    raise StudyError(f"cannot find the afs checkout; work inside it, or set {CHECKOUT_VARIABLE} to its path")
+
+
+def published_for(profile: str) -> Path | None:
+    """Only `full` draws on the published runs. The other profiles compute their own."""
+    return checkout() / "data" if profile == "full" else None
+
+
+def entry(parameters: Mapping[str, Any], runs: Iterable[Run]) -> dict[str, Any]:
+    """What the record holds of one notebook."""
+    keys = " ".join(sorted({run.key for run in runs}))
+    return {"parameters": of_design(parameters), "runs": hashlib.sha256(keys.encode()).hexdigest()[:16]}
+
+
+def of_design(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters that shape results, as JSON gives them back."""
+    shaping = {name: value for name, value in parameters.items() if name not in NO_PART_OF_DESIGN}
+    return dict(json.loads(json.dumps(shaping, default=_plain)))
+
+
+def read_record() -> dict[str, dict[str, Any]]:
+    path = checkout() / RECORD
+    try:
+        record = json.loads(path.read_text(encoding="utf-8-sig"))
+        check_format(str(record["format"]), str(path))
+        return {
+            name: {"parameters": {**own["parameters"]}, "runs": own["runs"]}
+            for name, own in record["notebooks"].items()
+        }
+    except FileNotFoundError:
+        return {}
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise StudyError(
+            f"{path} is damaged ({error!r}); restore it, or delete it and use --publish"
+        ) from None
+
+
+def write_record(entries: Mapping[str, Mapping[str, Any]]) -> None:
+    replace_file(checkout() / RECORD, json.dumps({"format": FORMAT, "notebooks": entries}, indent=1) + "\n")
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else getattr(value, "__name__", None) or repr(value)
