@@ -1,17 +1,19 @@
 """Fronts as staircases: everything above and to the right of the stairs is dominated."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike, NDArray
 
-from afs.measures import as_points
-from afs.plots.canvas import VERBATIM, add_legend, new_axes, plain_numbers, shorten, tidy
+from afs.measures import as_points, attainment, merge, reference_point
+from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, shorten, tidy
 from afs.plots.style import COLOURS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
 from afs.wording import LABELS
@@ -29,12 +31,8 @@ def plot_fronts(fronts: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes
         raise ValueError("fronts is empty; give at least one name with its (k, 2) array")
     points = {name: as_points(f"the front {name!r}", front) for name, front in fronts.items()}
     ax = new_axes() if ax is None else ax
-    others = zip(cycle(OTHER_COLOURS), cycle(OTHER_MARKERS))
-    lines = [
-        staircase(ax, front, *((COLOURS[name], MARKERS[name]) if name in COLOURS else next(others)))
-        for name, front in points.items()
-    ]
-    labels = [LABELS.get(name, str(name)) for name in points]
+    lines = [staircase(ax, front, COLOURS[name], MARKERS[name]) for name, front in points.items()]
+    labels = [LABELS[name] for name in points]
     for line, label in zip(lines, labels, strict=True):
         line.set_label(label)
     objective_axes(ax, np.vstack(list(points.values())))
@@ -53,9 +51,9 @@ def plot_result(
     rivals = {name: as_points(f"the mark {name!r}", [point])[0] for name, point in (marks or {}).items()}
     ax = new_axes(6.4, 4.2 + 0.2 * len(rivals)) if ax is None else ax
     front = result.objectives
-    look = COLOURS.get(result.algorithm, "black"), MARKERS.get(result.algorithm, "o")
+    look = COLOURS[result.algorithm], MARKERS[result.algorithm]
     handles = [staircase(ax, front, *look), ring(ax, front[result.knee])]
-    labels = [LABELS.get(result.algorithm, result.algorithm), _with_values("knee", front[result.knee])]
+    labels = [LABELS[result.algorithm], _with_values("knee", front[result.knee])]
 
     everything = np.vstack([front, *rivals.values()])
     span, whole_span = np.ptp(front, axis=0), np.ptp(everything, axis=0)
@@ -72,6 +70,71 @@ def plot_result(
     below = ax.transAxes + ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
     add_legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(0, 0), bbox_transform=below)
     return ax
+
+
+def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") -> Figure:
+    """A panel for each algorithm's runs on one shop, all on the same axes.
+
+    The line is what half of the runs reached or beat, and the band goes from what any run reached to
+    what all did. The best front of all runs stands in every panel.
+    """
+    if not runs:
+        raise ValueError("runs is empty; give at least one name with its fronts")
+    fronts = {name: [as_points(f"a front of {name!r}", each) for each in own] for name, own in runs.items()}
+    everything = [front for own in fronts.values() for front in own]
+    best, corner = merge(everything), reference_point(everything, 0.04)
+    columns = len(fronts) if len(fronts) <= 5 else 4
+    rows = -(-len(fronts) // columns)
+    figure = new_figure(min(10.5, 1 + 3.2 * columns), 0.7 + 2.7 * rows)
+    axes = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
+    for ax, (name, own) in zip(axes.flat, fronts.items(), strict=False):
+        some, half, every = (
+            _to_corner(attainment(own, share), corner) for share in (100 / len(own), 50, 100)
+        )
+        ax.fill(*np.vstack([some, every[::-1]]).T, color=COLOURS[name], alpha=0.25, linewidth=0)
+        ax.plot(*half.T, color=COLOURS[name], linewidth=1.8)
+        ax.plot(*_to_corner(best, corner).T, color="black", linewidth=0.8, linestyle="--")
+        objective_axes(ax, best)
+        plain_numbers(ax.xaxis, 3 if columns < 4 else 2, best.dtype.kind == "i")
+        ax.set_title(shorten(LABELS[name], 30), loc="left", fontsize=10, **VERBATIM)
+        ax.label_outer()
+    for ax in axes.flat[len(fronts) :]:
+        ax.remove()
+    low = best.min(axis=0) - 0.04 * (corner - best.min(axis=0))
+    axes[0, 0].set(xlim=(low[0], corner[0]), ylim=(low[1], corner[1]))
+    keys = {
+        "the median run": Line2D([], [], color="#666666", linewidth=1.8),
+        "from the best runs to the worst": Patch(color="#666666", alpha=0.25, linewidth=0),
+        "the best front of all": Line2D([], [], color="black", linewidth=0.8, linestyle="--"),
+    }
+    figure.legend(keys.values(), keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    if title:
+        figure.suptitle(title, fontsize=10, **VERBATIM)
+    return figure
+
+
+def legend_above(figure: Figure) -> None:
+    """One legend for all panels, where it can hide no point."""
+    lines = {
+        line.get_label(): line
+        for ax in figure.axes
+        for line in ax.lines
+        if not str(line.get_label()).startswith("_child")
+    }
+    for ax in figure.axes:
+        if legend := ax.get_legend():
+            legend.remove()
+    legend = figure.legend(
+        lines.values(), ["-"] * len(lines), loc="outside upper center", ncols=min(4, len(lines))
+    )
+    for text, label in zip(legend.get_texts(), lines, strict=True):
+        text.set(text=label, **VERBATIM)
+
+
+def _to_corner(front: NDArray[Any], corner: NDArray[Any]) -> NDArray[Any]:
+    """The outline of the area that a front dominates."""
+    flowtime, tardiness = front[np.argsort(front[:, 0])].T
+    return np.column_stack([[*flowtime.repeat(2), corner[0]], [corner[1], *tardiness.repeat(2)]])
 
 
 def staircase(ax: Axes, front: NDArray[Any], colour: str, marker: str) -> Line2D:
