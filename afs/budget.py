@@ -3,7 +3,9 @@
 import math
 import numbers
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from afs.instance import whole_number
@@ -44,6 +46,7 @@ class Clock:
     def __init__(self, workers: int) -> None:
         # Other threads may be running other solves, whose time is not ours.
         self._cpu_time = time.thread_time if workers == 1 else time.process_time
+        self._tick, self._counted = _tick_of(self._cpu_time), 0.0
         self._wall, self._cpu = time.perf_counter(), self._cpu_time()
         self._stride, self._last = 64, 0.0
 
@@ -53,11 +56,14 @@ class Clock:
 
     @property
     def cpu_seconds(self) -> float:
-        return self._cpu_time() - self._cpu
+        """Windows' CPU clock ticks every 16 ms. While it agrees with the wall clock, the finer one counts."""
+        cpu, wall = self._cpu_time() - self._cpu, self.seconds
+        self._counted = max(self._counted, wall if abs(wall - cpu) <= self._tick else cpu)
+        return self._counted
 
     def leave_out(self, other: "Clock") -> None:
         """Do not count the time that `other` has run."""
-        self._wall, self._cpu = self._wall + other.seconds, self._cpu + other.cpu_seconds
+        self._wall, self._cpu = self._wall + other.seconds, self._cpu + self._cpu_time() - other._cpu
 
     def spent(self, budget: Budget, evaluations: int) -> float:
         """The share of the budget that is used up."""
@@ -73,3 +79,10 @@ class Clock:
         took, self._last = self.seconds - self._last, self.seconds
         self._stride = max(1, int(self._stride * min(4.0, aim / max(took, 1e-6))) + 1)
         return min(budget.evaluations, evaluations + self._stride)
+
+
+@cache
+def _tick_of(clock: Callable[[], float]) -> float:
+    """The step of a clock, as measured: Windows claims 100 ns."""
+    first = clock()
+    return next((now - first for _ in range(10**7) if (now := clock()) != first), 0.0)

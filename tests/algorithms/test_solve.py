@@ -1,6 +1,5 @@
 """What `solve` promises for every algorithm."""
 
-import os
 import signal
 import threading
 
@@ -93,7 +92,7 @@ def test_ctrl_c_returns_the_best_front_so_far(algorithm):
     def press_soon(_):
         if not pressed.is_set():
             pressed.set()
-            threading.Timer(0.02, os.kill, (os.getpid(), signal.SIGINT)).start()
+            threading.Timer(0.02, signal.raise_signal, [signal.SIGINT]).start()
 
     pressed, usual = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
