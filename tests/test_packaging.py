@@ -28,11 +28,20 @@ def python(program, folder, **env):
     return done.stdout.strip()
 
 
-def test_every_requirement_is_pinned_to_a_version_that_it_allows():
-    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
-    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
-    for needed in map(Requirement, PROJECT["dependencies"] + sum(EXTRAS.values(), [])):
-        assert needed.name == "afs" or pins[canonicalize_name(needed.name)] in needed.specifier
+@pytest.mark.parametrize(
+    ("system", "processor"),
+    [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "arm64"), ("darwin", "x86_64")],
+)
+def test_every_requirement_has_one_pin_that_it_allows(system, processor):
+    def that_apply(lines):
+        machine = {"sys_platform": system, "platform_machine": processor}
+        listed = (Requirement(line) for line in lines if not line.startswith(("#", "afs[")))
+        return [each for each in listed if not each.marker or each.marker.evaluate(machine)]
+
+    pins = that_apply((ROOT / "constraints.txt").read_text().splitlines())
+    for needed in that_apply(PROJECT["dependencies"] + sum(EXTRAS.values(), [])):
+        (pin,) = (pin for pin in pins if canonicalize_name(pin.name) == canonicalize_name(needed.name))
+        assert str(pin.specifier).removeprefix("==") in needed.specifier
 
 
 def test_the_conda_environment_installs_this_project_with_those_pins():
