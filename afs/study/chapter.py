@@ -15,6 +15,7 @@ from afs.study.notebooks import Notebook
 from afs.study.parameters import SCALE, SETTINGS, check_injected, spell_changes, understood
 from afs.study.preview import Preview, plan
 from afs.study.profiles import PROFILES
+from afs.study.prose import listing
 from afs.study.published import CHECKOUT_VARIABLE, checkout, of_design, published_for
 from afs.study.runs import Run
 from afs.study.store import SPENT, replace_file
@@ -167,8 +168,6 @@ class Chapter:
 
     def state_source(self) -> None:
         """Tell the reader from which design the tables that were taken over come."""
-        from afs.study.prose import listing
-
         if usual := sorted(_number(name) for name, design in self._sources.items() if design == UNCHANGED):
             design = "the published design" if self.profile == "full" else f"the `{self.profile}` profile"
             caveat = ": a trial, not the replication" if self.profile in ("smoke", "quick") else ""
@@ -177,6 +176,12 @@ class Chapter:
 
     def say(self, markdown: str) -> None:
         self._display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+    def conclude(self, markdown: str) -> None:
+        """Say the chapter's finding. A trial is named again, since Run All ends far below the banner."""
+        if (design := self._design()) != UNCHANGED:
+            markdown = f"> **A trial**, from {design}. See the top of the page.\n\n{markdown}"
+        self.say(markdown)
 
     def figure(self, figure: "Figure | Axes", name: str) -> None:
         """Show a figure, and save it under figures/ as PNG and PDF."""

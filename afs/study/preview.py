@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from afs.study.forecast import forecast
+from afs.study.prose import count_of
 from afs.study.runs import Run, spell
 
 LEAST_INSTANCES = 2  # of each kind; one would give no interval
@@ -25,14 +26,15 @@ class Preview:
     def scale(self, design: Sequence[Run]) -> str:
         """Such as "14 of the 150 instances (up to 100 jobs), with 1 of the 10 seeds"."""
         runs = self.of(design)
-        instances, seeds = (
-            [len({getattr(run, name) for run in own}) for own in (runs, design)]
-            for name in ("instance", "seed")
-        )
-        text = "{} of the {} instances".format(*instances)
+
+        def kept(field: str) -> str:
+            some, every = (len({getattr(run, field) for run in own}) for own in (runs, design))
+            return count_of(some, every, f"{field}s")
+
+        text = kept("instance")
         if (jobs := max(run.size[0] for run in runs)) < max(run.size[0] for run in design):
             text += f" (up to {jobs} jobs)"
-        text += ", with {} of the {} seeds".format(*seeds)
+        text += f", with {kept('seed')}"
         return text + (f" and 1/{self.divisor:,} of each budget" if self.divisor > 1 else "")
 
 
