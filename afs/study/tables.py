@@ -1,11 +1,16 @@
 """One table in three forms: for the notebook, for programs, and for a paper."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 _LATEX = {"·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "Δ": r"$\Delta$", "δ": r"$\delta$"}
-_LATEX |= {"−": "$-$", "–": "--", "<": "$<$", ">": "$>$"}
+_LATEX |= {"−": "$-$", "–": "--", "<": "$<$", ">": "$>$", "σ": r"$\sigma$", "µ": r"$\mu$"}
+_RESERVED = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {"\\": r"\textbackslash ", "~": r"\textasciitilde ", "^": r"\textasciicircum "}
+)
 
 
 def as_html(frame: pd.DataFrame, digits: int) -> str:
@@ -23,14 +28,21 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 def as_latex(frame: pd.DataFrame, digits: int) -> str:
     """Needs the LaTeX package booktabs."""
-    style = _spelled(frame, digits).style.format(escape="latex")
+    spelled = _spelled(frame, digits)
+    names = {"index": _escaped(spelled.index.names), "columns": _escaped(spelled.columns.names)}
+    style = spelled.rename_axis(**names).style.format(escape="latex")
     for axis in (0, 1):
-        style = style.format_index(escape="latex", axis=axis).format_index_names(escape="latex", axis=axis)
+        style = style.format_index(escape="latex", axis=axis)
     labels = frame.index.nlevels if _has_labels(frame) else 0
     layout = "l" * labels + "".join("r" if kind.kind in "iuf" else "l" for kind in frame.dtypes)
     shown = style if labels else style.hide(axis=0)
     text = shown.to_latex(hrules=True, column_format=layout, multirow_align="naive", multicol_align="c")
     return str(text).translate(str.maketrans(_LATEX))
+
+
+def _escaped(names: Iterable[Any]) -> list[str | None]:
+    # Before pandas 3, a Styler escapes values and labels, but not the names of the axes.
+    return [None if name is None else str(name).translate(_RESERVED) for name in names]
 
 
 def _has_labels(frame: pd.DataFrame) -> bool:
