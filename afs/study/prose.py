@@ -48,6 +48,10 @@ def count_of(count: int, total: int, things: str) -> str:
     return f"{f'{count:,}' if count else 'none'} of the {total:,} {things}"
 
 
+def rate(fraction: float) -> str:
+    return f"{100 * fraction:g}%"
+
+
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 

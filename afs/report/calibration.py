@@ -1,0 +1,105 @@
+"""The sentences of chapter 3. A table has H* by instance and level."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from afs.report.claims import by_level, nothing, tally
+from afs.report.verdicts import Ruling
+from afs.study.prose import listing, p_value, rate
+
+NO_SCORES = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], [], []], names=["n", "m", "instance"]))
+
+
+def design_run(results: pd.DataFrame, profile: str) -> str:
+    budget = float(f"{(results['evaluations'] / results['n']).median():.2g}")
+    return (
+        f"> Profile `{profile}`: {results['instance'].nunique():,} instances in all, with "
+        f"{results['seed'].max()} runs of each level and about {budget:,.0f}·n evaluations a run."
+    )
+
+
+def power_table(plans: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
+    return pd.DataFrame.from_dict(plans, "index").astype({"instances needed": "Int64"})
+
+
+def power_reached(plans: Mapping[str, Mapping[str, float]], margin: float, wanted: float = 0.8) -> str:
+    plan = power_table(plans)
+    reached = plan["power (%)"].dropna()
+    strong, weak = reached[reached.round() >= 100 * wanted], reached[reached.round() < 100 * wanted]
+    sentences = []
+    if len(strong):
+        sentences.append(f"The design is large enough for {listing(strong.index)}.")
+    if len(weak):
+        chances = listing(f"{chance:.0f}% for {name}" for name, chance in weak.items())
+        sentences.append(
+            f"The chance to detect {margin:g} points is {chances}. That is short of the {wanted:.0%} that we "
+            "asked for, so an inconclusive verdict there may only mean too few instances."
+        )
+    if len(unknown := plan.index.difference(reached.index, sort=False)):
+        sentences.append(f"There are too few runs to tell the power for {listing(unknown)}.")
+    return " ".join(sentences)
+
+
+def rates_found(
+    narrow: pd.DataFrame,
+    wide: pd.DataFrame,
+    tests: Mapping[str, Callable[[pd.DataFrame], float]],
+    alpha: float,
+) -> str:
+    sentences = []
+    if not narrow.empty:
+        p_values = {name: test(narrow) for name, test in tests.items()}
+        found = " ".join(
+            f"{name} finds {'a' if p < alpha else 'no'} significant difference ({p_value(p)})."
+            for name, p in p_values.items()
+        )
+        sentences.append(f"On the left, {_ends(narrow.mean().rename(rate))}. {found}")
+    if not wide.empty:
+        sentences.append(f"On the right, {_ends(wide.mean().rename(rate))}.")
+    return "\n\n".join(sentences) or "This design tries no mutation rate."
+
+
+def d_found(table: pd.DataFrame) -> str:
+    if table.empty:
+        return "This design tries no d."
+    best = table.groupby("n").mean().idxmin(axis=1)
+    places = (f"d = {d:g} for {listing(own.index)} jobs" for d, own in best.groupby(best, sort=False))
+    return f"The lowest mean is at {'; at '.join(places)}. Whether that is more than chance is tested below."
+
+
+def greediness_found(table: pd.DataFrame, default: float) -> str:
+    if table.empty:
+        return "This design tries no greediness."
+    means = table.mean()
+    text = f"Over all sizes, {_ends(means.rename('{:g}'.format))}. The main experiment uses "
+    if default not in means.index:
+        return f"{text}{default:g}, which is not tried here."
+    if means[default] == means.min():
+        return f"{text}that best value, so GRASP enters it well tuned."
+    return f"{text}{default:g}, which is {means[default] - means.min():.1f} points behind the best."
+
+
+def evidence(rulings: Mapping[str, Ruling]) -> pd.DataFrame:
+    """The comparisons behind rulings of `Rules.best`, to show."""
+    names = {"difference": "behind by", "holds": "within the margin", "fails": "beaten"}
+    parts = {
+        name: by_level(ruling).rename(columns=names).drop(columns="at least")
+        for name, ruling in rulings.items()
+        if not ruling.evidence.empty
+    }
+    if not parts:
+        return nothing("This design sets none of the paper's levels against another.")
+    return pd.concat(parts, names=["the paper's", "against"]).replace(np.inf, np.nan)
+
+
+def finding(claims: pd.DataFrame) -> str:
+    return f"Of the paper's {len(claims)} claims about its settings, **{tally(claims['verdict'])}**."
+
+
+def _ends(means: pd.Series) -> str:
+    if means.min() == means.max():
+        return "no setting is ahead of another"
+    gap = means.max() - means.min()
+    return f"**{means.idxmin()}** does best and {means.idxmax()} worst, {gap:.1f} points apart"

@@ -1,0 +1,167 @@
+"""Every rule on made-up scores, with a planted effect and with none, at the size of the published design."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+
+from afs import SIZES
+from afs.report import claims
+from afs.report.estimates import Estimate, mean_of, means_of_both, slopes, spread
+from afs.report.verdicts import Rules
+
+PAPER = pd.read_csv(Path(__file__).parents[2] / "data" / "paper_tables.csv", index_col=[0, 1, 2])
+PAPER_SHARES = {"nsga2_ig": 94.66, "grasp": 5.49, "nsga2": 0.0}
+YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
+RULES = Rules(5, 0.05)
+RARELY = 0.12  # alpha, and room for the chance in a few dozen trials
+# The levels, the sizes, the instances of each, and the pilot's spread of a paired difference.
+CALIBRATIONS = {
+    "rate": (4, SIZES[:12], 22, 24.6),
+    "d up to 100": (6, SIZES[:12], 24, 24.7),
+    "d at 200": (6, SIZES[12:], 23, 11.9),
+}
+
+
+def made_up(rng, means, noise, per_size=10, sizes=SIZES):
+    rows = [(n, m, f"{n}x{m}-{number}") for n, m in sizes for number in range(per_size)]
+    index = pd.MultiIndex.from_tuples(rows, names=["n", "m", "instance"])
+    return pd.DataFrame(rng.normal(list(means.values()), noise, (len(rows), len(means))), index, list(means))
+
+
+def on_both(rng, means, noise=12, per_size=10):
+    return {measure: made_up(rng, means, noise, per_size) for measure in ("d_av", "h_star")}
+
+
+def how_often(rule, trials):
+    rng = np.random.default_rng(1)
+    found = pd.Series([rule(rng).verdict for _ in range(trials)]).value_counts(normalize=True)
+    return found.reindex([YES, NO, OPEN], fill_value=0)
+
+
+def calibration(rng, name, first, per_size=None):
+    levels, sizes, published, sigma = CALIBRATIONS[name]
+    means = {level: 30 + first * (level == 0) for level in range(levels)}
+    return made_up(rng, means, sigma / np.sqrt(2), per_size or published, sizes)
+
+
+@pytest.mark.parametrize("name", CALIBRATIONS)
+@pytest.mark.parametrize(("behind", "right", "wrong"), [(-5, YES, NO), (0, YES, NO), (5, NO, YES)])
+def test_a_level_is_best_unless_it_is_a_margin_behind(name, behind, right, wrong):
+    found = how_often(lambda rng: RULES.best(calibration(rng, name, behind), 0), 50)
+    assert found[right] >= 0.75
+    assert found[wrong] <= RARELY
+
+
+@pytest.mark.parametrize(("behind", "right", "wrong", "least"), [(0, YES, NO, 0.5), (5, NO, YES, 0.8)])
+def test_levels_are_alike_unless_one_is_a_margin_off(behind, right, wrong, least):
+    found = how_often(lambda rng: RULES.alike(calibration(rng, "rate", behind)), 80)
+    assert found[right] >= least
+    assert found[wrong] <= RARELY
+
+
+@pytest.mark.parametrize("rule", [RULES.alike, lambda table: RULES.best(table, 0)])
+@pytest.mark.parametrize("behind", [0, 5])
+def test_a_dozen_instances_leave_a_calibration_open(rule, behind):
+    assert how_often(lambda rng: rule(calibration(rng, "rate", behind, per_size=1)), 50)[OPEN] >= 0.8
+
+
+@pytest.mark.parametrize(("lead", "right"), [(10, YES), (0, NO), (-10, NO)])
+def test_to_beat_a_rival_takes_a_lead(lead, right):
+    assert (
+        how_often(lambda rng: RULES.beats(on_both(rng, {"a": 20, "b": 20 + lead}), "a", "b"), 2)[right] == 1
+    )
+
+
+def test_a_lead_on_one_measure_is_not_enough_and_few_instances_leave_it_open():
+    rng = np.random.default_rng(0)
+    tables = {"d_av": made_up(rng, {"a": 0, "b": 20}, 12), "h_star": made_up(rng, {"a": 20, "b": 0}, 12)}
+    assert RULES.beats(tables, "a", "b").verdict == NO
+    assert RULES.beats({"d_av": tables["d_av"].head(4)}, "a", "b").verdict == OPEN
+
+
+@pytest.mark.parametrize(("lead", "upset", "right"), [(20, 0, YES), (20, 50, NO), (0, 0, OPEN)])
+def test_one_group_can_refute_best_in_every_group(lead, upset, right):
+    def rule(rng):
+        tables = on_both(rng, {"a": 20, "b": 20 + lead, "c": 60}, noise=8)
+        tables["h_star"].loc[(50, 10), "a"] = tables["h_star"].loc[(50, 10), "a"].to_numpy() + upset
+        return RULES.best_in_every_group(tables, "a")
+
+    assert how_often(rule, 3)[right] >= 0.8
+
+
+@pytest.mark.parametrize("per_size", [5, 10], ids=["fresh instances", "main experiment"])
+@pytest.mark.parametrize(("off", "right", "wrong"), [(0, YES, NO), (12, NO, YES), (5, OPEN, YES)])
+def test_our_means_agree_with_the_papers_unless_one_is_off(per_size, off, right, wrong):
+    def rule(rng):
+        tables = {}
+        for measure in ("d_av", "h_star"):
+            means = PAPER.loc[measure].mean() + [0, off * (measure == "h_star"), 0]
+            tables[measure] = made_up(rng, means.to_dict(), [10, 14, 3], per_size)
+        return RULES.agrees(means_of_both(tables, PAPER))
+
+    found = how_often(rule, 15)
+    assert found[right] >= 0.5
+    assert found[wrong] <= 0.15
+
+
+def made_up_shares(rng, hybrid):
+    points = rng.integers(5, 40, 150)
+    found = 100 * rng.binomial(points, rng.beta(6 * hybrid, 6 * (1 - hybrid), 150)) / points
+    parts = {"nsga2_ig": found, "grasp": 100 - found, "nsga2": 0 * found}
+    frames = [
+        pd.DataFrame({"algorithm": name, "share": parts[name], "reference_points": points}) for name in parts
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+@pytest.mark.parametrize(("hybrid", "right"), [(0.9466, YES), (0.82, NO), (0.8966, OPEN)])
+def test_shares_agree_with_the_papers_unless_they_are_off(hybrid, right):
+    def rule(rng):
+        return RULES.agrees(claims.shares_of_both(made_up_shares(rng, hybrid), PAPER_SHARES))
+
+    assert how_often(rule, 20)[right] >= 0.8
+
+
+def test_a_share_weighs_points_and_its_error_is_that_of_repeated_studies():
+    two = pd.DataFrame({"algorithm": "a", "share": [100, 0], "reference_points": [30, 10]})
+    assert claims.shares(two)["a"] == 75
+    rng = np.random.default_rng(0)
+    studies = [claims.shares_of_both(made_up_shares(rng, 0.9), PAPER_SHARES)["grasp"] for _ in range(100)]
+    ours, theirs = map(pd.DataFrame, zip(*studies, strict=True))
+    assert ours["error"].mean() == pytest.approx(ours["value"].std(), rel=0.2)
+    assert theirs["error"].tolist() == ours["error"].tolist()
+
+
+def test_the_papers_own_error_counts():
+    ours = Estimate(12, 0.1, 100)
+    assert RULES.agrees({"x": (ours, Estimate(5, 0, 8))}).verdict == NO
+    assert RULES.agrees({"x": (ours, Estimate(5, 2, 8))}).verdict == OPEN
+
+
+def test_bounds_and_slopes_are_scipys():
+    one, other = (pd.Series(np.random.default_rng(size).normal(0, size, size)) for size in (7, 20))
+    welch = scipy.stats.ttest_ind(one, other, equal_var=False).confidence_interval(0.9)
+    gap = mean_of(one).minus(mean_of(other))
+    assert (gap.at_least(0.05), gap.at_most(0.05)) == pytest.approx(tuple(welch))
+    groups = PAPER.loc["h_star", "grasp"].xs(5, level="m", drop_level=False)
+    line = scipy.stats.linregress(np.log2(groups.index.get_level_values("n")), groups)
+    assert slopes(groups) == {"n": pytest.approx((line.slope, line.stderr, 3))}
+    assert slopes(groups.head(2)) == {}
+    assert spread(pd.DataFrame({"a": [0, 0, 0], "b": [1, 3, 5]})) == 2
+
+
+def test_what_the_design_lacks_is_not_tested():
+    tables = on_both(np.random.default_rng(0), {"grasp": 1, "nsga2": 2, "mine": 3})
+    rulings = [RULES.beats(tables, "nsga2_ig", "grasp"), RULES.best_in_every_group(tables, "nsga2_ig")]
+    rulings += [RULES.agrees(means_of_both(tables, PAPER)), RULES.alike(tables["d_av"][["mine"]])]
+    rulings += [RULES.best(tables["d_av"].head(0), "mine")]
+    assert {ruling.verdict for ruling in rulings} == {"not tested"}
+
+
+@pytest.mark.parametrize("bad", [{"margin": 0}, {"margin": "5"}, {"alpha": 5}, {"alpha": True}])
+def test_a_senseless_margin_or_level_is_refused(bad):
+    with pytest.raises(ValueError, match=f"{min(bad)} must be a number"):
+        Rules(**bad)
