@@ -4,6 +4,7 @@ import hashlib
 import operator
 from collections import Counter
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from afs import ticks, views
+from afs.shifts import Calendar
 from afs.ticks import as_numbers, from_ticks, frozen
 
 MAX_JOBS = 5_000
@@ -51,7 +53,11 @@ class Instance:
         transport_setups, assembly_setups: (n + 1, n). In every setup matrix the last row is the idle
             machine. With n rows there is no first setup; omitted means no setups.
         jobs, machines: names of the jobs ("0", "1", ...) and part machines ("part 1", "part 2", ...).
-        name: a title for tables and plots. It takes no part in equality.
+        skips: (n, m) True where a job does not visit a part machine. It gets no setup there, and the next
+            job's setup runs from the last one that did visit. A time of 0 alone is a visit.
+        name, families, unit, calendar: for tables and plots only, and no part of equality: a title, each
+            job's family ("" for none), what a time counts, and the dates. `afs.read` fills them in.
+        clock_fractions: hold thirds, sixtieths and the like exactly too, as 20 minutes need in hours.
 
     Times may be decimal. They are held exactly up to nine decimal places, and rounded beyond.
 
@@ -64,8 +70,12 @@ class Instance:
     name: str
     jobs: tuple[str, ...]
     machines: tuple[str, ...]
+    families: tuple[str, ...] = ()  # empty if no job has one
+    unit: timedelta | None = None
+    calendar: Calendar | None = None
     scale: int  # ticks in one unit of the user's time
     _ticks: Ticks
+    _skipped: tuple[int, ...] = ()  # flat indices into `parts`
 
     def __init__(
         self,
@@ -80,6 +90,11 @@ class Instance:
         jobs: Sequence[str] | None = None,
         machines: Sequence[str] | None = None,
         name: str = "",
+        skips: ArrayLike | None = None,
+        families: Sequence[str] = (),
+        unit: timedelta | None = None,
+        calendar: Calendar | None = None,
+        clock_fractions: bool = False,
     ) -> None:
         part_times = as_numbers("parts", parts)
         if part_times.ndim != 2 or part_times.size == 0:
@@ -100,8 +115,11 @@ class Instance:
         ticks.refuse_first("due", dates, ~(dates > -np.inf), "a number, or inf for no due date")
         has_due = np.isfinite(dates)
         times["due"] = np.where(has_due, dates, 0)
+        skipped = _skipped(skips, part_times)
+        if len(families) not in (0, n):
+            raise ValueError(f"families has {len(families)} names; it must have {n}")
 
-        scale = _scale(times)
+        scale = _scale(times, clock_fractions)
         whole = {label: ticks.to_ticks(values, scale) for label, values in times.items()}
         for label in ("part_setups", "transport_setups", "assembly_setups"):
             whole[label] = _with_idle_row(whole[label])
@@ -111,7 +129,11 @@ class Instance:
             name=str(name),
             jobs=_names("jobs", jobs, [str(job) for job in range(n)]),
             machines=_names("machines", machines, [f"part {machine + 1}" for machine in range(m)]),
+            families=tuple(map(str, families)) if any(families) else (),
+            unit=calendar.unit if calendar else unit,
+            calendar=calendar,
             scale=scale,
+            _skipped=skipped,
             _ticks=Ticks(**whole, has_due=frozen(has_due)),
         )
 
@@ -145,12 +167,25 @@ class Instance:
         return self._in_units(self._ticks.assembly_setups)
 
     @cached_property
+    def skips(self) -> NDArray[np.bool_]:
+        skips = np.zeros((self.n, self.m), bool)
+        skips.flat[list(self._skipped)] = True
+        return frozen(skips)
+
+    @cached_property
+    def skips_matter(self) -> bool:
+        """Whether a job skips a machine that has setups. Elsewhere a skip scores like a time of 0."""
+        return any(self._ticks.part_setups[machine].any() for machine in np.flatnonzero(self.skips.any(0)))
+
+    @cached_property
     def checksum(self) -> str:
-        """SHA-256 of all times and due dates, the same on every platform. Names do not count."""
+        """SHA-256 of all times, due dates and skips that matter, on every platform. Names do not count."""
         digest = hashlib.sha256(f"{self.n} {self.m} {self.scale}".encode())
         for array in self._ticks:
             for slab in array if array.ndim == 3 else [array]:
                 digest.update(slab.astype("<i8").tobytes())
+        if self.skips_matter:
+            digest.update(self.skips.tobytes())
         return digest.hexdigest()
 
     def _in_units(self, array: NDArray[Any]) -> NDArray[Any]:
@@ -163,7 +198,7 @@ class Instance:
         self.__setattr__(name, None)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field: self.__dict__[field] for field in Instance.__annotations__}
+        return {field: getattr(self, field) for field in Instance.__annotations__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _ticks=Ticks(*map(frozen, state["_ticks"])))
@@ -232,13 +267,27 @@ def _with_idle_row(setups: NDArray[Any]) -> NDArray[Any]:
     return frozen(np.concatenate([setups, np.zeros_like(setups[..., :1, :])], axis=-2))
 
 
-def _scale(times: dict[str, NDArray[Any]]) -> int:
-    """The power of ten that makes all times whole, checked against the range of 64 bits."""
+def _skipped(skips: ArrayLike | None, parts: NDArray[Any]) -> tuple[int, ...]:
+    if skips is None:
+        return ()
+    mask = np.asarray(skips)
+    if mask.dtype != bool or mask.shape != parts.shape:
+        raise ValueError(f"skips must hold True or False in the shape of parts, {parts.shape}")
+    ticks.refuse_first("parts", parts, mask & (parts != 0), "0, since the job skips that machine")
+    return tuple(np.flatnonzero(mask).tolist())
+
+
+def _scale(times: dict[str, NDArray[Any]], clock_fractions: bool) -> int:
+    """The ticks in a unit that make all times whole, checked against the range of 64 bits."""
     n = len(times["parts"])
     largest = {label: max(float(array.max()), -float(array.min())) for label, array in times.items()}
     total = n * (largest["due"] + n * sum(size for label, size in largest.items() if label != "due"))
     needed = [ticks.decimals_needed(array) for array in times.values()]
     decimals = exact = max(places or 0 for places in needed)
+    if None in needed and clock_fractions:
+        for scale in ticks.CLOCK_SCALES:
+            if total * scale < ticks.MAX_TOTAL and all(ticks.fit(array, scale) for array in times.values()):
+                return scale
     if None in needed:  # these times get rounded anyway, so take as many places as fit
         decimals = ticks.MAX_DECIMALS
         while decimals > exact and total * 10**decimals >= ticks.MAX_TOTAL:

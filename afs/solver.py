@@ -6,10 +6,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_parameters
-from afs.algorithms.base import Problem, Start, flag
+from afs.algorithms.base import Problem, Search, Start, flag
+from afs.algorithms.skipping import SkippingProblem, skipping_search
 from afs.budget import Budget, Clock
 from afs.console import ProgressLine, noting_interrupts
 from afs.generator import generate
@@ -21,6 +22,8 @@ from afs.ticks import from_ticks, frozen
 
 DEFAULT_SECONDS = 2.0
 WATCH_SECONDS = 0.1
+MOST_POINTS = 1_000
+UNTHINNED = ("grasp", "nsga2", "nsga2_ig", "exact")  # the paper keeps every point, and a proof must
 
 
 def solve(
@@ -68,12 +71,12 @@ def solve(
         raise TypeError(f"watch must be a function of the result so far, not {watch!r}")
 
     clock = Clock(workers)
-    problem = Problem(shop)
+    problem = _problem(shop)
     compiling = Clock(workers)
-    _compile(algorithm, problem.types)
+    _compile(algorithm, problem.types, shop.skips_matter)
     clock.leave_out(compiling)
     start = Start(seed, problem.pad(given), workers)
-    search = kind(problem, settings, start)
+    search = _search(kind, problem, settings, start)
     budget = budget.times(search.budgets)
 
     def so_far() -> Result:
@@ -81,6 +84,8 @@ def solve(
         ticks = problem.score(sequences) + [0, problem.overdue]
         objectives = from_ticks(ticks, shop.scale)
         best = efficient(objectives)
+        if algorithm not in UNTHINNED:
+            best = best[_strongest(objectives[best], MOST_POINTS)]
         return Result(
             shop,
             algorithm,
@@ -121,16 +126,40 @@ def solve(
 def warm_up(algorithm: str = DEFAULT_ALGORITHM, shop: Instance | None = None) -> None:
     """Compile an algorithm now, or load it from the disk cache. Shops with longer times need other code."""
     checked_parameters(algorithm, 1, {})
-    _compile(algorithm, Problem(generate(1, 1) if shop is None else shop).types)
+    shop = generate(1, 1) if shop is None else shop
+    _compile(algorithm, _problem(shop).types, shop.skips_matter)
+
+
+def _problem(shop: Instance) -> Problem:
+    return SkippingProblem(shop) if shop.skips_matter else Problem(shop)
+
+
+def _search(kind: type[Search], problem: Problem, settings: Any, start: Start) -> Search:
+    if isinstance(problem, SkippingProblem):
+        return skipping_search(kind, problem, settings, start)
+    return kind(problem, settings, start)
 
 
 @cache
-def _compile(algorithm: str, types: Types) -> None:
-    problem = Problem(generate(n=6, m=2), types)
+def _compile(algorithm: str, types: Types, skipping: bool = False) -> None:
+    if skipping and not ALGORITHMS[algorithm].finite:
+        _compile(algorithm, types)  # its first turn may not reach all of the algorithm's kernels
+    problem = (SkippingProblem if skipping else Problem)(generate(n=6, m=2), types)
     settings = checked_parameters(algorithm, problem.n, {})
-    search = ALGORITHMS[algorithm](problem, settings, Start(0, problem.pad([])))
-    search.advance(5_000)
+    search = _search(ALGORITHMS[algorithm], problem, settings, Start(0, problem.pad([])))
+    search.advance(10_000 if skipping else 5_000)
+    if skipping:
+        search.advance(search.evaluations + 1)  # one long step may have taken all of the first turn
     problem.score(search.sequences())
+
+
+def _strongest(front: NDArray[Any], most: int) -> NDArray[np.int64]:
+    """Indices of `most` points of a sorted front. The one that adds the least area goes, again and again."""
+    kept = np.arange(len(front))
+    while len(kept) > most:
+        steps = np.diff(front[kept].astype(np.float64), axis=0)
+        kept = np.delete(kept, 1 + np.argmin(steps[1:, 0] * -steps[:-1, 1]))
+    return kept
 
 
 def _checked_initial(initial: Iterable[ArrayLike] | None, n: int) -> list[Any]:

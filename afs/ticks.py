@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 MAX_DECIMALS = 9
 # Leaves room for GRASP's weighted sums of both objectives in 64 bits.
 MAX_TOTAL = 2**58
+# Seconds in a minute, an hour and a day, then with two decimal places.
+CLOCK_SCALES = (60, 3_600, 86_400, 360_000, 8_640_000)
 
 
 def as_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -52,6 +54,12 @@ def decimals_needed(times: NDArray[Any]) -> int | None:
             if decimals > MAX_DECIMALS:
                 return None
     return decimals
+
+
+def fit(times: NDArray[Any], scale: int) -> bool:
+    """Whether all times are whole ticks, but for the noise of a spreadsheet's fifteen digits."""
+    scaled = (slab.astype(np.float64) * scale for slab in _slabs(times))
+    return all(np.allclose(slab, np.rint(slab), rtol=1e-13, atol=0) for slab in scaled)
 
 
 def to_ticks(times: NDArray[Any], scale: int) -> NDArray[Any]:

@@ -9,10 +9,14 @@ import afs
 
 def evaluate(shop, sequence):
     ready, before, transport, assembly, flowtime, tardiness = [0] * shop.m, shop.n, 0, 0, 0, 0
+    last = [shop.n] * shop.m
     for job in sequence:
         for machine in range(shop.m):
-            ready[machine] += shop.part_setups[machine, before, job].item() + shop.parts[job, machine].item()
-        transport = max(*ready, transport) + shop.transport_setups[before, job].item()
+            if not shop.skips[job, machine]:
+                ready[machine] += shop.part_setups[machine, last[machine], job].item()
+                ready[machine] += shop.parts[job, machine].item()
+                last[machine], transport = job, max(transport, ready[machine])
+        transport += shop.transport_setups[before, job].item()
         transport += shop.transport[job].item()
         assembly = max(transport, assembly) + shop.assembly_setups[before, job].item()
         assembly += shop.assembly[job].item()

@@ -45,6 +45,7 @@ class Table:
     name: str  # of the sheet, or of the file without its ending
     rows: list[Row]  # without the empty ones
     delimiter: str = ""  # none in a sheet
+    hidden: bool = False
     header: Row | None = None
     notices: list[str] = field(default_factory=list)
 
