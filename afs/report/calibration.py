@@ -49,15 +49,14 @@ def rates_found(
     alpha: float,
 ) -> str:
     sentences = []
-    if not narrow.empty:
-        p_values = {name: test(narrow) for name, test in tests.items()}
-        found = " ".join(
-            f"{name} finds {'a' if p < alpha else 'no'} significant difference ({p_value(p)})."
-            for name, p in p_values.items()
-        )
-        sentences.append(f"On the left, {_ends(narrow.mean().rename(rate))}. {found}")
-    if not wide.empty:
-        sentences.append(f"On the right, {_ends(wide.mean().rename(rate))}.")
+    for side, table in {"left": narrow, "right": wide}.items():
+        if not table.empty:
+            p_values = {name: test(table) for name, test in tests.items()}
+            found = " ".join(
+                f"{name} finds {'a' if p < alpha else 'no'} significant difference ({p_value(p)})."
+                for name, p in p_values.items()
+            )
+            sentences.append(f"On the {side}, {_ends(table.mean().rename(rate))}. {found}")
     return "\n\n".join(sentences) or "This design tries no mutation rate."
 
 

@@ -87,7 +87,7 @@ def best_level(claim: str, ruling: Ruling) -> dict[str, str]:
         behind = by_level(ruling)["difference"]
         gap, rival = behind.max(), behind.idxmax()
         ours = f"behind {rival} by {gap:.1f}" if gap > 0 else f"lowest, and ahead of {rival} by {-gap:z.1f}"
-        ours += " points of H*" + _bound("it trails no other by more than", ruling.evidence["at most"].max())
+        ours += " points of H*" + _bound("at worst it trails a rival by", ruling.evidence["at most"].max())
     return _row(claim, "the best results", ours, ruling)
 
 
@@ -96,7 +96,7 @@ def no_difference(claim: str, ruling: Ruling) -> dict[str, str]:
     if ruling.verdict != NOT_TESTED:
         sizes = ruling.evidence[["difference", "at least", "at most"]].abs().max()
         ours = f"the means span {sizes['difference']:.1f} points of H*"
-        ours += _bound("no two differ by more than", sizes.max())
+        ours += _bound("at worst two differ by", sizes.max())
     return _row(claim, "no significant difference", ours, ruling)
 
 

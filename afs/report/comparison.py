@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from afs import stats
-from afs.report.claims import tally
+from afs.report.claims import nothing, tally
 from afs.report.estimates import Estimate, slopes
 from afs.study.prose import MEASURES, count_of, in_order, listing, p_value
 from afs.wording import LABELS
 
+Gaps = Mapping[str, Mapping[str, pd.DataFrame]]  # by measure and side: how far each rival is behind, by size
+_ASSUMED = {"normal": "normality", "independent": "independence"}
 _FACTORS = {"n": "jobs", "m": "machines"}
-_DIRECTIONS = {1: "grows", 0: "no clear trend", -1: "shrinks"}
 
 
 def p_values(frame: pd.DataFrame) -> pd.DataFrame:
@@ -36,8 +37,8 @@ def assumptions_found(checks: pd.DataFrame, alpha: float) -> str:
     if failed.empty:
         return "The tests reject none of the assumptions. We turn to ranks all the same, as the paper did."
     return (
-        f"On one measure or both, the tests reject **{listing(failed)}**. So ANOVA will not do, and we turn "
-        "to ranks. The paper did too, because normality failed."
+        f"For some measure, the tests reject **{listing(_ASSUMED.get(name, name) for name in failed)}**. "
+        "So ANOVA will not do, and we turn to ranks. The paper did too, because normality failed."
     )
 
 
@@ -65,33 +66,37 @@ def means_found(ours: pd.DataFrame, paper: pd.DataFrame, alpha: float) -> str:
     return text
 
 
-def trend_table(gaps: Mapping[str, Mapping[str, pd.DataFrame]], alpha: float) -> pd.DataFrame:
-    rows: dict[tuple[str, str, str], dict[str, str]] = {}
-    for measure, sides in gaps.items():
-        for side, table in sides.items():
-            for name in table:
-                for factor, slope in slopes(table[name]).items():
-                    row = rows.setdefault((MEASURES[measure], f"twice the {_FACTORS[factor]}", name), {})
-                    row |= {side: f"{_interval(slope, alpha):.1f}", f"{side} trend": _trend(slope, alpha)}
-    frame = pd.DataFrame.from_dict(rows, "index").rename(index=LABELS).sort_index()
-    return frame.reindex(columns=["ours", "ours trend", "paper", "paper trend"]).set_axis(
-        pd.MultiIndex.from_product([["ours", "paper"], ["change in the gap", "trend"]]), axis=1
-    )
+def trend_table(gaps: Gaps, alpha: float) -> pd.DataFrame:
+    rows = {
+        (f"twice the {_FACTORS[factor]}", LABELS[name], MEASURES[measure]): {
+            column: f"{_interval(slope, alpha):.1f}"
+            for column, slope in {"ours": ours, "paper": theirs, "difference": ours.minus(theirs)}.items()
+        }
+        for (factor, name, measure), (ours, theirs) in _slopes(gaps).items()
+    }
+    return pd.DataFrame.from_dict(rows, "index") if rows else nothing("This design shows no trend.")
 
 
-def trends_found(table: pd.DataFrame) -> str:
-    trends = table.xs("trend", axis=1, level=1).dropna()
-    if trends.empty:
+def trends_found(gaps: Gaps, alpha: float) -> str:
+    if not (both := _slopes(gaps)):
         return "This design has too few sizes, or other algorithms, to compare its trends with the paper's."
-    opposed = (trends["ours"] != trends["paper"]) & (trends != _DIRECTIONS[0]).all(axis=1)
-    same = trends["ours"] == trends["paper"]
-    sentences = [
-        f"With {change}, {_changes(own['ours'], 'our')}; in the paper, {_changes(own['paper'], 'its')}."
-        for change, own in trends.groupby(level=1)
+    signs = pd.DataFrame(
+        [
+            [_sign(slope, alpha) for slope in (ours, theirs, ours.minus(theirs))]
+            for ours, theirs in both.values()
+        ],
+        pd.MultiIndex.from_tuples(both),
+        ["ours", "paper", "difference"],
+    )
+    lines = [
+        f"- With more {_FACTORS[factor]}, we find that {_changes(own['ours'])}. "
+        f"In the paper, {_changes(own['paper'])}."
+        for factor, own in signs.groupby(level=0, sort=False)
     ]
-    return (
-        f"{' '.join(sentences)} We agree with the paper on {count_of(same.sum(), len(same), 'trends')}, and "
-        f"find the opposite for {opposed.sum() or 'none'}."
+    alike = count_of(sum(ours.value * theirs.value > 0 for ours, theirs in both.values()), len(both), "cases")
+    return "\n".join(lines) + (
+        f"\n\nOur slope points the paper's way in {alike}. It differs from the paper's by more "
+        f"than chance in {signs['difference'].abs().sum() or 'none'}."
     )
 
 
@@ -106,14 +111,26 @@ def _interval(slope: Estimate, alpha: float) -> stats.Interval:
     return stats.Interval(slope.value, slope.at_least(alpha / 2), slope.at_most(alpha / 2))
 
 
-def _trend(slope: Estimate, alpha: float) -> str:
+def _slopes(gaps: Gaps) -> dict[tuple[str, str, str], tuple[Estimate, Estimate]]:
+    """Ours and the paper's, by factor, rival and measure."""
+    both = {}
+    for measure, sides in gaps.items():
+        for name in sides["ours"].columns.intersection(sides["paper"].columns):
+            theirs = slopes(sides["paper"][name])
+            for factor, ours in slopes(sides["ours"][name]).items():
+                both[factor, name, measure] = ours, theirs[factor]
+    return dict(sorted(both.items(), key=lambda item: (item[0][0] != "n", item[0][1])))
+
+
+def _sign(slope: Estimate, alpha: float) -> int:
     _, low, high = _interval(slope, alpha)
-    return _DIRECTIONS[int(low > 0) - int(high < 0)]
+    return int(low > 0) - int(high < 0)
 
 
-def _changes(trends: pd.Series, whose: str) -> str:
-    clauses = []
-    for trend, verb in (("grows", "falls further behind"), ("shrinks", "catches up")):
-        for name, own in trends[trends == trend].groupby(level=2):
-            clauses.append(f"{whose} {name} {verb} in {' and '.join(own.index.unique(0))}")
-    return ", and ".join(clauses) or "no gap clearly changes"
+def _changes(signs: pd.Series) -> str:
+    clauses = [
+        f"{LABELS[name]} {verb} ({listing(MEASURES[measure] for measure in own.index.unique(2))})"
+        for sign, verb in ((1, "falls further behind"), (-1, "catches up"))
+        for name, own in signs[signs == sign].groupby(level=1)
+    ]
+    return listing(clauses, "no gap clearly changes").replace("*", "\\*")

@@ -68,7 +68,7 @@ def single_runs_found(trial: pd.DataFrame, single: pd.DataFrame, alpha: float) -
     """`trial` has one run on a few small shops, and `single` every run of the main experiment."""
     first, jobs = lead(trial, alpha), trial["n"].max()
     text = (
-        f"With a single run on each of {trial['instance'].nunique()} small shops, of up to {jobs} jobs, "
+        f"In a trial with one run on each of {trial['instance'].nunique()} small shops (up to {jobs} jobs), "
         f"**{'GRASP' if first.value < 0 else 'NSGA2-IG'} is ahead of "
         f"{'NSGA2-IG' if first.value < 0 else 'GRASP'}** by {abs(first.value):.0f} points"
         f"{', though that could be chance' if first.low <= 0 <= first.high else ''}."
@@ -79,9 +79,11 @@ def single_runs_found(trial: pd.DataFrame, single: pd.DataFrame, alpha: float) -
     duels = others.pivot_table("h_star", ["instance", "seed"], "algorithm")
     again = lead(others, alpha)
     leader = "NSGA2-IG" if again.low > 0 else "GRASP" if again.high < 0 else None
+    overturned = leader and again.value * first.value < 0
     return (
-        f"{text} On the other {others['instance'].nunique()} small shops, GRASP wins "
-        f"{(duels['grasp'] < duels['nsga2_ig']).mean():.0%} of single runs, and on average "
+        f"{text} {'But over' if overturned else 'Over'} all single runs on the other "
+        f"{others['instance'].nunique()} small shops, GRASP wins "
+        f"{(duels['grasp'] < duels['nsga2_ig']).mean():.0%}, and on average "
         + (f"{leader} leads by {abs(again.value):.0f} points." if leader else "neither clearly leads.")
     )
 
@@ -190,7 +192,7 @@ def grasp_found(
         for (duplicates, budget), scaled in scores.items()
         if budget == "for each weight"
     ]
-    return f"We tried that budget on the {where} instances. {' '.join(cases)}"
+    return f"We gave GRASP that budget on {where}. {' '.join(cases)}"
 
 
 def against_itself(printed: Mapping[str, list[float]], paper: pd.DataFrame) -> pd.DataFrame:

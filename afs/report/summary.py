@@ -19,7 +19,7 @@ def answer(gaps: pd.DataFrame, paper: pd.DataFrame, claims: pd.DataFrame, publis
     return (
         f"{trial}**{word}** On {len(gaps)} random shops, we measured how much of the best known trade-offs "
         f"each method misses: {ours}. The paper has {theirs}. Of its {len(claims)} claims, "
-        f"{tally(claims['verdict'])}. Below, look for the lowest line."
+        f"{tally(claims['verdict'])}. In the figure, look for the lowest line."
     )
 
 
@@ -28,7 +28,7 @@ def headline_found(gaps: pd.DataFrame, single: pd.DataFrame) -> str:
     rest = (
         "So it is for the average single run." if alone == pooled else f"For the average single run, {alone}."
     )
-    return f"Given the best of several runs, {pooled}. {rest}"
+    return f"With all runs pooled, {pooled}. {rest}"
 
 
 def beyond_found(gaps: pd.DataFrame, papers: list[str]) -> str:
