@@ -143,7 +143,9 @@ class Chapter:
         That is where the twin is stored, and for the first seed on the first instance of each size.
         """
         settings = {name: values for name, values in self._changes.items() if name in SETTINGS}
-        usual = PROFILES[self.profile].effort if "evaluations_per_job" in self._changes else self.scale.effort
+        usual = self.scale.effort
+        if effort := self._changes.get("evaluations_per_job"):
+            usual = PROFILES[self.profile].changed(evaluations_per_job=effort[1]).effort
         if not settings and usual == self.scale.effort:
             return []
         distinct = {run.key: run for run in runs}.values()

@@ -1,5 +1,6 @@
 """The kernels in which the study executes its notebooks."""
 
+import logging
 import os
 import sys
 from pathlib import Path
@@ -32,6 +33,7 @@ class OwnKernel(AsyncKernelManager):
 
 def kill_kernels() -> None:
     """Kernels live in sessions of their own, where Ctrl-C does not reach them."""
+    logging.getLogger("papermill").disabled = True  # it would report their death as a fault
     for manager in list(_started):
         if process := getattr(manager.provisioner, "process", None):
             process.kill()

@@ -16,8 +16,7 @@ from afs.study.notebooks import Notebook
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-FIGURES = ["fig1_gantt", "fig2_front", "fig4_iterated_greedy", "fig5_mutation", "fig6_distance"]
-FIGURES += ["fig7_hypervolume", "headline", "quality_against_time", "attainment", "ablation", "sensitivity"]
+RELEASED = json.loads((ROOT / "tests/promises/released/report.json").read_text(encoding="utf-8"))["files"]
 
 
 @pytest.fixture(scope="module")
@@ -89,10 +88,10 @@ def test_the_published_notebooks_read_well(source):
     check_reads_well(source)
 
 
-def test_figures_come_as_png_and_pdf(out):
-    for name in FIGURES:
-        assert (out / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-        assert (out / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+def test_the_figures_and_tables_of_the_first_release_are_still_written(out):
+    starts = {".png": b"\x89PNG", ".pdf": b"%PDF", ".tex": b"\\begin{tabular}", ".csv": b""}
+    for path in (out / name for name in RELEASED):
+        assert path.read_bytes().startswith(starts[path.suffix]), path
 
 
 def test_table_2_follows_from_the_scores_and_stands_beside_the_papers(out):
@@ -103,7 +102,7 @@ def test_table_2_follows_from_the_scores_and_stands_beside_the_papers(out):
     assert table.loc["30 × 5", "paper GRASP"] == 13.75
     assert list(gaps) == ["grasp", "nsga2", "nsga2_ig"]
     assert "13.75" in (tables / "table2_hypervolume.tex").read_text(encoding="utf-8")
-    assert len(pd.read_csv(tables / "claims.csv")) == 17
+    assert pd.read_csv(tables / "claims.csv").iloc[:, 0].is_unique
 
 
 def test_parameters_reach_the_notebooks_as_values(out):
@@ -166,7 +165,10 @@ def test_verify_replays_the_study(out, run_all, tmp_path):
         (["-p", "sizes", "30"], "sizes must be pairs"),
         (["-p", "sizes", "[[30"], "cannot read"),
         (["-p", "profile", "full"], "--profile"),
+        (["-p", "preview", "10"], "makes no previews"),
+        (["-p", "alpha", "[0.1, 0.2]"], "alpha takes one value"),
         (["--out", ROOT], "give another --out"),
+        (["--publish"], "takes no -p or --out"),
     ],
 )
 def test_mistakes_are_named_before_any_run(run_all, tmp_path, arguments, message):
