@@ -1,11 +1,14 @@
-"""The parts of the paper's algorithms, one at a time. They run the same compiled code as `afs.solve`."""
+"""The parts of the paper's algorithms, one at a time. They run the same compiled code as `afs.solve`.
+
+Where jobs skip machines, `mope` and `iterated_greedy` choose by an approximation, and report true values.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from afs.algorithms.base import Problem, flag
+from afs.algorithms.base import Problem, flag, share
 from afs.algorithms.mope import Mope, begin_rebuild, rebuilt
 from afs.instance import MAX_JOBS, Instance, check_sequence, check_shop, whole_number
 from afs.kernels.machine.memory import JOB, Buffer
@@ -15,10 +18,12 @@ from afs.kernels.paper.rebuild import advance_rebuild, new_rebuild
 from afs.kernels.paper.survival import Pool, new_pool
 from afs.kernels.paper.variation import new_scratch
 from afs.kernels.scoring.tables import new_sequences
-from afs.measures import as_points
+from afs.measures import as_points, efficient
 from afs.ticks import as_numbers, from_ticks
+from afs.timetable import score
 
 __all__ = [
+    "Dice",
     "Scored",
     "Survivors",
     "iterated_greedy",
@@ -47,6 +52,40 @@ class Survivors(NamedTuple):
     crowding: NDArray[np.float64]
 
 
+class Dice:
+    """The random numbers of the compiled algorithms, for a version in Python that must decide alike.
+
+    >>> dice = Dice(seed=1)
+    >>> sorted(dice.order(3)), dice.below(1), dice.chance(1)
+    ([0, 1, 2], 0, True)
+    """
+
+    def __init__(self, seed: int = 0) -> None:
+        self._state = _rng(seed)
+
+    def below(self, bound: int) -> int:
+        """A whole number from 0 to `bound` - 1."""
+        return whole_number("bound", bound, 1, 2**31) * self._draw() >> 32
+
+    def chance(self, probability: float) -> bool:
+        return share("probability", probability) * 2**32 > self._draw()
+
+    def order(self, n: int) -> list[int]:
+        """The jobs 0 to n - 1 in random order."""
+        jobs: list[int] = []
+        for job in range(whole_number("n", n, 0, MAX_JOBS)):
+            place = self.below(job + 1)
+            jobs.append(job)
+            jobs[job], jobs[place] = jobs[place], job
+        return jobs
+
+    def _draw(self) -> int:
+        """SplitMix64, as in the kernels. A test holds the two together."""
+        bits = self._state[0] = (int(self._state[0]) + 0x9E3779B97F4A7C15) % 2**64
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        return (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64 >> 32
+
+
 def sweep(shop: Instance, sequence: ArrayLike, jobs: ArrayLike) -> Scored:
     """Insert a job, or a block of jobs, at every position of a sequence that may be partial.
 
@@ -70,7 +109,7 @@ def mope(shop: Instance) -> Scored:
     enumeration = Mope(problem, new_rebuild(shop.n))
     while not enumeration.finished:
         enumeration.advance(enumeration.evaluations + 100_000)  # Ctrl-C gets a turn
-    return _scored(shop, problem, enumeration.found[:, : shop.n], problem.score(enumeration.found))
+    return _front(_scored(shop, problem, enumeration.found[:, : shop.n], problem.score(enumeration.found)))
 
 
 def iterated_greedy(shop: Instance, sequence: ArrayLike, removed: ArrayLike) -> list[Scored]:
@@ -86,7 +125,7 @@ def iterated_greedy(shop: Instance, sequence: ArrayLike, removed: ArrayLike) -> 
         while rebuild.now["length"] < length:
             advance_rebuild(problem.tables, problem.sweep, rebuild, 1)
         partials = rebuilt(rebuild)[:, :length]
-        steps.append(_scored(shop, problem, partials, rebuild.front.points[: len(partials), :2]))
+        steps.append(_front(_scored(shop, problem, partials, rebuild.front.points[: len(partials), :2])))
     return steps
 
 
@@ -108,7 +147,7 @@ def sb2ox(one: ArrayLike, other: ArrayLike, low: int, high: int) -> NDArray[np.i
     return _cross(one, other, low, high, blocks=True)
 
 
-def mutate(sequence: ArrayLike, swaps: int = 2, seed: int = 0) -> NDArray[np.int64]:
+def mutate(sequence: ArrayLike, swaps: int = 2, seed: int | Dice = 0) -> NDArray[np.int64]:
     """Exchange two random jobs, `swaps` times."""
     n = whole_number("the length of sequence", np.size(sequence), 1, MAX_JOBS)
     child = _padded(check_sequence(sequence, n), n)
@@ -128,7 +167,7 @@ def survivors(objectives: ArrayLike, count: int | None = None, duplicates: bool 
     return Survivors(*(column[: pool.count["parents"]] for column in (pool.row, pool.rank, pool.crowding)))
 
 
-def tournament(objectives: ArrayLike, rounds: int = 1, seed: int = 0) -> NDArray[np.int64]:
+def tournament(objectives: ArrayLike, rounds: int = 1, seed: int | Dice = 0) -> NDArray[np.int64]:
     """The winners of binary tournaments among points: lower rank wins, then larger crowding distance."""
     winners = np.empty(whole_number("rounds", rounds, 1, 10**7), np.int64)
     singles.hold_tournaments(_survive(objectives, None, True), _rng(seed), winners)
@@ -157,8 +196,8 @@ def _cross(one: ArrayLike, other: ArrayLike, low: int, high: int, blocks: bool) 
     return parents[0, :n].astype(np.int64)
 
 
-def _rng(seed: int) -> Buffer:
-    return new_rng(whole_number("seed", seed, 0, 2**128))
+def _rng(seed: int | Dice) -> Buffer:
+    return seed._state if isinstance(seed, Dice) else new_rng(whole_number("seed", seed, 0, 2**128))
 
 
 def _some_jobs(name: str, jobs: ArrayLike, n: int) -> Buffer:
@@ -175,5 +214,12 @@ def _padded(jobs: Buffer, n: int) -> Buffer:
 
 
 def _scored(shop: Instance, problem: Problem, sequences: Buffer, ticks: NDArray[Any]) -> Scored:
+    if shop.skips_matter:
+        return Scored(sequences.astype(np.int64), score(shop, sequences))
     overdue = np.maximum(-problem.due[sequences[0]], 0).sum()
     return Scored(sequences.astype(np.int64), from_ticks(ticks + np.array([0, overdue]), shop.scale))
+
+
+def _front(scored: Scored) -> Scored:
+    best = efficient(scored.objectives)
+    return Scored(scored.sequences[best], scored.objectives[best])
