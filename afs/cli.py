@@ -13,8 +13,11 @@ import afs
 from afs.files import ShopFileWarning, read
 from afs.files.cells.options import ROLES
 from afs.files.example import write_example
-from afs.files.writing.answer import as_json, as_text, usual_orders
-from afs.files.writing.export import prepare_folder, write_answer
+from afs.files.reading.summary import understood
+from afs.files.writing.answer import as_json, as_text, thinned, usual_orders
+from afs.files.writing.export import PLAN_FILE, prepare_folder, write_answer
+
+KEPT_POINTS = 30
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,8 +46,9 @@ def _solve(arguments: argparse.Namespace) -> int:
     shop, notices = _read(arguments)
     if arguments.out:
         prepare_folder(arguments.out, [arguments.file, *arguments.setups])
+    _tell("understood " + "\n  ".join(understood(shop)))
     usual = usual_orders(shop)
-    result = afs.solve(
+    found = afs.solve(
         shop,
         algorithm,
         seconds=arguments.seconds,
@@ -54,10 +58,18 @@ def _solve(arguments: argparse.Namespace) -> int:
         # Starting from the usual orders keeps the front from being worse than they are.
         initial=[timed.sequence for timed in usual.values()],
     )
-    status = _print(as_json(result, usual, notices) if arguments.json else as_text(result, usual))
+    result = thinned(found, usual, arguments.points or (KEPT_POINTS if arguments.out else sys.maxsize))
+    status = _print(
+        as_json(result, usual, notices, found) if arguments.json else as_text(result, usual, found)
+    )
     if arguments.out:
         _tell(f"writing the front, its schedules and charts to {arguments.out}")
-        write_answer(result, usual, arguments.out, arguments.all_charts)
+        write_answer(result, usual, arguments.out, arguments.all_charts, notices)
+        first = f"Open this first: {arguments.out / PLAN_FILE}"
+        if arguments.json or status:
+            _tell(first)
+        else:
+            status = _print(f"\n{first}")
     return status
 
 
@@ -77,6 +89,11 @@ def _read(arguments: argparse.Namespace) -> tuple[afs.Instance, list[str]]:
             day_first=arguments.day_first,
             decimal=arguments.decimal,
             encoding=arguments.encoding,
+            hours=arguments.hours,
+            closed=arguments.closed,
+            per_piece=arguments.per_piece,
+            ignore_sheets=arguments.ignore_sheet,
+            setup_rows=arguments.setup_rows,
         )
     notices = [str(warning.message) for warning in caught]
     for notice in notices:
@@ -126,7 +143,7 @@ def _parser() -> argparse.ArgumentParser:
     solve = commands.add_parser("solve", help=summary, description=f"{summary.capitalize()}.")
     solve.set_defaults(run=_solve)
     add = solve.add_argument
-    add("file", metavar="FILE", help="the jobs table (CSV), or a workbook (.xlsx) with jobs and setups")
+    add("file", metavar="FILE", help="the jobs table (CSV), or a workbook with jobs and setups")
     add("--setups", metavar="FILE", action="append", default=[], help="a file of setups; may be repeated")
 
     search = solve.add_argument_group("search", "Ctrl-C stops it and prints the best front so far.")
@@ -140,7 +157,9 @@ def _parser() -> argparse.ArgumentParser:
     search.add_argument("--workers", metavar="N", type=int, default=1, help="cores to use (default: 1)")
 
     add = solve.add_argument_group("answer").add_argument
-    add("--out", metavar="DIR", type=Path, help="write the front, schedules and charts to this folder")
+    add("--out", metavar="DIR", type=Path, help="write the plan, front and charts to this folder")
+    kept = f"keep at most N well-spread points, or all (default: {KEPT_POINTS} with --out, else all)"
+    add("--points", metavar="N", type=_points, help=kept)
     add("--all-charts", action="store_true", help="with --out, chart every point, not just knee and ends")
     add("--json", action="store_true", help="print JSON in place of the table")
 
@@ -148,11 +167,20 @@ def _parser() -> argparse.ArgumentParser:
     roles = f"your title for a column; may be repeated. Roles: {', '.join(ROLES)}"
     add("--column", metavar="ROLE=TITLE", type=_column, action="append", default=[], help=roles)
     add("--sheet", metavar="NAME", help="the sheet with the jobs")
-    add("--start", metavar="WHEN", help="time 0, such as '2026-03-02 06:00', if due dates are dates")
-    add("--unit", help="what a time counts: seconds, minutes, hours or days")
+    add(
+        "--ignore-sheet", metavar="NAME", action="append", default=[], help="plan without it; may be repeated"
+    )
+    add("--setup-rows", choices=("from", "to"), help="whether a matrix's row is the job before or after")
+    add("--per-piece", action="store_true", help="multiply times, but not setups, by the column 'quantity'")
     add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04/2026 is in April")
     add("--decimal", metavar="MARK", help="'.' or ',', where 1.234 could be either")
     add("--encoding", metavar="NAME", help="of CSV files that are neither Unicode nor Windows-1252")
+
+    add = solve.add_argument_group("time", "With --hours, all times count working time.").add_argument
+    add("--unit", help="what a time counts: seconds, minutes, hours or days")
+    add("--start", metavar="WHEN", help="time 0, such as '2026-03-02 06:00', to read and write dates")
+    add("--hours", metavar="SHIFT", action="append", help="such as 'Mon-Fri 07:00-12:00'; may be repeated")
+    add("--closed", metavar="DAY", action="append", help="2026-04-06, or FIRST..LAST; may be repeated")
 
     summary = "write a small invented shop to start from"
     example = commands.add_parser("example", help=summary, description=f"{summary.capitalize()}.")
@@ -160,6 +188,12 @@ def _parser() -> argparse.ArgumentParser:
     where = "a folder (default: this one) or an .xlsx file"
     example.add_argument("target", metavar="PATH", nargs="?", type=Path, default=Path(), help=where)
     return parser
+
+
+def _points(text: str) -> int:
+    if text.lower() != "all" and not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number from 1 nor 'all'")
+    return int(text) if text.isdecimal() else sys.maxsize
 
 
 def _count(text: str) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from afs.instance import Instance
 from afs.result import Result
-from afs.ticks import from_ticks
+from afs.ticks import from_ticks, rounded
 from afs.wording import LABELS
 
 GAP = "…"
@@ -26,7 +26,10 @@ def instance_html(shop: Instance) -> str:
     machines = _excerpt(shop.m, 6, 2)
 
     def row(job: int) -> list[str]:
-        parts = [GAP if machine is None else number(shop.parts[job, machine]) for machine in machines]
+        times = [
+            "-" if skip else number(time) for time, skip in zip(shop.parts[job], shop.skips[job], strict=True)
+        ]
+        parts = [GAP if machine is None else times[machine] for machine in machines]
         due = number(shop.due[job]) if ticks.has_due[job] else "none"
         return [shop.jobs[job], *parts, number(shop.transport[job]), number(shop.assembly[job]), due]
 
@@ -78,7 +81,7 @@ def text(words: str) -> str:
 
 def number(value: Any) -> str:
     plain = value.item() if hasattr(value, "item") else value
-    return f"{plain:,}".removesuffix(".0")
+    return f"{rounded(plain, 6):,}".removesuffix(".0")
 
 
 def count(amount: int, noun: str) -> str:

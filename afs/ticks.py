@@ -81,6 +81,11 @@ def from_ticks(ticks: ArrayLike, scale: int) -> NDArray[Any]:
     return whole if scale == 1 else whole / scale
 
 
+def rounded(time: float, places: int) -> float:
+    """A time to show. One below 1 keeps as many significant digits, and one more."""
+    return round(time, places) if abs(time) >= 1 or not time else float(f"{time:.{places + 1}g}")
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """A view of `array` that cannot be made writeable again."""
     array.flags.writeable = False

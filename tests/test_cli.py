@@ -55,7 +55,12 @@ def test_the_table_marks_the_knee_and_compares_it(capsys):
         ["file", "order", "12", "0", "0"],
     ]
     assert "Against earliest due date, the knee has the same flowtime" in out and "order: =1+1, $x_1" in out
-    assert err == "afs: note: two.csv: ignored column 'colour'\n"
+    assert err.splitlines()[:4] == [
+        "afs: note: two.csv: ignored column 'colour'",
+        "afs: understood 2 jobs, with times in the file's own unit",
+        "  due from 5.5 to 5.5; 1 without a due date",
+        "  part: 2 jobs of 1 to 5, no setups",
+    ]
 
 
 def test_a_long_front_is_cut_short_and_names_a_point_that_beats_the_due_date_order(capsys):
@@ -97,7 +102,14 @@ def test_out_replaces_an_earlier_answer_and_nothing_else():
         Path("out", name).write_text("old")
     assert main(["solve", "two.csv", "--out", "out", *QUICK]) == 0
     points = [f"point-0{k}-{end}" for k in (1, 2) for end in ("gantt.png", "schedule.csv", "schedule.xlsx")]
-    assert sorted(os.listdir("out")) == ["front.csv", "front.png", "front.xlsx", "notes.csv", *points]
+    assert sorted(os.listdir("out")) == [
+        "front.csv",
+        "front.png",
+        "front.xlsx",
+        "notes.csv",
+        *points,
+        "recommended-plan.xlsx",
+    ]
     front = list(csv.reader(Path("out/front.csv").read_text().splitlines()))
     assert front[1:] == [
         ["1", "8", "1", "1", "no", "$x_1", "'=1+1"],

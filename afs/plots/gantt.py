@@ -1,6 +1,7 @@
 """Gantt charts: a row for each machine, a bar for each setup and operation."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,24 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, shorten, tidy
+from afs.plots.date_axis import BREAK, draw_dates, time_label
 from afs.plots.job_labels import LATE, label_bars, tag_height, tag_jobs
+from afs.ticks import rounded
 from afs.timetable import Schedule
 
 # Paul Tol's light palette without its grey, which setups take. Black text reads on all of them.
 JOB_COLOURS = to_rgba_array(
     ["#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00"]
 )
+# More families take paler shades of the same colours, and the rarest share a grey.
+FAMILY_COLOURS = np.vstack([JOB_COLOURS, 0.6 + 0.4 * JOB_COLOURS[:7], to_rgba_array("#CCCCCC")])
+KEY_ROW_POINTS = 13
 SETUP = "#666666"
 JOBS_PER_PANEL = 25
 MOST_PANELS = 16  # 400 jobs; a longer schedule gets denser panels, and not every job is named
@@ -28,7 +36,8 @@ MOST_ROWS = 40  # more machines share the height of this many rows
 def plot_gantt(schedule: Schedule, ax: Axes | None = None, title: str | None = None) -> Axes:
     """Draw a schedule in one pair of axes. Beyond some 50 jobs, `gantt_figure` reads better.
 
-    Setups are grey. A late job has a red frame at assembly, and its tardiness beside its name.
+    Setups are grey, and families share a colour. A shop with a calendar gets dates, and lines at its breaks.
+    A late job has a red frame at assembly, and its tardiness beside its name.
     The title defaults to the schedule's flowtime, tardiness and number of late jobs.
     """
     _check(schedule)
@@ -37,7 +46,7 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None, title: str | None = N
         ax = new_axes(width, (_panel_height(schedule, width - 1.5) + 0.2) / 0.77 + 0.3)
     _draw(ax, schedule, 0, _makespan(schedule))
     _head(ax, schedule, title)
-    ax.set_xlabel("time", fontsize=9)
+    ax.set_xlabel(time_label(schedule.shop), fontsize=9)
     return ax
 
 
@@ -47,7 +56,9 @@ def gantt_figure(schedule: Schedule, title: str | None = None) -> Figure:
     cuts = _cuts(schedule)
     # Margins are in inches and set by hand: a layout engine would measure every label several times.
     left = 0.25 + 0.085 * max(map(len, _machine_names(schedule)))
-    right, top, gap, bottom = 0.3, 0.6, 0.4, 0.5
+    dates = 0.15 * bool(schedule.shop.calendar)  # their labels have two lines
+    right, gap, bottom = 0.3 + 2 * dates, 0.4 + dates, 0.5 + dates
+    top = 0.6 + _key_rows(schedule) * KEY_ROW_POINTS / 72
     width = _width(schedule)
     inner = width - left - right
     panel, count = _panel_height(schedule, inner), len(cuts) - 1
@@ -58,7 +69,7 @@ def gantt_figure(schedule: Schedule, title: str | None = None) -> Figure:
         ax = figure.add_axes((left / width, floor / height, inner / width, panel / height))
         _draw(ax, schedule, cuts[index], cuts[index + 1])
     _head(figure.axes[0], schedule, title)
-    figure.axes[-1].set_xlabel("time", fontsize=9)
+    figure.axes[-1].set_xlabel(time_label(schedule.shop), fontsize=9)
     return figure
 
 
@@ -109,6 +120,8 @@ def _draw(ax: Axes, schedule: Schedule, begin: float, end: float) -> None:
     tags = min(tag_height(schedule, width), 0.55 * height)
     row_height = (height - tags) / rows
     ax.set(xlim=(begin, end + 0.003 * (end - begin)), ylim=(height / row_height - 0.5, -0.5))
+    if schedule.shop.calendar:
+        draw_dates(ax, schedule.shop.calendar, begin, end, width, rows)
     step = math.ceil(7 / row_height)
     named = [*range(0, rows - 1 - step, step), *([rows - 2] if step == 1 else []), rows - 1]
     names = _machine_names(schedule)
@@ -116,21 +129,41 @@ def _draw(ax: Axes, schedule: Schedule, begin: float, end: float) -> None:
     ax.tick_params(axis="y", length=0)
 
     # In a small shop a job keeps its colour from chart to chart; in a large one neighbours must differ.
-    shades = schedule.sequence if n <= len(JOB_COLOURS) else np.arange(n) % len(JOB_COLOURS)
+    colours = JOB_COLOURS[schedule.sequence if n <= len(JOB_COLOURS) else np.arange(n) % len(JOB_COLOURS)]
+    if shades := _family_shades(schedule):
+        colours = FAMILY_COLOURS[[shades.get(schedule.shop.families[job], -1) for job in schedule.sequence]]
+    edges = {"edgecolors": "white", "linewidths": 0.5 if shades else 0}  # neighbours may share a colour
     setups, _ = _bars(schedule.setup_start, schedule.start, begin, end, 0.22)
     setups = setups[setups[:, 0, 0] < setups[:, 2, 0]]
     # Operations of no length stay: a late job without assembly work still gets its frame, as a line.
     work, (positions, machines) = _bars(schedule.start, schedule.end, begin, end, 0.42)
+    visited = schedule.visits[positions, machines]
+    work, positions, machines = work[visited], positions[visited], machines[visited]
     late = work[(machines == rows - 1) & (schedule.job_tardiness[positions] > 0)]
     frame = min(1.3, 0.1 * width / max(len(late), 1))  # thinner where frames would hide the bars
     for corners, look in (
         (setups, {"gid": "setups", "facecolors": SETUP, "linewidths": 0}),
-        (work, {"gid": "operations", "facecolors": JOB_COLOURS[shades[positions]], "linewidths": 0}),
+        (work, {"gid": "operations", "facecolors": colours[positions], **edges}),
         (late, {"gid": "late", "facecolors": "none", "edgecolors": LATE, "linewidths": frame}),
     ):
         ax.add_collection(PolyCollection(corners, **look), autolim=False)  # type: ignore[arg-type]
     label_bars(ax, schedule, begin, end, width, row_height)
     tag_jobs(ax, schedule, begin, end, width, row_height)
+
+
+def _family_shades(schedule: Schedule) -> dict[str, int]:
+    """The commonest families, each with its place among the colours."""
+    common = Counter(filter(None, schedule.shop.families)).most_common(len(FAMILY_COLOURS) - 1)
+    return {family: shade for shade, family in enumerate(sorted(dict(common)))}
+
+
+def _key_columns(schedule: Schedule) -> int:
+    longest = max((len(shorten(family, 22)) for family in _family_shades(schedule)), default=0)
+    return int((_width(schedule) - 2.2) / (0.6 + 0.07 * max(longest, 5)))
+
+
+def _key_rows(schedule: Schedule) -> int:
+    return math.ceil(min(len(set(schedule.shop.families)), len(FAMILY_COLOURS)) / _key_columns(schedule))
 
 
 def _bars(
@@ -147,13 +180,29 @@ def _head(ax: Axes, schedule: Schedule, title: str | None) -> None:
     late = np.count_nonzero(schedule.job_tardiness)
     if title is None:
         title = (
-            f"F = {schedule.flowtime:,.12g}, T = {schedule.tardiness:,.12g}, "
+            f"F = {rounded(schedule.flowtime, 2):,.12g}, T = {rounded(schedule.tardiness, 2):,.12g}, "
             f"{late} of {schedule.shop.n} jobs late"
         )
-    ax.set_title(title, loc="left", fontsize=10, pad=18, **VERBATIM)
-    keys = {
+    rise = _key_rows(schedule) * KEY_ROW_POINTS
+    ax.set_title(title, loc="left", fontsize=10, pad=18 + rise, **VERBATIM)
+    placement: dict[str, Any] = {
+        "bbox_to_anchor": (0, 1, 1, 0),
+        "borderaxespad": 0,
+        "borderpad": 0.2,
+        "fontsize": 8,
+    }
+    if shades := _family_shades(schedule):
+        names = [shorten(family, 22) for family in shades] + ["others"] * (
+            len(set(schedule.shop.families)) > len(shades)
+        )
+        patches = [Patch(facecolor=FAMILY_COLOURS[shade]) for shade in (*shades.values(), -1)][: len(names)]
+        add_legend(ax, patches, names, ncols=_key_columns(schedule), loc="lower left", **placement)
+        ax.add_artist(ax.legend_).set_clip_on(False)  # type: ignore[arg-type]
+        placement["bbox_transform"] = offset_copy(ax.transAxes, ax.figure.figure, y=rise, units="points")
+    keys: dict[str, Any] = {
         "setup": Patch(facecolor=SETUP),
         "late job, + its tardiness": Patch(facecolor="none", edgecolor=LATE, linewidth=1.3),
     }
-    placement = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "borderpad": 0.2}
-    add_legend(ax, list(keys.values()), list(keys), ncols=2, fontsize=8, **placement)
+    if schedule.shop.calendar and schedule.shop.calendar.shifts:
+        keys |= {name: Line2D([], [], **look) for name, look in BREAK.items()}
+    add_legend(ax, list(keys.values()), list(keys), ncols=len(keys), loc="lower right", **placement)

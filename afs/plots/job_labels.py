@@ -17,6 +17,7 @@ from matplotlib.transforms import IdentityTransform
 from numpy.typing import NDArray
 
 from afs.plots.canvas import VERBATIM, shorten
+from afs.ticks import rounded
 from afs.timetable import Schedule
 
 LATE = "#B2182B"
@@ -90,15 +91,11 @@ def _bar_labels(schedule: Schedule) -> list[str]:
 
 def _tags(schedule: Schedule) -> list[str]:
     return [
-        (name if label == name else f"{label}. {name}") + (f" +{_rounded(late)}" if late else "")
+        (name if label == name else f"{label}. {name}") + (f" +{rounded(late, 2):,.12g}" if late else "")
         for name, label, late in zip(
             _names(schedule), _bar_labels(schedule), schedule.job_tardiness, strict=True
         )
     ]
-
-
-def _rounded(time: float) -> str:
-    return f"{round(time, 2):,.12g}" if time >= 1 else f"{time:.3g}"
 
 
 def _longest(tags: list[str]) -> float:

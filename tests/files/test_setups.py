@@ -93,7 +93,7 @@ def test_a_name_of_both_a_job_and_a_family_needs_a_title(read):
         (LIST + "saw,B,C,long", "row 2, column D .*not a number"),
         (LIST + "saw,B,,1", "row 2, column C .*needs a job or family to go to"),
         (LIST + "saw,B,C,1\nsaw,B,C,2", "row 3, column D .*given before, as 1"),
-        ("machine,from,to,minutes\nsaw,B,C,1", "row 1: there is no column 'time'"),
+        ("machine,from,to,x,y\nsaw,B,C,1,2", "row 1: 'x', 'y' could be the setup time"),
         (MATRIX, "row 1, column A: write the matrix's machine"),
         ("saw" + MATRIX.replace(",C\n", ",D\n"), "row 1, column D .*'D' is no job"),
         ("saw" + MATRIX.replace("B,3", "D,3"), "row 4, column A .*'D' is no job"),

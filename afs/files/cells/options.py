@@ -1,31 +1,34 @@
 """What a user can tell the reader that the files do not say."""
 
 import codecs
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-ROLES = ("job", "part", "transport", "assembly", "due", "family", "machine", "from", "to", "time")
-UNITS = {
-    spelling: timedelta(**{f"{unit}s": 1})
-    for unit, short in {"second": "s sec secs", "minute": "min mins", "hour": "h hr hrs", "day": "d"}.items()
-    for spelling in (unit, f"{unit}s", *short.split())
-}
+from afs.files.cells.units import DAY, UNITS
+from afs.shifts import Calendar, Shift, as_days, as_shifts
+
+ROLES = ("job", "part", "transport", "assembly", "due", "family", "quantity", "machine", "from", "to", "time")
 
 
 @dataclass(frozen=True)
 class Options:
     columns: dict[str, list[str]] = field(default_factory=dict)
     sheet: str | None = None
-    start: datetime | None = None
+    calendar: Calendar | None = None
     unit: timedelta | None = None
     day_first: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    per_piece: bool = False
+    ignore_sheets: tuple[str, ...] = ()
+    setup_rows: str | None = None
 
     def __post_init__(self) -> None:
-        if self.start is not None and self.unit is None:
-            raise ValueError("start needs unit as well: seconds, minutes, hours or days")
+        if self.setup_rows not in (None, "from", "to"):
+            raise ValueError(f"setup_rows must be 'from' or 'to', not {self.setup_rows!r}")
+        if self.per_piece not in (True, False):
+            raise ValueError(f"per_piece must be True or False, not {self.per_piece!r}")
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.' or ',', not {self.decimal!r}")
         if self.day_first not in (None, True, False):
@@ -49,8 +52,28 @@ def as_columns(columns: Mapping[str, str | Sequence[str]] | None) -> dict[str, l
     return titles
 
 
-def as_start(start: str | date | None) -> datetime | None:
-    if start is None or isinstance(start, datetime):
+def as_calendar(
+    start: str | date | None,
+    unit: timedelta | None,
+    hours: str | Iterable[str] | None,
+    closed: str | date | Iterable[str | date] | None,
+) -> Calendar | None:
+    shifts, days = as_shifts(hours), as_days(closed)
+    if start is None:
+        if shifts or days:
+            raise ValueError("hours and closed need start and unit as well, to place the work in the week")
+        return None
+    if unit is None:
+        raise ValueError("start needs unit as well: seconds, minutes, hours or days")
+    if shifts and unit == DAY:
+        raise ValueError("with hours, a day could be 24 hours or a day's work; give unit as hours or minutes")
+    if days and not shifts:
+        shifts = tuple(Shift(weekday, 0, int(DAY.total_seconds())) for weekday in range(7))
+    return Calendar(_as_start(start), unit, shifts, days)
+
+
+def _as_start(start: str | date) -> datetime:
+    if isinstance(start, datetime):
         return start
     try:
         return datetime.fromisoformat(str(start).strip())

@@ -39,7 +39,7 @@ class Row(NamedTuple):
         return [column for column, cell in enumerate(self.cells) if cell != ""]
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     file: str
     name: str  # of the sheet, or of the file without its ending
@@ -53,8 +53,13 @@ class Table:
     def source(self) -> str:
         return self.file if self.delimiter else f"{self.file}, sheet {self.name!r}"
 
+    @property
+    def way_out(self) -> str:
+        """The end of a message about a sheet that the user may not have meant to be read."""
+        return "" if self.delimiter else f"; to plan without this sheet, give --ignore-sheet {self.name!r}"
+
     def place(self, row: Row | None = None, column: int | None = None) -> str:
-        place = self.source if row is None else f"{self.source}, row {row.number}"
+        place = self.source if row is None or not row.number else f"{self.source}, row {row.number}"
         if column is None:
             return place
         title = self.header.at(column) if self.header else ""
@@ -86,6 +91,10 @@ def letters(column: int) -> str:
 def shown(cell: Cell) -> str:
     text = str(cell)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -1,90 +1,95 @@
-"""Turn the sheets of an .xlsx workbook into tables."""
+"""Turn the sheets of a workbook (.xlsx, .xlsb, .xls, .ods) into tables."""
 
 import io
 import re
-import warnings
 import zipfile
 from pathlib import Path
 from typing import Any
 
+from afs.files.cells.markup import Markup, read_markup
 from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, trim
 
 MAX_UNPACKED_BYTES = 2**30
-UNCALCULATED = "is a formula without a stored value; open the workbook in a spreadsheet program and save it"
+ODS_ERROR = re.compile(rb'<table:table-cell[^>]*calcext:value-type="error"[^>]*>')
 
 
 def load_workbook(path: Path) -> list[Table]:
-    import openpyxl
+    import python_calamine as calamine
 
-    data = io.BytesIO(path.read_bytes())  # given a path, openpyxl would judge the file by its ending
     try:
-        with zipfile.ZipFile(data) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise ShopFileError(f"{path}: the workbook is too large: it unpacks to more than 1 GiB")
-            stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-            values = openpyxl.load_workbook(data, read_only=True, data_only=True)
-            formulas = openpyxl.load_workbook(data, read_only=True)
-            return [_table(path, sheet, formulas[sheet.title], stale) for sheet in values.worksheets]
-    except (ShopFileError, MemoryError):
+        data, markups = _inspect(path.read_bytes())
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        tables = []
+        for about in book.sheets_metadata:
+            if about.typ == calamine.SheetTypeEnum.WorkSheet:
+                table = Table(str(path), about.name, [])
+                table.hidden = about.visible != calamine.SheetVisibleEnum.Visible
+                _fill(table, book.get_sheet_by_name(about.name), markups.get(about.name, Markup()))
+                tables.append(table)
+        if not tables:
+            raise ShopFileError("it has no sheet")
+    except ShopFileError as error:
+        raise ShopFileError(f"{path}: {error}") from None
+    except (OSError, MemoryError, KeyboardInterrupt):
         raise
-    except Exception as error:  # openpyxl has no exception of its own for a damaged file
-        raise ShopFileError(f"{path}: this is not an .xlsx workbook, or it is damaged ({error})") from error
+    except BaseException as error:  # a panic in Rust is no Exception
+        problem = "this is no workbook, or it is damaged or has a password; save it again as .xlsx"
+        raise ShopFileError(f"{path}: {problem} ({error})") from error
+    if not markups and b"opendocument" not in data[:200]:
+        for table in tables:
+            table.notice("errors such as #N/A read as empty cells in this format; in an .xlsx they would not")
+    return tables
 
 
-def _table(path: Path, sheet: Any, formulas: Any, stale: bool) -> Table:
-    table = Table(str(path), sheet.title, [])
-    sheet.reset_dimensions()  # some programs declare a wrong size
-    rows = [Row(number, [_value(cell) for cell in cells]) for number, cells in enumerate(sheet.rows, 1)]
-    with sheet._get_source() as source:  # the streaming reader skips merged ranges and hidden rows
-        xml = source.read()
-    if re.search(rb"<(\w+:)?f[ >/]", xml):
-        _mark_uncalculated(rows, sheet, formulas, stale)
-    for span in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
-        _fill_merged(rows, span.decode())
-    table.rows = [row for row in rows if any(cell != "" for cell in row.cells)]
-    hidden = {int(number) for number in re.findall(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"', xml)}
-    if numbers := [str(row.number) for row in table.rows if row.number in hidden]:
+def _inspect(data: bytes) -> tuple[bytes, dict[str, Markup]]:
+    """The bytes to hand to calamine, which reads an error as an empty cell, and what it would miss."""
+    if not data.startswith(b"PK"):
+        return data, {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise ShopFileError("the workbook is too large: it unpacks to more than 1 GiB")
+        if "content.xml" not in archive.namelist():
+            return data, read_markup(archive)
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as plain:
+            for name in archive.namelist():  # without a value of its own, a cell gives the text it shows
+                shown = ODS_ERROR.sub(_without_value, archive.read(name))
+                plain.writestr(name, shown)
+        return copy.getvalue(), {}
+
+
+def _without_value(tag: re.Match[bytes]) -> bytes:
+    bare = re.sub(rb' \w+:[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
+    return bare.replace(b" ", b' office:value-type="string" ', 1)
+
+
+def _fill(table: Table, sheet: Any, markup: Markup) -> None:
+    grid = sheet.to_python(skip_empty_area=False)
+    rows = {
+        number: Row(number, list(map(_value, cells)))
+        for number, cells in enumerate(grid, 1)
+        if cells.count("") < len(cells)
+    }
+
+    def put(number: int, column: int, value: Cell) -> None:
+        cells = rows.setdefault(number, Row(number, [])).cells
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = value
+
+    for (number, column), value in markup.cells.items():
+        put(number, column, value)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+        # A merged cell holds for all of its rows. Only a number spreads sideways: such text is a title.
+        value = rows[top + 1].at(left) if top + 1 in rows else ""
+        last = left if isinstance(value, str | Unreadable) else min(right, len(grid[0]) + 64)
+        for number in range(top + 1, min(bottom + 1, len(grid)) + 1):
+            for column in range(left, last + 1):
+                put(number, column, value)
+    table.rows = [rows[number] for number in sorted(rows) if rows[number].filled()]
+    if numbers := [str(row.number) for row in table.rows if row.number in markup.hidden_rows]:
         table.notice(f"hidden rows are read like the others: {listed(numbers)}")
-    return table
 
 
-def _value(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if cell.data_type == "e":
-        return Unreadable(str(value), "is a spreadsheet error")
-    if isinstance(value, str | bool):
-        return trim(str(value))
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
-        return f"{value:0{len(cell.number_format)}}"  # the user sees 007
-    return value
-
-
-def _mark_uncalculated(rows: list[Row], sheet: Any, formulas: Any, stale: bool) -> None:
-    """Scripts save a formula with no value, or with 0 and a request to calculate on opening."""
-    formulas.reset_dimensions()
-    found = [
-        (row, column, stored, written)
-        for row, stored_cells, written_cells in zip(rows, sheet.rows, formulas.rows, strict=True)
-        for column, (stored, written) in enumerate(zip(stored_cells, written_cells, strict=True))
-        if written.data_type == "f"
-    ]
-    placeholders = stale and not any(stored.value for _, _, stored, _ in found)
-    for row, column, stored, written in found:
-        if placeholders or (stored.value is None and stored.data_type != "str"):  # "str" is a stored ""
-            row.cells[column] = Unreadable(str(getattr(written.value, "text", written.value)), UNCALCULATED)
-
-
-def _fill_merged(rows: list[Row], span: str) -> None:
-    """A merged cell holds for all of its rows. Only a number spreads sideways: such text is a title."""
-    from openpyxl.utils import range_boundaries
-
-    left, top, right, bottom = range_boundaries(span)
-    value = rows[top - 1].at(left - 1) if top <= len(rows) else ""
-    if isinstance(value, str):
-        right = left
-    for row in rows[top - 1 : bottom]:
-        row.cells.extend([""] * (right - len(row.cells)))
-        row.cells[left - 1 : right] = [value] * (right - left + 1)
+def _value(value: Any) -> Cell:
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    return trim(str(value)) if isinstance(value, str | bool) else value

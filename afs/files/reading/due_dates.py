@@ -1,93 +1,153 @@
 """Read the due column: numbers, or calendar dates counted from a start."""
 
-import contextlib
 import math
-import re
-from datetime import date, datetime, time
+from datetime import datetime, time, timedelta
 
-from afs.files.cells.table import Cell, Row, shown
-from afs.files.cells.times import CLOCK, NOTHING, Times
+from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Moment, is_placeholder, moments_in
+from afs.files.cells.table import Row, listed, shown
+from afs.files.cells.times import NOTHING, Times, readings
+from afs.files.cells.units import CLOCK
+from afs.shifts import Calendar
 
-NEVER = (*NOTHING, "inf", "infinity", "∞")
-# Each form of the day, and whether it puts the day before the month; None where that is no question.
-DAYS: dict[str, bool | None] = {
-    **dict.fromkeys(["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d"]),
-    **dict.fromkeys(["%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d-%b-%Y", "%d-%b-%y"]),
-    **{f"%d{gap}%m{gap}{year}": True for gap in "./-" for year in ("%Y", "%y")},
-    **{f"%m{gap}%d{gap}{year}": False for gap in "/-" for year in ("%Y", "%y")},
-}
-HOURS = ("", "%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
+NEVER = (*NOTHING, "inf", "infinity", "∞", "null")
+CLEARLY = 3  # times nearer to the start, for one reading of the dates to win over another
+Readings = dict[str | None, Moment]
 
 
 def read_due(times: Times, rows: list[Row], column: int) -> list[float]:
     """The due date of each row in the shop's unit, or infinity for none."""
-    table, start = times.table, times.options.start
+    table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
-    moments = {row.number: _moments(row.at(column)) for row in given}
-    due = {}
-    if any(moments.values()):
-        orders = {order for found in moments.values() if len(found) == 1 for order in found} - {None}
-        if times.options.day_first is not None:
-            orders = {times.options.day_first}
-        for row in sorted(given, key=lambda row: bool(moments[row.number])):  # name a stray cell first
-            due[row.number] = _since_start(times, row, column, moments[row.number], orders)
+    start = calendar.start.replace(tzinfo=None) if calendar else None
+    found = {row.number: moments_in(row.at(column), start) for row in given}
+    # Some numbers look like dates by chance, so those count only if most do.
+    dated = [row for row in given if found[row.number]]
+    if any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given):
+        due = _dates(times, given, column, found)
     else:
-        for row in given:
-            cell = row.at(column)
-            if start and (isinstance(cell, time) or CLOCK.fullmatch(str(cell))):
-                raise table.error(f"{shown(cell)} could be a time of day; add its date", row, column)
-            due[row.number] = times.number(row, column) or 0.0
-        if start and given and all(_is_serial(number, start) for number in due.values()):
-            problem = "looks like a date that lost its format; format it as a date, or drop the start option"
-            raise table.error(f"{shown(given[0].at(column))} {problem}", given[0], column)
-        if not given:
-            table.notice("no job has a due date, so none can be late")
-        elif start or all(re.fullmatch(r"20\d{6}", str(row.at(column))) for row in given):
-            table.notice("the due dates are read as plain numbers, not as calendar dates", given[0], column)
+        due = _numbers(times, given, column)
+    if not due:
+        table.notice("no job has a due date, so none can be late")
     return [due.get(row.number, math.inf) for row in rows]
 
 
-def _is_serial(number: float, start: datetime) -> bool:
-    """A spreadsheet stores a date as the days since the end of 1899."""
-    return abs(number - (start.date() - date(1899, 12, 30)).days) < 1000
+def _numbers(times: Times, rows: list[Row], column: int) -> dict[int, float]:
+    table, calendar = times.table, times.options.calendar
+    if calendar and rows:
+        # A spreadsheet stores a date as the days since the end of 1899.
+        today, serials = calendar.start.toordinal() - datetime(1899, 12, 30).toordinal(), []
+        for row in rows:
+            if isinstance(cell := row.at(column), time) or CLOCK.fullmatch(str(cell)):
+                raise table.error(f"{shown(cell)} could be a time of day; add its date", row, column)
+            serials += [row] * any(abs(number - today) < 1000 for number in readings(cell).values())
+        if 2 * len(serials) >= len(rows):
+            problem = "looks like the serial number of a date that lost its format"
+            advice = "format it as a date, or drop the start option"
+            raise table.error(f"{shown(serials[0].at(column))} {problem}; {advice}", serials[0], column)
+        table.notice("the due dates are read as plain numbers, not as calendar dates", rows[0], column)
+    return {row.number: times.number(row, column) or 0.0 for row in rows}
 
 
-def _moments(cell: Cell) -> dict[bool | None, datetime]:
-    """The moments that a cell could mean, by whether the day comes first."""
-    if isinstance(cell, date):
-        return {None: cell if isinstance(cell, datetime) else datetime.combine(cell, time())}
-    if not isinstance(cell, str) or len(re.findall(r"\d+|[a-zA-Z]{3,}", cell)) < 3:
-        return {}
-    with contextlib.suppress(ValueError):
-        return {None: datetime.fromisoformat(cell)}
-    day, hour = re.split(r" (?=\d\d?:\d\d)|$", " ".join(cell.replace(",", " ").split()), maxsplit=1)
-    days = {order: moment for form, order in DAYS.items() if (moment := _parsed(day, form))}
-    hours = [moment.time() for form in HOURS if (moment := _parsed(hour, form))]
-    return {order: datetime.combine(moment, hours[0]) for order, moment in days.items()} if hours else {}
+def _dates(times: Times, rows: list[Row], column: int, found: dict[int, Readings]) -> dict[int, float]:
+    table, calendar = times.table, times.options.calendar
+    if calendar is None:
+        row = next(row for row in rows if found[row.number])
+        advice = "give the start and unit options, to say when time 0 is and what a time counts"
+        raise table.error(f"{shown(row.at(column))} is a date; {advice}", row, column)
+    if none := [row for row in rows if is_placeholder(row.at(column), found[row.number], calendar.start)]:
+        cells = listed(
+            f"{shown(row.at(column))} in row {row.number}".replace("'00:00:00'", "'1900-01-00'")
+            for row in none
+        )
+        table.notice(f"these stand for no due date, so their jobs are never late: {cells}", None, column)
+    rows = [row for row in rows if row not in none]
+    for row in rows:
+        if not found[row.number]:
+            problem = "is not a date, but other cells of the column are; write it like 2026-03-02 14:00"
+            raise table.error(f"{shown(row.at(column))} {problem}", row, column)
+        if any(
+            (m.when.tzinfo is None) != (calendar.start.tzinfo is None) for m in found[row.number].values()
+        ):
+            problem = "and the start must both have a time zone, or neither"
+            raise table.error(f"{shown(row.at(column))} {problem}", row, column)
+    written = [row for row in rows if None not in found[row.number]]
+    order = _order(times, written, column, found, calendar) if written else None
+    moments = {row.number: found[row.number].get(None) or found[row.number][order] for row in rows}
+    _turn_back(times, [row for row in rows if None in found[row.number]], column, moments, calendar)
+
+    # Exports write 00:00 behind every date that has no hour.
+    all_midnight = all(moment.when.time() == time() for moment in moments.values())
+    days = [row for row in rows if all_midnight or not moments[row.number].has_hour]
+    due = {number: moment.when for number, moment in moments.items()}
+    if calendar.shifts:
+        due |= {row.number: calendar.end_of_work(due[row.number].date()) for row in days}
+    elif rows:
+        table.notice("the clock runs through nights and weekends; if the shop does not, give --hours")
+    if days:
+        meaning = "the end of that day's work" if calendar.shifts else "00:00, the beginning of that day"
+        table.notice(f"a date without an hour means {meaning}", days[0], column)
+    result = {}
+    for row in rows:
+        try:
+            result[row.number] = calendar.time_of(due[row.number])
+        except ValueError as error:
+            raise table.error(str(error), row, column) from None
+    return result
 
 
-def _parsed(text: str, form: str) -> datetime | None:
-    try:
-        return datetime.strptime(text, form)
-    except ValueError:
-        return None
+def _distance(moments: list[Moment], start: datetime) -> timedelta:
+    return sum((abs(moment.when - start) for moment in moments), timedelta()) / len(moments)
 
 
-def _since_start(
-    times: Times, row: Row, column: int, moments: dict[bool | None, datetime], orders: set[bool | None]
-) -> float:
-    start, unit = times.options.start, times.options.unit
-    fitting = {moment for order, moment in moments.items() if order is None or orders in ({order}, set())}
-    if not moments:
-        problem = "is not a date, but other cells of the column are; write it like 2026-03-02 14:00"
-    elif start is None or unit is None:
-        problem = "is a date; give the start and unit options, to say when time 0 is and what a time counts"
-    elif not fitting:
-        problem = "does not fit one order of day and month with the other dates and the day-first option"
-    elif len(fitting) > 1:
-        problem = "could have the day or the month first; give the day-first option, or write year-month-day"
-    elif (min(fitting).tzinfo is None) != (start.tzinfo is None):
-        problem = "and the start must both have a time zone, or neither"
-    else:
-        return (min(fitting) - start) / unit
-    raise times.table.error(f"{shown(row.at(column))} {problem}", row, column)
+def _order(times: Times, rows: list[Row], column: int, found: dict[int, Readings], calendar: Calendar) -> str:
+    """The one order of day, month and year that fits every cell."""
+    allowed = {
+        None: {DAY_FIRST, MONTH_FIRST, YEAR_FIRST},
+        True: {DAY_FIRST},
+        False: {MONTH_FIRST, YEAR_FIRST},
+    }
+    orders = allowed[times.options.day_first]
+    for row in rows:
+        if not (orders := orders & found[row.number].keys()):
+            problem = "does not fit one order of day and month with the other dates and the day-first option"
+            raise times.table.error(f"{shown(row.at(column))} {problem}", row, column)
+    # Nearness to the start tells the year from the day. It cannot tell the day from the month.
+    far = {order: _distance([found[row.number][order] for row in rows], calendar.start) for order in orders}
+    limit = max(CLEARLY * min(far.values()), timedelta(180))
+    year_first = far.pop(YEAR_FIRST, timedelta.max) <= limit
+    orders = set(far if min(far.values(), default=limit) <= limit else ()) | (
+        {YEAR_FIRST} if year_first else set()
+    )
+    for row in rows:
+        if len({found[row.number][order].when for order in orders}) > 1:
+            either = "the year or the day" if year_first else "the day or the month"
+            problem = f"could have {either} first; give the day-first option, or write it like 2026-03-02"
+            raise times.table.error(f"{shown(row.at(column))} {problem}", row, column)
+    return orders.pop()
+
+
+def _turn_back(
+    times: Times, rows: list[Row], column: int, moments: dict[int, Moment], calendar: Calendar
+) -> None:
+    """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text."""
+    own = {row.number: moments[row.number] for row in rows}
+    text = [moment for number, moment in moments.items() if number not in own]
+    if any(m.when.day > 12 for m in own.values()) or any(
+        m.when.day <= 12 and m.when.day != m.when.month for m in text
+    ):
+        return
+    turned = {n: m._replace(when=m.when.replace(month=m.when.day, day=m.when.month)) for n, m in own.items()}
+    if not (changed := [row for row in rows if turned[row.number] != own[row.number]]):
+        return
+    as_given, as_turned = (_distance(list(each.values()), calendar.start) for each in (own, turned))
+    row, clear = changed[0], CLEARLY * as_turned < as_given
+    remark = f"{shown(row.at(column))} may have had its day and month swapped by a spreadsheet"
+    if text and clear:
+        moments |= turned
+        read = f"{turned[row.number].when:%d %B %Y}"
+        times.table.notice(f"{remark}; it is read as {read}, and the other date cells alike", row, column)
+    elif text and as_turned < CLEARLY * as_given:
+        advice = "write the dates that are text like 2026-03-13, and check the others"
+        raise times.table.error(f"{remark}, since only days past the 12th are text; {advice}", row, column)
+    elif clear:
+        times.table.notice(f"{remark}, and so may the others; they are read as they stand", row, column)

@@ -1,12 +1,12 @@
 """Find a table's header among its rows, and what each column holds."""
 
-import re
 from collections.abc import Iterable
-from datetime import timedelta
 
 from afs.files.cells.names import name_in, words
-from afs.files.cells.options import UNITS, Options
+from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
+from afs.files.cells.units import split_unit
+from afs.files.reading.vocabulary import NO_TIME, hint_for
 
 JOB_TITLES = {
     "job": ("job", "jobs", "job name", "job id", "job no", "job number"),
@@ -16,23 +16,14 @@ JOB_TITLES = {
     "family": ("family",),
     "part": (),
 }
-SETUP_TITLES = {
-    "machine": ("machine",),
-    "from": ("from", "from job", "from family"),
-    "to": ("to", "to job", "to family"),
-    "time": ("time", "setup time", "setup"),
-}
-# These start with "part", but a part number taken for a time would spoil the answer unseen.
-NO_MACHINE = re.compile(r"parts? ?(number|no|nr|id|code|name|description|count|qty|quantity|total)|partner")
-BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(\w+)\.?\s*[)\]]", re.DOTALL)
+# Of a column "quantity", which counts only with the per-piece option.
+QUANTITY_TITLES = (
+    *("quantity", "qty", "order quantity", "order qty", "quantity ordered", "qty ordered", "pieces", "pcs"),
+    *("lot size", "batch size", "part quantity", "part qty", "menge", "anzahl", "stückzahl", "stück"),
+    *("quantité", "qté", "cantidad", "quantità", "quantidade", "aantal", "ilość", "antal"),
+)
 
 Columns = dict[str, list[int]]
-
-
-def split_unit(title: Cell) -> tuple[str, timedelta | None]:
-    """Take "assembly (min)" apart."""
-    match = BRACKETS.fullmatch(str(title))
-    return (match[1], UNITS[match[2].lower()]) if match and match[2].lower() in UNITS else (str(title), None)
 
 
 def machine_in(title: Cell) -> str:
@@ -40,14 +31,12 @@ def machine_in(title: Cell) -> str:
     prefix, _, name = str(title).partition(":")
     if prefix.strip().casefold() == "part" and trim(name):
         return name_in(trim(name))
-    return split_unit(name_in(title))[0]
+    return split_unit(name_in(title), suffix=False)[0]
 
 
 def is_part(title: Cell) -> bool:
-    text = split_unit(title)[0].casefold()
-    return text.startswith("part:") or (
-        text.startswith("part") and not text.endswith("#") and not NO_MACHINE.fullmatch(words(text))
-    )
+    text = str(title).casefold()
+    return text.startswith("part:") or (text.startswith("part") and not NO_TIME.search(split_unit(text)[0]))
 
 
 def find_header(table: Table, titles: dict[str, tuple[str, ...]], options: Options) -> tuple[Row, Columns]:
@@ -82,24 +71,17 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
     rows = [row for row in table.rows if row.number > header.number and row.cells != header.cells]
     if table.delimiter:
         _check_widths(table, header, rows, max(roles))
-    used = {column for row in (header, *rows) for column in row.filled()}
-    if ignored := sorted(used - set(roles)):
-        names = (shown(header.at(c)) if header.at(c) != "" else f"{letters(c)} (no title)" for c in ignored)
-        table.notice(f"ignored column{'s' * (len(ignored) > 1)} {listed(names, 30)}")
     return rows
 
 
-def common_unit(
-    table: Table, header: Row, columns: Iterable[int], unit: timedelta | None
-) -> timedelta | None:
-    """The unit that titles such as "assembly (min)" state. Two different ones are an error."""
-    for column in columns:
-        stated = split_unit(header.at(column))[1]
-        if unit and stated and stated != unit:
-            name = next(name for name, span in UNITS.items() if span == unit)
-            raise table.error(f"the other times are in {name}s; all must be in one unit", header, column)
-        unit = unit or stated
-    return unit
+def note_ignored(table: Table, header: Row, rows: list[Row], columns: Columns) -> None:
+    used = {column for row in (header, *rows) for column in row.filled()}
+    if ignored := sorted(used.difference(*columns.values())):
+        names = (shown(header.at(c)) if header.at(c) != "" else f"{letters(c)} (no title)" for c in ignored)
+        table.notice(f"ignored column{'s' * (len(ignored) > 1)} {listed(names, 30)}")
+    for column in ignored if "job" in columns else []:
+        if hint := hint_for(header.at(column), columns):
+            table.notice(hint, header, column)
 
 
 def is_titled(cell: Cell, title: str) -> bool:
@@ -117,7 +99,7 @@ def _columns(row: Row, titles: dict[str, tuple[str, ...]], options: Options) -> 
     free = {c: words(split_unit(cell)[0]) for c, cell in cells.items() if c not in taken}
     for role in (role for role in titles if role not in named):
         if role == "part":
-            named[role] = [column for column in free if is_part(cells[column])]
+            named[role] = [column for column in free if str(cells[column]).casefold().startswith("part")]
         else:  # the plainest title wins, so "job" and "job name" can stand side by side
             matches = ([c for c, text in free.items() if text == title] for title in titles[role])
             named[role] = next(filter(None, matches), [])

@@ -1,38 +1,50 @@
 """Read the jobs table."""
 
 import math
+import re
+from collections.abc import Set
 from dataclasses import dataclass
 from datetime import timedelta
 
-from afs.files.cells.names import folded, name_in
+from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Row, Table, letters, listed, shown
-from afs.files.cells.times import NOTHING, Times, readings
+from afs.files.cells.times import NOTHING, Times, is_time, readings
+from afs.files.cells.units import NAMES, UNITS, split_unit
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import (
     JOB_TITLES,
+    QUANTITY_TITLES,
     Columns,
     body,
-    common_unit,
     find_header,
+    is_part,
     is_titled,
     machine_in,
+    note_ignored,
 )
-from afs.files.reading.totals import job_rows
+from afs.files.reading.stated_units import state_units, unit_column
+from afs.files.reading.totals import job_rows, without_footnotes, without_unused
+from afs.files.reading.vocabulary import FAMILY
 from afs.instance import MAX_JOBS, check_size
 
 
 @dataclass(frozen=True)
 class Jobs:
+    source: str
     names: list[str]
     families: list[str]  # "" for none
     machines: list[str]  # the part machines
     titles: list[str]  # of the columns of the part machines, transport and assembly; "" for none
     parts: list[list[float]]
+    skips: list[list[bool]]
     transport: list[float]
     assembly: list[float]
     due: list[float]
     unit: timedelta | None
+    part_units: set[timedelta | None]  # as the part columns state them
+    with_unit: set[str]  # the titles of the columns that have one stated
+    lines: list[Row]  # above the header; what they say of units holds for the whole workbook
 
 
 def holds_jobs(table: Table, options: Options) -> bool:
@@ -40,47 +52,162 @@ def holds_jobs(table: Table, options: Options) -> bool:
     return "job" in columns and len(columns) > 2
 
 
-def read_jobs(table: Table, options: Options) -> Jobs:
+def read_jobs(table: Table, options: Options, paired: Set[str], leading: Set[str]) -> Jobs:
+    """`paired` are the names between which other tables give values; `leading` start a row of theirs."""
     if not table.rows:
         raise table.error("it is empty")
-    header, columns = find_header(table, JOB_TITLES, options)
-    required = ["job", "part", "assembly", *(role for role in options.columns if role in JOB_TITLES)]
-    rows = body(table, header, columns, required, options)
+    titles = JOB_TITLES | ({"quantity": QUANTITY_TITLES} if options.per_piece else {})
+    header, columns = find_header(table, titles, options)
+    required = [
+        "job",
+        "part",
+        "assembly",
+        *(role for role in titles if role in options.columns or role == "quantity"),
+    ]
+    rows = without_footnotes(table, body(table, header, columns, required, options))
+    if "part" not in options.columns:
+        columns["part"] = _part_columns(table, header, rows[:200], columns, leading)
     machines = _machines(table, header, columns, options)
-    job, transport, assembly, due, family = (
+    job, transport, assembly, due, quantity = (
         columns[role][0] if role in columns else None
-        for role in ("job", "transport", "assembly", "due", "family")
+        for role in ("job", "transport", "assembly", "due", "quantity")
     )
     assert job is not None
     timed = [*columns["part"], *columns.get("transport", []), *columns["assembly"]]
-    numeric = timed + [c for c in columns.get("due", []) if any(readings(row.at(c)) for row in rows[:50])]
-    unit = common_unit(table, header, numeric, options.unit)
-    times = Times(table, options, (row.at(column) for row in table.rows for column in numeric))
-
+    rows = without_unused(table, rows, job, timed)
     if len(rows) > 2 * MAX_JOBS:  # no number of totals rows explains these, so parse none of them
         _check_size(table, len(rows), len(machines))
+    times = _times(table, header, rows, columns, timed, options)
     rows = job_rows(times, rows, job, timed)
     if not rows:
         raise table.error("there are no jobs below the header", header)
     _check_size(table, len(rows), len(machines))
+    family = _family_column(table, header, rows, columns, paired, "family" in options.columns)
+    note_ignored(table, header, rows, columns)
     names = _names(table, rows, job)
     work = [[times.time(row, column) for column in (*columns["part"], transport, assembly)] for row in rows]
-    for row, (*_, assembling) in zip(rows, work, strict=True):
-        if assembling is None and row.at(assembly) == "":
+    for row, own in zip(rows, work, strict=True):
+        if own[-1] is None and row.at(assembly) == "":
             raise table.error("the assembly time is missing; write 0 if there is none", row, assembly)
+        if quantity is not None:
+            if row.at(quantity) in NOTHING or not 0 <= (pieces := times.plain(row, quantity)) < 1e15:
+                raise table.error("the quantity must be a number that is not negative", row, quantity)
+            own[:] = [time and float(f"{time * pieces:.15g}") for time in own]
     if due is None:
         table.notice("there is no column 'due', so no job can be late")
+    times.unit_column = None  # it speaks of the work
     return Jobs(
+        source=table.source,
         names=names,
         families=["" if row.at(family) in NOTHING else name_in(table.value(row, family)) for row in rows],
         machines=machines,
         titles=[str(header.at(column)) for column in (*columns["part"], transport, assembly)],
         parts=[[time or 0.0 for time in row[:-2]] for row in work],
+        skips=[[time is None for time in row[:-2]] for row in work],
         transport=[row[-2] or 0.0 for row in work],
         assembly=[row[-1] or 0.0 for row in work],
         due=[math.inf] * len(rows) if due is None else read_due(times, rows, due),
-        unit=unit,
+        unit=times.unit,
+        part_units=set(map(times.stated.get, columns["part"])),
+        with_unit={str(header.at(column)) for column in times.stated},
+        lines=[row for row in table.rows if row.number < header.number],
     )
+
+
+def _part_columns(
+    table: Table, header: Row, rows: list[Row], columns: Columns, leading: Set[str]
+) -> list[int]:
+    """Of the columns that start with "part", those that hold times, and no part's number or weight."""
+    cells = {
+        c: [row.at(c) for row in rows if row.at(c) not in NOTHING]
+        for c in columns["part"] + columns["assembly"]
+    }
+    longest = {
+        c: max((min(readings(cell).values(), default=0) for cell in own), default=0)
+        for c, own in cells.items()
+    }
+    usual = max(longest[columns["assembly"][0]], min(longest[column] for column in columns["part"]))
+
+    def holds_times(column: int) -> bool:
+        title = str(header.at(column))
+        if title in leading or re.match(r"part:|part \d+$", title.casefold()):
+            return True
+        if not is_part(title) or not cells[column] or split_unit(title)[1] or len(columns["part"]) == 1:
+            return is_part(title)
+        # Part numbers are whole, seldom round, and far larger than times.
+        codes, bare = [str(cell) for cell in cells[column]], folded(title) in ("part", "parts")
+        least = max(100, 3 * usual) if bare else max(10_000, 50 * usual)
+        numbered = all(
+            code.isdecimal() and (int(code) >= least or code[:-1].startswith("0")) for code in codes
+        )
+        named = sum(isinstance(cell, str) and not is_time(cell) for cell in cells[column])
+        if numbered and (bare or not all(code.endswith("0") for code in codes)):
+            return False
+        return not (
+            bare
+            and 2 * named > len(codes)
+            or named == len(codes)
+            and not any(map(readings, (code.split()[0] for code in codes)))
+        )
+
+    if found := list(filter(holds_times, columns["part"])):
+        return found
+    problem = "holds no times; title each machine's column like 'part saw', or name it with the column option"
+    raise table.error(f"this {problem}, as part=TITLE", header, columns["part"][0])
+
+
+def _times(
+    table: Table, header: Row, rows: list[Row], columns: Columns, timed: list[int], options: Options
+) -> Times:
+    """A reader of the table's times that knows the unit of each column, and that of the shop."""
+    due = [c for c in columns.get("due", []) if any(is_time(row.at(c)) for row in rows[:50])]
+    numeric = timed + due + columns.get("quantity", [])
+    times = Times(table, options, (row.at(column) for row in table.rows for column in numeric))
+    above = [row for row in table.rows if row.number < header.number]
+    state_units(
+        times, {c: str(header.at(c)) for c in timed + due}, above, due=due[0] if due else None, jobs=True
+    )
+    units = set(times.stated.values())
+    times.unit_column = unit_column(header, rows, sum(columns.values(), []))
+    if times.unit_column is not None:
+        columns["unit"] = [times.unit_column]
+        units |= {UNITS[unit] for row in rows if (unit := words(row.at(times.unit_column)))}
+    if times.unit is None and len(units) > 1:
+        either = " and ".join(NAMES[unit] for unit in sorted(units))
+        problem = (
+            f"the times are in {either}; give the unit option, for the answer and the columns without a unit"
+        )
+        raise table.error(problem, header)
+    if times.unit and units - {times.unit} and set(timed + due) - set(times.stated):
+        table.notice(f"times and due dates that state no unit are read as {NAMES[times.unit]}")
+    times.unit = times.unit or next(iter(units), None)
+    return times
+
+
+def _family_column(
+    table: Table, header: Row, rows: list[Row], columns: Columns, paired: Set[str], told: bool
+) -> int | None:
+    """The column whose names the setups use, whatever its title."""
+    family = columns.get("family", [None])[0]
+
+    def share(column: int) -> float:
+        names = {folded(name_in(row.at(column))) for row in rows if row.at(column) not in NOTHING}
+        likely = FAMILY.search(str(header.at(column)))
+        # Short numbers, such as quantities, would be found among the setup times by chance.
+        found = [name for name in names & paired if likely or len(name) > 3 or not is_time(name)]
+        return len(found) / max(1, len(names))
+
+    if told or (family is not None and share(family)):
+        return family
+    free = set(header.filled()).difference(*columns.values())
+    best = max(sorted(free), key=share, default=None)
+    if best is None or share(best) < 0.5 or share(best) <= share(columns["job"][0]):
+        titled = (column for column in sorted(free) if "famil" in words(header.at(column)))
+        best = next(titled, None) if family is None else family
+    if best is not None and best != family:
+        columns["family"] = [best]
+        table.notice("this column is read as the family", header, best)
+    return best
 
 
 def _check_size(table: Table, n: int, m: int) -> None:

@@ -6,15 +6,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-from afs.files.cells.delimited import load_csv
+from afs.files.cells.loading import load_tables
 from afs.files.cells.names import folded
-from afs.files.cells.options import Options, as_columns, as_start, as_unit
+from afs.files.cells.options import Options, as_calendar, as_columns, as_unit
 from afs.files.cells.table import FilePath, ShopFileError, ShopFileWarning, Table, listed
-from afs.files.cells.workbook import load_workbook
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.jobs import holds_jobs, read_jobs
-from afs.files.reading.setup_list import holds_list, read_list
-from afs.files.reading.setup_matrices import holds_matrix, read_matrices
+from afs.files.reading.setup_tables import paired_names, read_setups
+from afs.files.reading.spares import check_names
+from afs.files.reading.summary import far_due_dates
 from afs.instance import Instance
 
 
@@ -29,28 +29,47 @@ def read(
     day_first: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    hours: str | Sequence[str] | None = None,
+    closed: str | date | Sequence[str | date] | None = None,
+    per_piece: bool = False,
+    ignore_sheets: str | Sequence[str] = (),
+    setup_rows: str | None = None,
 ) -> Instance:
-    """Read a shop from a jobs table (CSV) or a workbook (.xlsx). docs/shop-files.md gives the formats.
+    """Read a shop from a jobs table (CSV) or a workbook. docs/shop-files.md gives the formats.
 
     Args:
         setups: one file of setups, or several. They take the place of any in the workbook.
         columns: your titles, as in `{"job": "Order", "part": ["Saw", "Mill"]}`. The other roles are
-            transport, assembly, due and family, and for setups machine, from, to and time.
+            transport, assembly, due, family and quantity, and for setups machine, from, to and time.
         sheet: the sheet with the jobs, where several could be.
         start: the moment of time 0, such as "2026-03-02 06:00", if due dates are dates.
-        unit: what a time counts: "seconds", "minutes", "hours" or "days". For dates and durations.
+        unit: what a time counts: "seconds", "minutes", "hours" or "days". Other units are converted to it.
         day_first: whether 03/04/2026 is in April, where no other date tells.
         decimal: "." or ",", where no other number tells what 1.234 is.
         encoding: of CSV files that are neither Unicode nor Windows-1252.
+        hours: the shifts, such as ["Mon-Fri 07:00-12:00", "Mon-Fri 13:00-16:00"]. Times then count work.
+        closed: days without work, such as ["2026-04-06", "2026-08-03..2026-08-14"].
+        per_piece: multiply each job's times, but not its setups, by its quantity.
+        ignore_sheets: sheets to plan without.
+        setup_rows: "from" or "to", where a matrix leaves open whether a row is the job before or after.
 
     What is wrong or ambiguous raises `ShopFileError`. What is ignored or assumed gives a `ShopFileWarning`.
     """
+    span = as_unit(unit)
     options = Options(
-        as_columns(columns), sheet, as_start(start), as_unit(unit), day_first, decimal, encoding
+        columns=as_columns(columns),
+        sheet=sheet,
+        calendar=as_calendar(start, span, hours, closed),
+        unit=span,
+        day_first=day_first,
+        decimal=decimal,
+        encoding=encoding,
+        per_piece=per_piece,
+        ignore_sheets=(ignore_sheets,) if isinstance(ignore_sheets, str) else tuple(ignore_sheets),
+        setup_rows=setup_rows,
     )
     setup_paths = [setups] if isinstance(setups, str | os.PathLike) else list(setups or [])
-    tables = _load(Path(path), options)
-    setup_files = [_load(Path(setup_path), options) for setup_path in setup_paths]
+    tables, *setup_files = (load_tables(each, encoding) for each in (path, *setup_paths))
     shop, notices = build_shop(Path(path).stem, tables, setup_files, options)
     for notice in notices:  # only now, so that a faulty file gets its one error and nothing else
         warnings.warn(notice, ShopFileWarning, stacklevel=2)
@@ -61,22 +80,29 @@ def build_shop(
     name: str, tables: list[Table], setup_files: list[list[Table]], options: Options
 ) -> tuple[Instance, list[str]]:
     """The shop in the tables of a main file and of any setup files, and the notices about them."""
+    tables, *setup_files = _without_ignored([tables, *setup_files], options)
     main = _jobs_table(tables, options)
-    jobs = read_jobs(main, options)
-    changeovers = Changeovers(jobs)
     others = [table for table in tables if table is not main and table.rows]
-    used = _read_setups([] if setup_files else others, options, changeovers)
+    offered = [
+        table
+        for file in setup_files or [others]
+        for table in file
+        if table.source != main.source or table.delimiter
+    ]
+    leading = {str(row.at(0)) for table in offered for row in table.rows}
+    jobs = read_jobs(main, options, set().union(*map(paired_names, offered)), leading)
+    changeovers = Changeovers(jobs)
+    used = read_setups(offered, options, changeovers, [file[0] for file in setup_files if len(file) == 1])
     for file in setup_files:
-        found = _read_setups(file, options, changeovers, insist=len(file) == 1)
-        if not found:
-            raise ShopFileError(f"{file[0].file}: none of its sheets holds setups")
-        used += found
-        others += [table for table in file if table.rows]
+        if not used or not any(table in used or table.notices for table in file):
+            raise ShopFileError(f"{file[0].file}: it holds no setup times")
+    check_names(changeovers)
 
-    notices = [notice for table in (main, *used) for notice in table.notices]
-    sources = {table.source for table in (main, *used)}
-    reason = "the setups come from elsewhere" if setup_files else "no setups were found in it"
-    notices += [f"{table.source}: ignored, as {reason}" for table in others if table.source not in sources]
+    sources = {table.source for table in offered}
+    notices = [notice for table in (main, *offered) for notice in table.notices]
+    notices += [
+        f"{t.source}: ignored, as the setups come from elsewhere" for t in others if t.source not in sources
+    ]
     setups = None
     if used:
         setups, missing = changeovers.expand()
@@ -94,55 +120,54 @@ def build_shop(
             jobs=jobs.names,
             machines=jobs.machines,
             name=name,
+            skips=jobs.skips,
+            families=[
+                changeovers.names[label] if label > changeovers.idle else ""
+                for label in changeovers.group[:-1]
+            ],
+            unit=changeovers.unit,
+            calendar=options.calendar,
+            clock_fractions=True,
         )
+        notices += [f"{main.source}: {remark}" for remark in far_due_dates(shop)]
     except ValueError as error:
         raise main.error(str(error)) from None
     return shop, notices
 
 
-def _load(path: Path, options: Options) -> list[Table]:
-    """Go by the content, since files get renamed."""
-    try:
-        if path.is_file():  # a pipe can be read only once
-            with path.open("rb") as file:
-                magic = file.read(4)
-            if magic == b"PK\x03\x04":
-                return load_workbook(path)
-            if magic == b"\xd0\xcf\x11\xe0":
-                raise ShopFileError(f"{path}: this is an old .xls file or has a password; save it as .xlsx")
-        return [load_csv(path, options.encoding)]
-    except OSError as error:
-        raise ShopFileError(f"{path}: cannot be read: {error.strerror or error}") from error
+def _without_ignored(files: list[list[Table]], options: Options) -> list[list[Table]]:
+    sheets = {folded(table.name): table.name for file in files for table in file if not table.delimiter}
+    for name in options.ignore_sheets:
+        if folded(name) not in sheets:
+            known = listed(map(repr, sheets.values())) or "none"
+            raise ShopFileError(f"{files[0][0].file}: there is no sheet {name!r} to ignore; it has {known}")
+    ignored = set(map(folded, options.ignore_sheets))
+    kept = [
+        [table for table in file if table.delimiter or folded(table.name) not in ignored] for file in files
+    ]
+    if not all(kept):
+        raise ShopFileError(f"{files[kept.index([])][0].file}: all of its sheets are ignored")
+    return kept
 
 
 def _jobs_table(tables: list[Table], options: Options) -> Table:
+    if options.sheet is None and any(holds_jobs(table, options) for table in tables if not table.hidden):
+        tables = [table for table in tables if not table.hidden]
     if options.sheet is None and len(tables) == 1:
         return tables[0]
     named = [table for table in tables if folded(table.name) == folded(options.sheet or "jobs")]
-    if named and not named[0].delimiter:
+    if named and not named[0].delimiter and (options.sheet or not named[0].hidden):
         return named[0]
     if options.sheet is not None:
         sheets = listed(repr(table.name) for table in tables if not table.delimiter) or "none"
         raise ShopFileError(f"{tables[0].file}: there is no sheet {options.sheet!r}; it has {sheets}")
     candidates = [table for table in tables if holds_jobs(table, options)]
+    if candidates and candidates[0].hidden:
+        raise candidates[0].error(
+            "only a hidden sheet has the titles of a jobs table; to read it, give the sheet option"
+        )
     if len(candidates) > 1:
         sheets = listed(repr(table.name) for table in candidates)
         raise ShopFileError(f"{tables[0].file}: the sheets {sheets} all hold jobs; give the sheet option")
     # With no candidate, reading the first sheet in use says which column it lacks.
     return next(iter(candidates or [table for table in tables if table.rows] or tables))
-
-
-def _read_setups(
-    tables: list[Table], options: Options, changeovers: Changeovers, insist: bool = False
-) -> list[Table]:
-    """Read the tables that hold setups, and return them."""
-    used = []
-    for table in tables:
-        if holds_list(table, options, changeovers):
-            read_list(table, options, changeovers)
-        elif insist or holds_matrix(table, changeovers):
-            read_matrices(table, options, changeovers)
-        else:
-            continue
-        used.append(table)
-    return used

@@ -1,10 +1,12 @@
-"""Tell the jobs of a table from its totals rows and footnotes."""
+"""Tell the jobs of a table from its totals rows, unused rows and footnotes."""
 
 import math
+from datetime import timedelta
 
 from afs.files.cells.names import says_total
-from afs.files.cells.table import Row, ShopFileError, Table, Unreadable, shown
-from afs.files.cells.times import Times
+from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, shown
+from afs.files.cells.times import NOTHING, Times, readings
+from afs.files.cells.units import duration
 
 Figures = list[float | None]
 
@@ -12,7 +14,6 @@ Figures = list[float | None]
 def job_rows(times: Times, rows: list[Row], name_column: int, time_columns: list[int]) -> list[Row]:
     """The rows that are jobs. A job may be called Total, so the figures decide and a notice tells."""
     table = times.table
-    rows = without_footnotes(table, rows)
     suspects = {row.number for row in rows if row.at(name_column) == "" or says_total(row.at(name_column))}
     if not suspects and len(rows) < 4:
         return rows
@@ -29,10 +30,7 @@ def job_rows(times: Times, rows: list[Row], name_column: int, time_columns: list
             jobs.append(row)
             section.append(own)
         elif any(_adds_up(own, part) for part in (plain, section) if labelled or len(part) > 1):
-            if not (labelled or any(own) or any(isinstance(cell, Unreadable) for cell in row.cells)):
-                table.notice("ignored a row with neither a job nor times", row)
-            else:
-                table.notice("ignored a totals row", row)
+            table.notice("ignored a totals row", row)
             section = []
         elif labelled and row is rows[-1] and _towers(own, plain):
             table.notice("ignored a totals row, though its times are not the column sums", row)
@@ -42,6 +40,31 @@ def job_rows(times: Times, rows: list[Row], name_column: int, time_columns: list
             table.notice(f"{shown(name)} is read as a job, since its times are not the column sums", row)
             jobs.append(row)
     return jobs
+
+
+def without_unused(table: Table, rows: list[Row], name_column: int, time_columns: list[int]) -> list[Row]:
+    """A template's spare rows have no times but zeros, and no job: at most a row number or a formula's 0."""
+    zeros = sum(row.at(name_column) == "0" for row in rows)
+
+    def blank(cell: Cell) -> bool:
+        return (
+            cell in NOTHING
+            or isinstance(cell, Unreadable)
+            or 0 in readings(cell).values()
+            or duration(cell) == timedelta()
+        )
+
+    def unused(row: Row) -> bool:
+        name, cells = row.at(name_column), [row.at(column) for column in time_columns]
+        nameless = name in ("", 0) or isinstance(name, Unreadable) or (name == "0" and zeros > 1)
+        if nameless:
+            return all(map(blank, cells))
+        return bool(readings(name)) and row.filled() == [name_column] and row.number > last_used
+
+    last_used = max((row.number for row in rows if len(row.filled()) > 1), default=0)
+    if spare := {row.number for row in rows if unused(row)}:
+        table.notice(f"ignored rows with neither a job nor times: {listed(map(str, sorted(spare)))}")
+    return [row for row in rows if row.number not in spare]
 
 
 def without_footnotes(table: Table, rows: list[Row]) -> list[Row]:

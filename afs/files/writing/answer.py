@@ -2,14 +2,18 @@
 
 import json
 import textwrap
+from dataclasses import replace
 
 import numpy as np
 
 from afs.files.cells.names import printable
-from afs.files.cells.table import listed
+from afs.files.cells.table import counted, listed
+from afs.files.cells.units import NAMES
+from afs.files.reading.summary import understood
 from afs.files.writing.saving import plain_number
 from afs.instance import Instance
 from afs.result import Result
+from afs.ticks import rounded
 from afs.timetable import Schedule, schedule
 
 SPREAD_ROWS = 8  # of a longer front; the points that the text mentions come on top
@@ -23,7 +27,27 @@ def usual_orders(shop: Instance) -> dict[str, Schedule]:
     }
 
 
-def as_json(result: Result, usual: dict[str, Schedule], notices: list[str]) -> str:
+def thinned(result: Result, usual: dict[str, Schedule], most: int) -> Result:
+    """At most `most` points: the knee, the ends, those that beat the usual orders, and then the loneliest."""
+    count = len(result.objectives)
+    if count <= most:
+        return result
+    rivals = (_no_worse(result, other) for other in usual.values())
+    kept = list(dict.fromkeys([result.knee, 0, count - 1, *rivals]))[:most]
+    along = (np.abs(result.objectives - result.objectives[0]) / np.ptp(result.objectives, axis=0)).sum(axis=1)
+    while len(kept) < most:
+        kept.append(int(np.abs(along[:, None] - along[kept]).min(axis=1).argmax()))
+    kept.sort()
+    return replace(result, objectives=result.objectives[kept], sequences=result.sequences[kept], proven=False)
+
+
+def unit_of(shop: Instance) -> str:
+    """What a time counts, or "" if nobody said."""
+    working = "working " * bool(shop.calendar and shop.calendar.shifts)
+    return working + NAMES.get(shop.unit, f"units of {shop.unit}") if shop.unit else ""
+
+
+def as_json(result: Result, usual: dict[str, Schedule], notices: list[str], found: Result) -> str:
     def point(timed: Schedule) -> dict[str, object]:
         names = [result.shop.jobs[job] for job in timed.sequence]
         return {"flowtime": timed.flowtime, "tardiness": timed.tardiness, "sequence": names}
@@ -40,33 +64,41 @@ def as_json(result: Result, usual: dict[str, Schedule], notices: list[str]) -> s
             "interrupted": result.interrupted,
             "proven": result.proven,
             "notices": notices,
+            "points_found": len(found.objectives),
+            "unit": NAMES.get(result.shop.unit) if result.shop.unit else None,
+            "understood": understood(result.shop),
         }
     )
 
 
-def as_text(result: Result, usual: dict[str, Schedule]) -> str:
+def as_text(result: Result, usual: dict[str, Schedule], found: Result) -> str:
+    """`result` is what is kept of all that was `found`."""
     shop, count, knee = result.shop, len(result.sequences), result.schedule()
     rivals = {name: _no_worse(result, other) for name, other in usual.items()}
     spread = np.linspace(0, count - 1, SPREAD_ROWS).round().astype(int).tolist()
     points = sorted({*spread, result.knee, *rivals.values()})
     lines = [
-        f"{printable(shop.name)}: {_counted(shop.n, 'job')} on {listed(map(printable, knee.machines), 12)}",
-        f"{result.algorithm}, seed {result.seed}: {_counted(count, 'point')} "
-        f"after {_counted(result.evaluations, 'evaluation')} in {result.seconds:.1f} s",
+        f"{printable(shop.name)}: {counted(shop.n, 'job')} on {listed(map(printable, knee.machines), 12)}",
+        f"{result.algorithm}, seed {result.seed}: {counted(len(found.objectives), 'point')} "
+        f"after {counted(result.evaluations, 'evaluation')} in {result.seconds:.1f} s",
     ]
     if result.interrupted:
         lines.append("Interrupted: this is the best front so far.")
-    if result.proven:
+    if found.proven:
         lines.append("This is proven to be the whole Pareto front.")
+    if found is not result:
+        lines.append(f"{count} well-spread points of them are kept; --points all keeps every one.")
+    if unit := unit_of(shop):
+        lines.append(f"Flowtime and tardiness are in {unit}.")
     rows = {str(point + 1): result.schedule(point) for point in points} | usual
     lines += ["", *_table(rows, str(result.knee + 1))]
     if len(points) < count:
-        lines.append(f"({len(points)} of {count} points shown; --out and --json give all)")
+        lines.append(f"({len(points)} of {count} points shown; --json lists all)")
     lines.append("")
     for name, other in usual.items():
-        lines.append(f"Against {name}, the knee has {_changes(knee, other)}.")
+        lines.append(f"Against {name}, the knee has {changes(knee, other)}.")
         if (rival := rivals[name]) != result.knee:
-            better = _changes(result.schedule(rival), other)
+            better = changes(result.schedule(rival), other)
             lines.append(f"  Point {rival + 1} is no worse in either: {better}.")
     # NUL stands in for the spaces in a name, so that no line breaks there.
     order = ", ".join(printable(shop.jobs[job]).replace(" ", "\0") for job in knee.sequence)
@@ -90,10 +122,14 @@ def _table(rows: dict[str, Schedule], knee: str) -> list[str]:
 
 
 def _aligned(values: list[float]) -> list[str]:
-    """Exact values, filled with zeros to the same number of decimals."""
-    halves = [plain_number(value).partition(".") for value in values]
+    """Values filled with zeros to the same number of decimals."""
+    halves = [_shown(value).partition(".") for value in values]
     places = max(len(decimals) for _, _, decimals in halves)
     return [f"{whole}.{decimals:0<{places}}" if places else whole for whole, _, decimals in halves]
+
+
+def _shown(time: float) -> str:
+    return plain_number(rounded(time, 3))
 
 
 def _no_worse(result: Result, other: Schedule) -> int:
@@ -102,7 +138,7 @@ def _no_worse(result: Result, other: Schedule) -> int:
     return min(points, key=lambda point: abs(point - result.knee), default=result.knee)
 
 
-def _changes(new: Schedule, old: Schedule) -> str:
+def changes(new: Schedule, old: Schedule) -> str:
     flowtime = _change("flowtime", new.flowtime, old.flowtime)
     return f"{flowtime} and {_change('tardiness', new.tardiness, old.tardiness)}"
 
@@ -111,9 +147,5 @@ def _change(objective: str, new: float, old: float) -> str:
     if new == old:
         return f"the same {objective}"
     if not 0.001 * old < abs(new - old) < old:  # a percentage would say little
-        return f"{objective} {plain_number(new)} instead of {plain_number(old)}"
+        return f"{objective} {_shown(new)} instead of {_shown(old)}"
     return f"{abs(new - old) / old:.1%} {'less' if new < old else 'more'} {objective}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -5,18 +5,26 @@ import math
 import re
 import tempfile
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from afs.files.cells.table import Cell, FilePath
+from afs.files.writing.plan import due_dates, operation_dates, write_plan
 from afs.files.writing.saving import Rows, save_bytes, save_table
+from afs.instance import Instance
 from afs.result import Result
 from afs.timetable import Schedule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-ANSWER_FILE = re.compile(r"front\.(csv|xlsx|png)|point-\d+-(schedule\.(csv|xlsx)|gantt\.png)", re.IGNORECASE)
+PLAN_FILE = "recommended-plan.xlsx"
+ANSWER_FILE = re.compile(
+    rf"{re.escape(PLAN_FILE)}|front\.(csv|xlsx|png)|point-\d+-(schedule\.(csv|xlsx)|gantt\.png)",
+    re.IGNORECASE,
+)
+DATE_TITLES = ("setup_start_at", "start_at", "end_at", "due_at")
 SCHEDULE_TITLES = (
     "position",
     "job",
@@ -34,6 +42,7 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
     """Write a .csv or .xlsx file with a row for each job on each machine, replacing any of that name.
 
     It has the columns of `Schedule.to_frame`, and in the rows of assembly the job's due date and tardiness.
+    A shop with a calendar also gets them as dates.
     """
     if not isinstance(schedule, Schedule):
         raise TypeError(
@@ -47,7 +56,23 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
             rows.append([position + 1, shop.jobs[job], machine, setup_start, start, start, end, "", ""])
         due = shop.due[job].item()
         rows[-1][-2:] = "" if math.isinf(due) else due, schedule.job_tardiness[position].item()
+    rows = _rounded(rows, shop)
+    if shop.calendar:
+        dates = chain.from_iterable(map(zip, *operation_dates(schedule)))
+        rows = [
+            [*row, *more]
+            for row, more in zip(rows, chain([DATE_TITLES], ((*own, "") for own in dates)), strict=True)
+        ]
+        for row, due in zip(rows[shop.m + 2 :: shop.m + 2], due_dates(schedule), strict=True):
+            row[-1] = due
     save_table(path, "schedule", rows)
+
+
+def _rounded(rows: list[list[Cell]], shop: Instance) -> list[list[Cell]]:
+    """Thirds have no exact decimals, so six places must do."""
+    if shop.scale % 3:
+        return rows
+    return [[round(cell, 6) if isinstance(cell, float) else cell for cell in row] for row in rows]
 
 
 def prepare_folder(folder: Path, inputs: Iterable[FilePath]) -> None:
@@ -66,13 +91,16 @@ def prepare_folder(folder: Path, inputs: Iterable[FilePath]) -> None:
             raise ValueError(f"the answer would overwrite the input {path}; choose another --out")
 
 
-def write_answer(result: Result, usual: Mapping[str, Schedule], folder: Path, all_charts: bool) -> None:
-    """Write the front, every schedule, and the Gantt charts of the knee and the two ends or of all points."""
+def write_answer(
+    result: Result, usual: Mapping[str, Schedule], folder: Path, all_charts: bool, notices: Iterable[str] = ()
+) -> None:
+    """Write the plan, the front, every schedule, and Gantt charts of the knee and ends or of all points."""
     from afs.plots import gantt_figure, plot_result
 
     for path in _earlier_answer(folder):  # points of a longer, older front would pass for new ones
         path.unlink()
     schedules = [result.schedule(point) for point in range(len(result.sequences))]
+    write_plan(schedules[result.knee], folder / PLAN_FILE, notices)
     for ending in ("csv", "xlsx"):
         save_table(folder / f"front.{ending}", "front", _front_rows(result, schedules))
     marks = {name: (timed.flowtime, timed.tardiness) for name, timed in usual.items()}
@@ -99,7 +127,7 @@ def _front_rows(result: Result, schedules: list[Schedule]) -> Rows:
         late, knee = int((timed.job_tardiness > 0).sum()), "yes" if point == result.knee else "no"
         names = (result.shop.jobs[job] for job in timed.sequence)
         rows.append([point + 1, timed.flowtime, timed.tardiness, late, knee, *names])
-    return rows
+    return _rounded(rows, result.shop)
 
 
 def _save_chart(path: Path, figure: "Figure") -> None:

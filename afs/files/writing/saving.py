@@ -5,6 +5,7 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -43,21 +44,45 @@ def save_csv(path: FilePath, rows: Rows) -> None:
     save_bytes(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))  # Excel needs the mark
 
 
-def save_workbook(path: FilePath, sheets: Mapping[str, Rows]) -> None:
+def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = False) -> None:
+    """`for_print` gives bold titles that repeat on each page, and pages as wide as the table."""
     import openpyxl
 
-    workbook = openpyxl.Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for column in range(len(rows[0])):
-            longest = max(len(str(row[column])) for row in rows[:100] if column < len(row))
-            sheet.column_dimensions[letters(column)].width = min(max(longest + 2, 8), 40)
-        for row in rows:
-            sheet.append([_sheet_cell(sheet, cell) for cell in row])
-    buffer = io.BytesIO()
-    workbook.save(buffer)
+    workbook, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
+        for title, rows in sheets.items():
+            sheet = workbook.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for column in range(len(rows[0])):
+                # A line of text that stands alone may run over its neighbours.
+                longest = max(
+                    (len(str(row[column])) for row in rows[:100] if len(row) > max(column, 1)), default=0
+                )
+                sheet.column_dimensions[letters(column)].width = min(max(longest + 3, 8), 40)
+            if for_print:
+                sheet.print_title_rows, sheet.sheet_properties.pageSetUpPr.fitToPage = "1:1", True
+                sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+                sheet.print_options.gridLines = True
+            for row in rows:
+                cells = [_sheet_cell(sheet, cell) for cell in row]
+                sheet.append([_styled(sheet, cell, row is rows[0]) for cell in cells] if for_print else cells)
+        workbook.save(buffer)
+    except OSError as error:  # openpyxl keeps each sheet in a temporary file, whose disk may be full
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     save_bytes(path, buffer.getvalue())
+
+
+def _styled(sheet: Any, value: Any, bold: bool) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+
+    cell = value if hasattr(value, "data_type") else WriteOnlyCell(sheet, value)
+    cell.alignment = Alignment(horizontal="left")
+    if bold:
+        cell.font = Font(name="Calibri", size=11, bold=True)
+    if isinstance(value, datetime):
+        cell.number_format = "ddd yyyy-mm-dd hh:mm"
+    return cell
 
 
 def save_bytes(path: FilePath, data: bytes) -> None:
@@ -85,6 +110,8 @@ def _csv_cell(cell: Cell) -> str:
 
 
 def _sheet_cell(sheet: Any, cell: Cell) -> Any:
+    if isinstance(cell, datetime):
+        return cell
     if not isinstance(cell, str):
         return cell if float(f"{cell:.16g}") == cell else plain_number(cell)  # openpyxl writes 16 digits
     if not cell.startswith((*FORMULA_STARTS, "#")):

@@ -3,8 +3,11 @@
 import math
 from pathlib import Path
 
+import numpy as np
+
 from afs.files.cells.names import as_cell, folded, quote, words
 from afs.files.cells.table import Cell, FilePath
+from afs.files.cells.units import split_unit
 from afs.files.reading.header import is_part, machine_in
 from afs.files.writing.saving import Rows, is_workbook, refuse_existing, save_table, save_workbook
 from afs.instance import Instance, check_shop
@@ -42,14 +45,17 @@ def write(shop: Instance, path: FilePath, setups: FilePath | None = None, *, ove
 def _titles(machines: tuple[str, ...]) -> list[str]:
     """The titles of all machines. A name that would not be read as it is goes after "part:"."""
     distinct = len(set(map(folded, machines))) == len(machines)
-    plain = distinct and all(is_part(name) and as_cell(name) == name == machine_in(name) for name in machines)
+    plain = distinct and all(
+        is_part(name) and as_cell(name) == name == machine_in(name) == split_unit(name)[0]
+        for name in machines
+    )
     # A bracket at the end could pass for a unit.
     quoted = (quote(name) if name.endswith((")", "]")) else as_cell(name) for name in machines)
     return [*(machines if plain else (f"part: {name}" for name in quoted)), "transport", "assembly"]
 
 
 def _job_rows(shop: Instance, titles: list[str]) -> Rows:
-    columns = (shop.parts, shop.transport, shop.assembly, shop.due)
+    columns = (np.where(shop.skips, "", shop.parts.astype(object)), shop.transport, shop.assembly, shop.due)
     rows: list[list[Cell]] = [["job", *titles, "due"]]
     for name, parts, transport, assembly, due in zip(shop.jobs, *(c.tolist() for c in columns), strict=True):
         rows.append([as_cell(name), *parts, transport, assembly, "" if math.isinf(due) else due])
