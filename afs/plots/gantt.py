@@ -57,7 +57,7 @@ def gantt_figure(schedule: Schedule, title: str | None = None) -> Figure:
     # Margins are in inches and set by hand: a layout engine would measure every label several times.
     left = 0.25 + 0.085 * max(map(len, _machine_names(schedule)))
     dates = 0.15 * bool(schedule.shop.calendar)  # their labels have two lines
-    right, gap, bottom = 0.3 + 2 * dates, 0.4 + dates, 0.5 + dates
+    right, gap, bottom = 0.3 + 2 * dates, 0.4 + 2 * dates, 0.5 + dates
     top = 0.6 + _key_rows(schedule) * KEY_ROW_POINTS / 72
     width = _width(schedule)
     inner = width - left - right

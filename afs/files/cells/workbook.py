@@ -59,7 +59,7 @@ def _inspect(data: bytes) -> tuple[bytes, dict[str, Markup]]:
 
 def _without_value(tag: re.Match[bytes]) -> bytes:
     bare = re.sub(rb' \w+:[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
-    return bare.replace(b" ", b' office:value-type="string" ', 1)
+    return bare.replace(b"-cell", b'-cell office:value-type="string"', 1)
 
 
 def _fill(table: Table, sheet: Any, markup: Markup) -> None:

@@ -132,5 +132,7 @@ def _front_rows(result: Result, schedules: list[Schedule]) -> Rows:
 
 def _save_chart(path: Path, figure: "Figure") -> None:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    figure.savefig(
+        buffer, format="png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+    )
     save_bytes(path, buffer.getvalue())
