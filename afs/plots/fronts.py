@@ -95,7 +95,7 @@ def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") ->
         ax.plot(*half.T, color=COLOURS[name], linewidth=1.8)
         ax.plot(*_to_corner(best, corner).T, color="black", linewidth=0.8, linestyle="--")
         objective_axes(ax, best)
-        plain_numbers(ax.xaxis, 3 if columns < 4 else 2, best.dtype.kind == "i")
+        plain_numbers(ax.xaxis, 3, best.dtype.kind == "i")
         ax.set_title(shorten(LABELS[name], 30), loc="left", fontsize=10, **VERBATIM)
         ax.label_outer()
     for ax in axes.flat[len(fronts) :]:

@@ -63,12 +63,13 @@ def plan(
         due = [_shortened(run, divisor) for run in runs if divisor > 1 or run.key not in free]
         return [each * slowness.get(run.algorithm, 1) for run, each in zip(due, forecast(due), strict=True)]
 
-    def of_seed(instances: Iterable[str], place: int) -> list[Run]:
-        seeds = {name: sorted({run.seed for run in on[name]})[place : place + 1] for name in instances}
-        return [run for name, seed in seeds.items() for run in on[name] if run.seed in seed]
+    rounds = {name: _rounds(runs, free) for name, runs in on.items()}
+
+    def of_round(instances: Iterable[str], place: int) -> list[Run]:
+        return [run for name in instances for runs in rounds[name][place : place + 1] for run in runs]
 
     core = _of_every_kind(order, on)
-    pilot, divisor = of_seed(core, 0), 1
+    pilot, divisor = of_round(core, 0), 1
     if sum(costs(pilot, 1)) > room * 0.8:
         if expected <= room:
             return None, expected
@@ -85,17 +86,24 @@ def plan(
 
     kept, left = list(pilot), room - sum(costs(pilot, divisor))
     for name in order:  # more instances first, as they are the independent evidence
-        own = costs(runs := of_seed([name], 0), divisor)
+        own = costs(runs := of_round([name], 0), divisor)
         if name not in core and sum(own) <= max(left, 0) and max(own, default=0) <= seconds / 2:
             kept, left = kept + runs, left - sum(own)
     instances = {run.instance for run in kept}
     for place in count(1):
-        runs = of_seed(instances, place)
+        runs = of_round(instances, place)
         left -= sum(costs(runs, divisor))
         if not runs or left < 0:
             break
         kept += runs
     return Preview(frozenset((run.instance, run.seed) for run in kept), divisor), expected
+
+
+def _rounds(runs: list[Run], free: Collection[str]) -> list[list[Run]]:
+    """An instance's runs, seed by seed. If the change lies in later seeds alone, they must come at once."""
+    rounds = [[run for run in runs if run.seed == seed] for seed in sorted({run.seed for run in runs})]
+    stored = [all(run.key in free for run in own) for own in rounds]
+    return [runs] if stored[0] and not all(stored) else rounds
 
 
 def _breadth_first(on: dict[str, list[Run]]) -> list[str]:

@@ -221,6 +221,14 @@ def test_a_preview_fits_its_time_and_keeps_comparisons_whole(effort, slowness):
     assert table.groupby(0)[1].nunique().nunique() == 1
 
 
+def test_a_preview_of_more_seeds_holds_the_new_ones():
+    design = grid(PROFILES["full"].instances(per_size=2), "nsga2", 20, Effort(100_000))
+    free, new = {run.key for run in design if run.seed <= 10}, [run for run in design if run.seed > 10]
+    preview, _ = plan(design, new, free, 60, 2, forecast)
+    assert {run.seed for run in preview.of(design)} == set(range(1, 21))
+    assert 60 < sum(forecast(preview.of(new))) <= 120
+
+
 def test_a_short_design_runs_whole():
     design = grid(["benchmark-30x5-01"], "grasp", 10, Effort(cpu_ms=60))
     assert planned(design, 60)[0] is None
