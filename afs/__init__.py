@@ -16,6 +16,7 @@ from afs.timetable import Schedule, evaluate, schedule
 
 if TYPE_CHECKING:
     from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+    from afs.evaluator import BudgetSpent, Evaluator
     from afs.files import ShopFileError, read, write
     from afs.solver import solve, warm_up
 
@@ -25,6 +26,8 @@ __all__ = [
     "ALGORITHMS",
     "DEFAULT_ALGORITHM",
     "SIZES",
+    "BudgetSpent",
+    "Evaluator",
     "Instance",
     "Result",
     "Schedule",
@@ -43,6 +46,7 @@ __all__ = [
 # Imported on first use, so that reading a file does not wait for Numba.
 _LAZY = {
     "afs.algorithms": ("ALGORITHMS", "DEFAULT_ALGORITHM"),
+    "afs.evaluator": ("BudgetSpent", "Evaluator"),
     "afs.files": ("ShopFileError", "read", "write"),
     "afs.solver": ("solve", "warm_up"),
 }
