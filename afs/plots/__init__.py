@@ -5,7 +5,7 @@ and is freed like any other object. A notebook shows it as a cell's value; elsew
 `ax.figure.savefig(...)`, or pass axes from `plt.subplots()` to get a window.
 """
 
-from afs.plots.fronts import plot_fronts, plot_result
+from afs.plots.fronts import plot_attainment, plot_fronts, plot_result
 from afs.plots.gantt import gantt_figure, plot_gantt
 from afs.plots.means import plot_means
 from afs.plots.style import COLOURS, MARKERS, save_figure, use_style
@@ -16,6 +16,7 @@ __all__ = [
     "LABELS",
     "MARKERS",
     "gantt_figure",
+    "plot_attainment",
     "plot_fronts",
     "plot_gantt",
     "plot_means",

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from afs.generator import size_of
+from afs.generator import OWN, size_of
 from afs.measures import efficient
 from afs.study.runs import checksum_of
-from afs.study.store import FORMAT, StudyError, check_format, replace_file
+from afs.study.saved import number
+from afs.study.store import FORMAT, Store, StudyError, check_format, read_lines, replace_file
 
-HEADER = "format,flowtime,tardiness,sequence\n"
+COLUMNS = ("format", "flowtime", "tardiness", "sequence")
+HEADER = ",".join(COLUMNS) + "\n"
 
 
 def path_of(folder: Path, instance: str) -> Path:
@@ -19,16 +21,27 @@ def path_of(folder: Path, instance: str) -> Path:
 
 
 def read_best(folder: Path, instance: str) -> NDArray[np.int64]:
-    """A row for each point: flowtime, tardiness, and then the sequence."""
-    path, width, rows = path_of(folder, instance), 2 + size_of(instance)[0], []
-    lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines() if path.exists() else []
-    for number, line in enumerate(lines[1:], start=2):
-        if words := line.replace(",", " ").split():
-            check_format(words[0], f"{path}, line {number}")
-            if len(words) != 1 + width or not all(map(str.isdecimal, words)):
-                raise StudyError(f"{path}, line {number}: expected {HEADER.strip()}, with {width - 2} jobs")
+    """A row for each point, by rising flowtime: flowtime, tardiness, and then the sequence. Maybe none."""
+    path, n, rows = path_of(folder, instance), size_of(instance)[0], []
+    for place, line in enumerate(read_lines(path, COLUMNS), start=1):
+        if words := list(map(number, line.replace(",", " ").split())):
+            check_format(words[0], f"{path}, line {place}")
+            if len(words) != 3 + n or not all(word.isdecimal() and len(word) < 19 for word in words):
+                raise StudyError(
+                    f"{path}, line {place}: expected {HEADER.strip()}, with {n} jobs; "
+                    "restore the file, or delete it to have it rebuilt"
+                )
             rows.append(words[1:])
-    return np.array(rows, np.int64).reshape(-1, width)
+    return np.unique(np.array(rows, np.int64).reshape(-1, 2 + n), axis=0)
+
+
+def unlisted(store: Store, instance: str) -> list[str]:
+    """The keys of few stored runs that hold all the points which the best-known front lacks."""
+    keys = [key for key, row in store.rows.items() if row["instance"] == instance]
+    keys.sort(key=lambda key: float(store.rows[key]["cpu_seconds"]))  # of equal points the first stays
+    fronts = [read_best(store.folder, instance)[:, :2], *map(store.front, keys)]
+    owners = np.repeat(np.arange(-1, len(keys)), [len(front) for front in fronts])
+    return [keys[owner] for owner in np.unique(owners[efficient(np.vstack(fronts))]) if owner >= 0]
 
 
 def improve_best(folder: Path, instance: str, found: NDArray[Any]) -> None:
@@ -45,6 +58,7 @@ def improve_best(folder: Path, instance: str, found: NDArray[Any]) -> None:
 
 def list_instances(folder: Path, instances: set[str]) -> None:
     """Write instances.csv, by which others can check that they have the same instances."""
-    ordered = sorted(instances, key=lambda name: (name.split("-")[0], size_of(name), name))
+    public = (name for name in instances if not name.startswith(OWN))
+    ordered = sorted(public, key=lambda name: (name.split("-")[0], size_of(name), name))
     lines = ("{},{},{},{},{}\n".format(FORMAT, name, *size_of(name), checksum_of(name)) for name in ordered)
     replace_file(folder / "instances.csv", "format,instance,n,m,sha256\n" + "".join(lines))

@@ -1,21 +1,30 @@
-"""One run of one algorithm on one named instance, and all that determines its front."""
+"""One run of one algorithm on one shop, and all that determines its front."""
 
 import base64
 import hashlib
 import json
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms import ALGORITHMS, checked_parameters, fingerprint, resolve_parameters
-from afs.budget import Budget
-from afs.generator import named, size_of
-from afs.instance import check_size, whole_number
+from afs.budget import Budget, Clock
+from afs.evaluator import Evaluator
+from afs.generator import OWN, named, size_of
+from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
+from afs.study.digest import Digest
+from afs.study.functions import ONE_AT_A_TIME, Function
+from afs.wording import suggestion
 
 KEY_LENGTH = 12  # 60 bits
 
@@ -59,7 +68,10 @@ class Effort:
 
 @dataclass(frozen=True)
 class Run:
-    """A call of `afs.solve` on a named instance, with a budget of evaluations or of CPU time."""
+    """One search, with a budget of evaluations or of CPU time.
+
+    `instance` and `algorithm` are names. If they name a user's `shop` or `function`, `grid` sets those too.
+    """
 
     instance: str
     algorithm: str
@@ -67,10 +79,29 @@ class Run:
     evaluations: int | None = None
     cpu_seconds: float | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    shop: Instance | None = field(default=None, repr=False)
+    function: Function | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        instance: Any = self.instance
+        algorithm: Any = self.algorithm
+        if isinstance(instance, Instance):
+            vars(self).update(_shop_fields(instance))
+        elif not isinstance(instance, str):
+            raise TypeError(f"an instance must be a name or an afs.Instance, not {type(instance).__name__}")
+        elif self.shop is not None and instance != _label(self.shop):  # replaced by a named one
+            vars(self).update(shop=None)
+        if callable(algorithm):
+            vars(self).update(_function_fields(algorithm))
+        elif self.function and algorithm != self.function.name:
+            vars(self).update(function=None)
+        if self.shop is None and self.instance.startswith(OWN):
+            named(self.instance)  # which says why not
         check_size(*self.size)
-        checked_parameters(self.algorithm, self.size[0], self.parameters)
+        if self.function:
+            self.function.check(self.parameters)
+        else:
+            checked_parameters(self.algorithm, self.size[0], self.parameters)
         whole_number("seed", self.seed, 0)
         if (self.evaluations is None) == (self.cpu_seconds is None):
             raise ValueError("a run needs one budget: evaluations or cpu_seconds")
@@ -82,7 +113,7 @@ class Run:
 
     @property
     def size(self) -> tuple[int, int]:
-        return size_of(self.instance)
+        return size_of(self.instance) if self.shop is None else (self.shop.n, self.shop.m)
 
     @property
     def budget(self) -> dict[str, Any]:
@@ -93,12 +124,24 @@ class Run:
     @cached_property
     def identity(self) -> dict[str, str]:
         """All that determines the front, as the store spells it."""
-        parameters = resolve_parameters(self.algorithm, self.size[0], self.parameters)
+        if self.function:
+            parameters = {name: _storable(value) for name, value in self.parameters.items()}
+            algorithm, mark = f"py-{_slug(self.algorithm)}", self.function.fingerprint
+        else:
+            parameters = resolve_parameters(self.algorithm, self.size[0], self.parameters)
+            algorithm, mark = self.algorithm, fingerprint(self.algorithm, parameters)
+        if self.shop is None:
+            instance, checksum = self.instance, checksum_of(self.instance)
+        else:
+            instance, checksum = (
+                f"{OWN}-{self.shop.n}x{self.shop.m}-{_slug(self.instance)}",
+                self.shop.checksum,
+            )
         return {
-            "instance": self.instance,
-            "checksum": checksum_of(self.instance)[:16],
-            "algorithm": self.algorithm,
-            "fingerprint": fingerprint(self.algorithm, parameters),
+            "instance": instance,
+            "checksum": checksum[:16],
+            "algorithm": algorithm,
+            "fingerprint": mark,
             "parameters": spell(dict(sorted(parameters.items()))),
             "seed": str(int(self.seed)),
             "budget": spell(self.budget),
@@ -121,9 +164,17 @@ class Outcome(NamedTuple):
 
 
 def perform(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
-    fresh = Run(*(getattr(run, each.name) for each in fields(Run)))  # without the sender's cached key
+    key = replace(run).key  # not the sender's cached one
+    shop = shop_named(run.instance) if run.shop is None else run.shop
+    if run.function:
+        with ONE_AT_A_TIME:
+            evaluator, clock = Evaluator(shop, **run.budget), Clock(1)
+            returned = run.function.search(evaluator, run.seed, deepcopy(run.parameters))
+            spent = evaluator.evaluations, 0, clock.seconds, clock.cpu_seconds
+        objectives, sequences = run.function.scored(shop, returned)
+        return Outcome(key, objectives, sequences, *spent)
     result = solve(
-        shop_named(run.instance),
+        shop,
         run.algorithm,
         seed=run.seed,
         progress=False,
@@ -134,33 +185,111 @@ def perform(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
     if result.interrupted:
         raise InterruptedError("the run was stopped before its budget was spent")
     spent = result.evaluations, result.iterations, result.seconds, result.cpu_seconds
-    return Outcome(fresh.key, result.objectives, result.sequences.astype("int16"), *spent)
+    return Outcome(key, result.objectives, result.sequences.astype("int16"), *spent)
 
 
 def grid(
-    instances: Iterable[str], algorithms: str | Iterable[str], runs: int, effort: Effort, **parameters: Any
+    instances: Iterable[str | Instance],
+    algorithms: str | Callable[..., Any] | Iterable[str | Callable[..., Any]],
+    runs: int,
+    effort: Effort,
+    **parameters: Any,
 ) -> list[Run]:
     """Every algorithm on every instance, with seeds 1 to `runs`.
 
+    An instance is a name or an `Instance`. An algorithm is a name, or a function
+    `(evaluator, seed, **parameters)` that returns sequences; docs/open-benchmark.md has examples.
     A parameter goes to the algorithms that take it. A list gives its levels, and None its default.
     """
-    names = [algorithms] if isinstance(algorithms, str) else list(algorithms)
-    takes = {name: {each.name for each in fields(kind.Parameters)} for name, kind in ALGORITHMS.items()}
+    given: Iterable[Any] = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
+    methods = [_function_fields(each) if callable(each) else {"algorithm": each} for each in given]
+    functions = [method["function"] for method in methods if "function" in method]
+    takes: dict[Any, set[str]] = {
+        name: {each.name for each in fields(kind.Parameters)} for name, kind in ALGORITHMS.items()
+    }
+    takes |= {function: set(filter(function.takes, parameters)) for function in functions}
     if unknown := set(parameters).difference(*takes.values()):
-        raise ValueError(f"no algorithm takes the parameter {min(unknown)!r}")
+        hint = suggestion(
+            min(unknown), set().union(*takes.values(), *(each.parameters for each in functions))
+        )
+        raise ValueError(f"no algorithm takes the parameter {min(unknown)!r}{hint}")
     variants = []
-    for algorithm in names:
+    for method in methods:
         levels = {
             name: list(value) if isinstance(value, list | tuple | range) else [value]
             for name, value in parameters.items()
-            if value is not None and name in takes.get(algorithm, ())
+            if value is not None and name in takes.get(method.get("function") or method["algorithm"], ())
         }
-        variants += [(algorithm, dict(zip(levels, row, strict=True))) for row in product(*levels.values())]
-    seeds = range(1, whole_number("runs", runs, 1) + 1)
-    return [
-        Run(instance, algorithm, seed, **effort.budget(*size_of(instance)), parameters=chosen)
-        for instance, (algorithm, chosen), seed in product(instances, variants, seeds)
-    ]
+        rows = product(*levels.values())
+        variants += [{**method, "parameters": dict(zip(levels, row, strict=True))} for row in rows]
+    seeds, design = range(1, whole_number("runs", runs, 1) + 1), []
+    for each in [instances] if isinstance(instances, str | Instance) else instances:
+        if not isinstance(each, str | Instance):
+            raise TypeError(
+                f"an instance must be a name or an afs.Instance, not {each!r}; afs.read opens files"
+            )
+        place = {"instance": each} if isinstance(each, str) else _shop_fields(each)
+        budget = effort.budget(*(size_of(each) if isinstance(each, str) else (each.n, each.m)))
+        design += [Run(**place, **variant, seed=seed, **budget) for variant, seed in product(variants, seeds)]
+    return design
+
+
+def as_they_stand(runs: Iterable[Run]) -> list[Run]:
+    """The runs with their functions looked at again, since a helper or a constant may have been edited."""
+    listed = list(runs)
+    now = {old: Function(old.call) for old in {run.function for run in listed} if old}
+    return [replace(run, function=now[run.function]) if run.function else run for run in listed]
+
+
+def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:
+    """The instance and algorithm of each run. Two shops or functions of one name get their hashes added."""
+
+    def distinct(pairs: list[tuple[str, Any]]) -> list[str]:
+        meanings = Counter(name for name, _ in set(pairs))
+        return [f"{name} #{mark}" if meanings[name] > 1 else name for name, mark in pairs]
+
+    listed = list(runs)
+    shops = distinct([(run.instance, run.shop and run.shop.checksum[:6]) for run in listed])
+    functions = distinct([(run.algorithm, run.function and run.function.fingerprint[-6:]) for run in listed])
+    return list(zip(shops, functions, strict=True))
+
+
+def _function_fields(call: Callable[..., Any]) -> dict[str, Any]:
+    function = Function(call)
+    return {"algorithm": function.name, "function": function}
+
+
+def _shop_fields(shop: Instance) -> dict[str, Any]:
+    if _is_reserved(shop.name) and size_of(shop.name) == (shop.n, shop.m):
+        with suppress(ValueError):
+            if checksum_of(shop.name) == shop.checksum:
+                return {"instance": shop.name, "shop": None}
+    return {"instance": _label(shop), "shop": shop}
+
+
+def _label(shop: Instance) -> str:
+    if shop.name and not _is_reserved(shop.name):
+        return shop.name
+    return f"{shop.name or f'shop {shop.n}x{shop.m}'} #{shop.checksum[:6]}"
+
+
+def _is_reserved(name: str) -> bool:
+    try:
+        return bool(size_of(name))
+    except ValueError:
+        return False
+
+
+def _slug(name: str) -> str:
+    """A user's name in letters that no CSV file quotes and no code page changes."""
+    return re.sub(r"[^A-Za-z0-9.-]+", "_", name)[:60]
+
+
+def _storable(value: Any) -> Any:
+    """A parameter of a function, or a hash of it if it would not fit a cell of runs.csv."""
+    value = value.item() if isinstance(value, np.generic) else value
+    word = isinstance(value, str) and re.fullmatch(r"(?!true$|false$|null$)[a-z][\w.-]*", value, re.ASCII)
+    return value if word or isinstance(value, int | float | None) else f"#{Digest([value]).hex[:12]}"
 
 
 def spell(values: Mapping[str, Any]) -> str:

@@ -1,7 +1,8 @@
 """Check stored results against the code as it is now."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import accumulate, zip_longest
@@ -9,16 +10,54 @@ from pathlib import Path
 
 import numpy as np
 
-from afs.study.best_known import path_of, read_best
+from afs.evaluator import Evaluator
+from afs.generator import OWN
+from afs.study.best_known import path_of, read_best, unlisted
+from afs.study.forecast import duration
+from afs.study.progress import Progress
 from afs.study.runs import Outcome, Run, shop_named
-from afs.study.store import Store
+from afs.study.store import Store, StudyError
 from afs.study.workers import in_threads
-from afs.timetable import evaluate
+
+SAMPLE_SECONDS = 60.0
+FAULTS_SHOWN = 20
+
+
+def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, workers: int = 1) -> None:
+    """Check that `design` is stored whole and the files are sound, and replay some runs or all.
+
+    Raises `StudyError` with what is wrong.
+    """
+    store = Store(folder)
+    keys = replayable(store) if everything else sample(store, SAMPLE_SECONDS)
+    found = [*store.damage, *store.strays, *_absent(store, design or [])]
+    if not found:  # else there is no need to wait for the replays
+        if not keys:
+            raise StudyError(f"{folder} holds no run to replay{' quickly' * bool(replayable(store))}")
+        if design is not None:
+            print("Every run of the design is stored.")
+        took = duration(sum(float(store.rows[key]["cpu_seconds"]) for key in keys) / workers)
+        print(
+            f"Replaying {len(keys):,} of the {len(store.rows):,} runs in {folder}, about {took}", flush=True
+        )
+        if own := len(store.rows) - len(replayable(store)):
+            print(f"{own:,} runs of users' functions or shops cannot be replayed from their names.")
+        found = list(faults(store, keys, workers, {row["instance"] for row in store.rows.values()}))
+    if found:
+        raise StudyError("\n  ".join([f"{len(found):,} checks failed:", *found[:FAULTS_SHOWN]]))
+    print("All replayed fronts are identical to the stored ones, and the best-known fronts are right.")
+
+
+def replayable(store: Store) -> list[str]:
+    rows = store.rows.items()
+    return [
+        key for key, row in rows if not (row["instance"].startswith(OWN) or row["fingerprint"][:3] == "py-")
+    ]
 
 
 def sample(store: Store, seconds: float, seed: int | None = None) -> list[str]:
     """The keys of random runs that took about `seconds` together, from each algorithm in turn."""
-    keys = [key for key, row in store.rows.items() if float(row["cpu_seconds"]) <= seconds / 4]
+    keys = [key for key in replayable(store) if float(store.rows[key]["cpu_seconds"]) <= seconds / 4]
     random.Random(seed).shuffle(keys)
     algorithms = sorted({store.rows[key]["algorithm"] for key in keys})
     piles = ([key for key in keys if store.rows[key]["algorithm"] == name] for name in algorithms)
@@ -27,10 +66,9 @@ def sample(store: Store, seconds: float, seed: int | None = None) -> list[str]:
     return [key for key, total in zip(mixed, totals, strict=True) if total <= seconds]
 
 
-def faults(store: Store, keys: Sequence[str], workers: int) -> Iterator[str]:
-    """Replay these runs, and score the best-known sequences of their instances. Yields what disagrees."""
-    if store.damaged:
-        yield f"{store.runs_path}: lines that match no checksum, the first being {store.damaged[0][:80]!r}"
+def faults(store: Store, keys: Sequence[str], workers: int, instances: Iterable[str] = ()) -> Iterator[str]:
+    """Replay these runs, check the best-known fronts of their and these instances, and yield faults."""
+    yield from [*store.damage, *store.strays]
     replays = {}
     for key in keys:
         try:
@@ -40,20 +78,28 @@ def faults(store: Store, keys: Sequence[str], workers: int) -> Iterator[str]:
             continue
         if run.key != key:
             yield f"run {key}, {run}: its algorithm or its instance has changed since"
-        replays[key] = _by_evaluations(run, int(store.rows[key]["evaluations"]))
+        replays[key] = repeatable(store, key)
     key_of = {id(run): key for key, run in replays.items()}
-    with closing(in_threads(list(replays.values()), workers)) as finished:
+    seconds = {key: float(store.rows[key]["cpu_seconds"]) + 0.001 for key in replays}
+    with (
+        closing(in_threads(list(replays.values()), workers)) as finished,
+        closing(Progress(len(replays), sum(seconds.values()), workers)) as progress,
+    ):
         for run, outcome in finished:
             key = key_of[id(run)]
+            progress.advance(seconds[key])
             if not isinstance(outcome, Outcome):
                 yield f"run {key}, {run}: {type(outcome).__name__}: {outcome}"
             elif not np.array_equal(outcome.objectives, store.front(key)):
                 yield f"run {key}, {run}: the replayed front differs from the stored one"
-    for instance in sorted({run.instance for run in replays.values()}):
-        yield from _best_known_faults(store.folder, instance)
+    for instance in sorted({*instances, *(run.instance for run in replays.values())}):
+        if instance.startswith("benchmark-"):
+            yield from _best_known_faults(store, instance)
 
 
-def _by_evaluations(run: Run, evaluations: int) -> Run:
+def repeatable(store: Store, key: str) -> Run:
+    """A stored run with a budget of evaluations, so that it gets as far as it did."""
+    run, evaluations = store.run(key), int(store.rows[key]["evaluations"])
     if run.evaluations is not None:
         return run
     # The count already includes the budgets of all weights.
@@ -61,8 +107,23 @@ def _by_evaluations(run: Run, evaluations: int) -> Run:
     return replace(run, evaluations=evaluations, cpu_seconds=None, parameters=parameters)
 
 
-def _best_known_faults(folder: Path, instance: str) -> Iterator[str]:
-    shop = shop_named(instance)
-    for line, row in enumerate(read_best(folder, instance), start=2):
-        if sorted(row[2:]) != list(range(shop.n)) or evaluate(shop, row[2:]) != tuple(row[:2]):
-            yield f"{path_of(folder, instance)}, line {line}: the sequence does not give these objectives"
+def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
+    wanted = {run.key: run for run in design}
+    absent = [run for key, run in wanted.items() if key not in store.rows]
+    for algorithm, count in Counter(run.algorithm for run in absent).items():
+        first = next(run for run in absent if run.algorithm == algorithm)
+        yield f"{store.runs_path}: missing {count:,} of the design's {len(wanted):,} runs, such as {first}"
+
+
+def _best_known_faults(store: Store, instance: str) -> Iterator[str]:
+    path, rows, shop = (
+        path_of(store.folder, instance),
+        read_best(store.folder, instance),
+        shop_named(instance),
+    )
+    if keys := unlisted(store, instance):
+        yield f"{path} lacks a point of run {keys[0]}" if path.exists() else f"{path} is missing"
+    evaluator = Evaluator(shop)
+    for row in rows:
+        if sorted(row[2:]) != list(range(shop.n)) or (evaluator([row[2:]]) != row[:2]).any():
+            yield f"{path}: the sequence of the point {row[0]}, {row[1]} does not give these objectives"

@@ -1,19 +1,25 @@
 """Where runs are performed: in threads here, or on a Dask cluster. Both yield runs as they finish."""
 
 import os
+import pickle
+import queue
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from afs.study.digest import Digest
 from afs.study.runs import Outcome, Run, perform
 from afs.study.store import StudyError
 
 Finished: TypeAlias = Generator[tuple[Run, Outcome | BaseException], None, None]
 CONNECT_SECONDS = 10
+LOOK_SECONDS = 2.0  # of silence, before we ask whether a worker is left
 
 
 def cores() -> int:
@@ -22,31 +28,46 @@ def cores() -> int:
 
 def compile_side_by_side(algorithms: Iterable[str], workers: int) -> None:
     """Fill the disk cache. That takes processes, since one process compiles one function at a time."""
-
-    def compile_one(algorithm: str) -> None:
-        command = [sys.executable, "-c", f"import afs; afs.warm_up({algorithm!r})"]
-        # A failure shows again when this process loads the algorithm.
-        subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
-
-    if workers > 1:
-        with ThreadPoolExecutor(workers) as pool:
-            pool.map(compile_one, algorithms)
+    waiting, running = list(algorithms) if workers > 1 else [], list[Any]()
+    quiet: Any = dict.fromkeys(["stdout", "stderr"], subprocess.DEVNULL)  # a failure shows again on loading
+    try:
+        while waiting or running:
+            if waiting and len(running) < workers:
+                command = [sys.executable, "-c", f"import afs; afs.warm_up({waiting.pop(0)!r})"]
+                running.append(subprocess.Popen(command, cwd=Path(__file__).parents[2], **quiet))
+            else:
+                time.sleep(0.05)
+                running = [process for process in running if process.poll() is None]
+    finally:
+        for process in running:
+            process.kill()
+            process.wait()
 
 
 def in_threads(runs: Sequence[Run], workers: int) -> Finished:
-    """The kernels release the GIL. Threads compile once, and cannot outlive a killed study."""
+    """The kernels release the GIL. Threads compile once, and cannot outlive a killed study.
+
+    Users' functions run on the calling thread, where Ctrl-C and a debugger reach them.
+    """
     stop, pool = threading.Event(), ThreadPoolExecutor(workers)
     try:
-        futures = {pool.submit(perform, run, stop.is_set): run for run in runs}
+        futures = {pool.submit(perform, run, stop.is_set): run for run in runs if not run.function}
         for future in as_completed(futures):
             yield futures.pop(future), future.exception() or future.result()
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+    for run in runs:
+        if run.function:
+            try:
+                outcome: Outcome | BaseException = perform(run, stop.is_set)
+            except Exception as error:
+                outcome = error
+            yield run, outcome
 
 
 def on_cluster(runs: Sequence[Run], scheduler: str) -> Finished:
-    """Workers build each instance from its name and send the front back, so they need no shared disk."""
+    """Workers get a run, with the user's shop and code if any, and send its front. They share no disk."""
     try:
         import distributed
     except ImportError:
@@ -56,13 +77,75 @@ def on_cluster(runs: Sequence[Run], scheduler: str) -> Finished:
     except (OSError, ValueError) as error:
         raise StudyError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
     with client:
-        if not client.nthreads():
-            print(f"Waiting for a worker to join {scheduler}", flush=True)
-        futures = dict(zip(client.map(perform, runs, pure=False), runs, strict=True))
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                outcome = future.result()
-            except Exception as error:
-                outcome = error
-            yield futures.pop(future), outcome
-            future.release()
+        # Each instance's runs travel together, so that a user's shop is sent once and not with every run.
+        groups: dict[tuple[str, Any], list[Run]] = {}
+        for run in runs:
+            groups.setdefault((run.instance, run.shop), []).append(run)
+        futures: dict[Any, Run] = {}
+        done, alone = queue.SimpleQueue[Any](), False
+        for group in groups.values():
+            parcel = client.submit(bytes, _packed(group), pure=False)
+            sent = client.map(_unpack_and_perform, range(len(group)), parcel=parcel, pure=False)
+            futures.update(zip(sent, group, strict=True))
+        for future in futures:
+            future.add_done_callback(done.put)
+        while futures:
+            if arrived := _next_result(done):
+                future, outcome = arrived
+                if future.cancelled():
+                    _has_workers(client, scheduler)
+                yield futures.pop(future), outcome
+                future.release()
+                continue
+            was_alone, alone = alone, not _has_workers(client, scheduler)
+            if alone and not was_alone:
+                print(
+                    f"\nThe scheduler at {scheduler} has no worker, and {len(futures):,} runs are waiting. "
+                    "Start one, or stop with Ctrl-C; the finished runs are stored.",
+                    file=sys.stderr,
+                    flush=True,
+                )
+
+
+def _next_result(done: queue.SimpleQueue[Any]) -> tuple[Any, Outcome | BaseException] | None:
+    """A future and its outcome, or None after a silence."""
+    try:
+        future = done.get(timeout=LOOK_SECONDS)
+    except queue.Empty:
+        return None
+    try:
+        return future, future.result(timeout=LOOK_SECONDS)
+    except Exception as error:
+        if isinstance(error, TimeoutError) and future.status != "error":
+            done.put(future)  # its worker may have died with the result, which is then computed again
+            return None
+        return future, error
+
+
+def _has_workers(client: Any, scheduler: str) -> bool:
+    with suppress(OSError, AttributeError, RuntimeError):
+        if client.status == "running":
+            return bool(client.nthreads())
+    raise StudyError(f"lost the Dask scheduler at {scheduler}; the finished runs are stored")
+
+
+def _packed(runs: list[Run]) -> bytes:
+    """The runs with the user's own modules inside, so that a worker neither needs nor uses a copy of them."""
+    import cloudpickle
+
+    own = Digest([(run.function.call, run.parameters) for run in runs if run.function]).modules
+    own = {module for module in own if module.__name__ not in cloudpickle.list_registry_pickle_by_value()}
+    try:
+        for module in own:
+            cloudpickle.register_pickle_by_value(module)
+        return bytes(cloudpickle.dumps(runs))
+    except (TypeError, pickle.PicklingError) as error:
+        names = ", ".join(sorted({run.algorithm for run in runs if run.function}))
+        raise StudyError(f"cannot send {names} to the workers: {error}") from error
+    finally:
+        for module in own:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _unpack_and_perform(index: int, parcel: bytes) -> Outcome:
+    return perform(pickle.loads(parcel)[index])

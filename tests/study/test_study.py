@@ -27,9 +27,13 @@ def many():
     return eval(MANY)
 
 
-def start_study(folder, scheduler=None):
+def guess(evaluator, seed):
+    return [np.random.default_rng(seed).permutation(evaluator.shop.n)]
+
+
+def start_study(folder, scheduler=None, log=subprocess.PIPE):
     program = f"import afs; from afs.study import *; Study({str(folder)!r}, 1, {scheduler!r}).run({MANY})"
-    return subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen([sys.executable, "-c", program], stderr=log, text=True)
 
 
 def wait_for(condition, seconds=300):
@@ -99,7 +103,7 @@ def test_the_best_known_front_merges_all_runs(tmp_path):
 def test_a_table_cut_anywhere_resumes_to_the_same(tmp_path, table):
     Study(tmp_path).run(FEW)
     whole, path = contents(tmp_path), tmp_path / table
-    for cut in (0, 5, 200, 400, -2, -1):
+    for cut in (0, 5, 200, 400, -3, -2):
         path.write_bytes(path.read_bytes()[:cut])
         assert Study(tmp_path).missing(FEW)
         Study(tmp_path).run(FEW)
@@ -124,7 +128,7 @@ def test_two_studies_on_one_folder_share_the_work(tmp_path, unbroken):
     assert contents(tmp_path) == unbroken
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, unbroken):
+def test_a_cluster_that_loses_its_workers_says_so_and_gives_the_local_results(tmp_path, unbroken):
     def dask(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, "--host=127.0.0.1", "--no-dashboard"]
         processes.append(subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL))
@@ -140,12 +144,19 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, unbroke
         with Client(address) as client:
             client.wait_for_workers(2, timeout=300)
             client.run(afs.warm_up, "nsga2_ig")
-        processes.append(study := start_study(folder, address))
+        with (log := tmp_path / "log").open("w") as file:
+            processes.append(study := start_study(folder, address, file))
         wait_for(lambda: len(Store(folder).rows) >= 5 or study.poll() is not None)
         processes[1].kill()
+        processes[2].kill()
         assert len(Store(folder).rows) < len(many())
-        log = study.communicate(timeout=300)[1]
-        assert study.returncode == 0, log
+        wait_for(lambda: "has no worker" in log.read_text() or study.poll() is not None)
+        dask("worker", address, "--nthreads=1", "--no-nanny", "--dashboard-address=127.0.0.1:0")
+        assert study.wait(timeout=300) == 0 and "has no worker" in log.read_text(), log.read_text()
+        # The worker cannot import this module, and has never seen the shop.
+        own = grid([afs.generate(9, 2), NAME], [guess, "nsga2_ig"], 2, Effort(5))
+        fronts = [Study(tmp_path / str(bool(at)), 1, at).run(own)["front"] for at in (address, None)]
+        assert all(map(np.array_equal, *fronts))
     finally:
         for process in processes:
             process.kill()
@@ -214,5 +225,5 @@ def test_a_later_format_is_refused_and_left_alone(tmp_path):
 def test_the_published_runs_are_what_the_code_gives():
     store = Store(ROOT / "data")
     keys = verify.sample(store, seconds=5, seed=1)
-    assert {store.rows[key]["algorithm"] for key in keys} == set(afs.ALGORITHMS) - {"exact"}
+    assert {store.rows[key]["algorithm"] for key in keys} == {row["algorithm"] for row in store.rows.values()}
     assert list(verify.faults(store, keys, 2)) == []

@@ -1,0 +1,82 @@
+"""A user's algorithm: a plain function of an evaluator, a seed and parameters, which returns sequences."""
+
+import inspect
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afs.algorithms import ALGORITHMS
+from afs.evaluator import BudgetSpent, Evaluator
+from afs.instance import Instance
+from afs.result import Result
+from afs.study.digest import Digest
+
+# A table of results has columns of these names already.
+RESERVED = {"instance", "n", "m", "algorithm", "evaluations", "iterations", "seconds", "cpu_seconds", "front"}
+# Such functions often seed Python's or NumPy's global generator, which threads would share.
+ONE_AT_A_TIME = threading.RLock()
+
+
+class Function:
+    """A function with its name, and a fingerprint of it as it is now."""
+
+    def __init__(self, call: Callable[..., Any]) -> None:
+        self.call, self.name = call, _name(call)
+        if self.name in ALGORITHMS:
+            raise ValueError(f"{self.name!r} is the name of a built-in algorithm; rename your function")
+        self.fingerprint = f"py-{Digest(call).hex[:12]}"
+        arguments = inspect.signature(call).parameters
+        self.parameters = list(arguments)[2:]
+        self._takes_any = any(each.kind is each.VAR_KEYWORD for each in arguments.values())
+
+    def takes(self, name: str) -> bool:
+        return self._takes_any or name in self.parameters
+
+    def check(self, parameters: Mapping[str, Any]) -> None:
+        if taken := RESERVED & set(parameters):
+            raise ValueError(
+                f"{min(taken)!r} is a column of the results; rename that parameter of {self.name}"
+            )
+        try:
+            inspect.signature(self.call).bind("evaluator", "seed", **parameters)
+        except TypeError as error:
+            call = ", ".join(["evaluator", "seed", *(f"{name}=..." for name in parameters)])
+            raise ValueError(f"{self.name} cannot be called as {self.name}({call}): {error}") from None
+
+    def search(self, evaluator: Evaluator, seed: int, parameters: Mapping[str, Any]) -> Any:
+        """What the function returns; or, if it goes on past its budget, the best that it has scored."""
+        try:
+            returned = self.call(evaluator, seed, **parameters)
+            if isinstance(returned, Result):
+                return returned.sequences
+            return list(returned) if isinstance(returned, Iterable) else returned
+        except BudgetSpent:
+            if not len(evaluator.best):
+                raise BudgetSpent("the budget ran out before a whole sequence was scored") from None
+            return evaluator.best
+
+    def scored(self, shop: Instance, returned: Any) -> tuple[NDArray[Any], NDArray[np.int64]]:
+        """The objectives and sequences of the front among those returned. The function is not believed."""
+        if not isinstance(returned, list | np.ndarray) or not len(returned):
+            raise ValueError(f"{self.name} returned {returned!r}; return sequences, such as evaluator.best")
+        judge = Evaluator(shop)
+        try:
+            judge([returned] if np.isscalar(returned[0]) else returned)
+        except ValueError as error:
+            raise ValueError(f"in what {self.name} returned, {error}") from None
+        return judge(judge.best), judge.best
+
+
+def _name(call: Any) -> str:
+    if isinstance(call, partial) and not hasattr(call, "__name__"):
+        fixed = ", ".join(f"{name}={_brief(value)}" for name, value in call.keywords.items())
+        return _name(call.func) + (fixed and f"({fixed})")
+    return str(getattr(call, "__name__", type(call).__name__)).strip("<>")
+
+
+def _brief(value: Any) -> str:
+    return _name(value) if callable(value) else str(value)[:20]
