@@ -1,0 +1,60 @@
+"""The instances as plain numbers, for programs in other languages."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from afs.benchmark.references import FOLDER, FORMAT, INSTANCES, reference
+from afs.files.writing.saving import save_bytes, save_csv
+from afs.generator import named
+from afs.instance import Instance
+
+NOTE = """\
+Benchmark instances of the three-stage assembly flowshop with sequence-dependent setups, from afs.
+
+Each .txt file holds whole numbers, separated by spaces and line ends:
+
+  1 line                     the format (1), the number of jobs n, the number of part machines m
+  n lines, one for each job  its m part times, its transport time, its assembly time, its due date
+  m + 2 blocks               setups of each part machine, then of transport, then of assembly.
+                             A block has n + 1 lines of n numbers. Line i, column j is the setup for job j
+                             after job i; the last line is for a job that comes first.
+
+Jobs count from 0. All machines take them in one order, and all clocks start at 0. For each job j in turn,
+after job i:
+
+  part[k]   = part[k] + setup[k][i][j] + time[j][k]                          for k = 0 .. m-1
+  transport = max(transport, all part[k]) + setup[m][i][j] + time[j][m]
+  assembly  = max(assembly, transport) + setup[m+1][i][j] + time[j][m+1]
+  F += assembly;  T += max(0, assembly - due[j])
+
+Minimise the total flowtime F and the total tardiness T.
+
+scales.csv has each instance's corner and delta, and best_known.csv its best-known points.
+To be scored, write a CSV file with a row for each point that a run found, and call: afs score results.csv
+
+  instance,algorithm,seed,sequence
+  benchmark-30x5-01,my search,1,17 4 0 22 ...
+
+With the optional columns flowtime and tardiness, afs checks your program's arithmetic too.
+"""
+
+
+def as_text(shop: Instance) -> str:
+    jobs = np.column_stack([shop.parts, shop.transport, shop.assembly, shop.due])
+    blocks = [[[FORMAT, shop.n, shop.m]], jobs.tolist(), *shop.part_setups.tolist()]
+    blocks += [shop.transport_setups.tolist(), shop.assembly_setups.tolist()]
+    return "".join(" ".join(map(str, row)) + "\n" for block in blocks for row in block)
+
+
+def write_instances(folder: Path, names: Iterable[str]) -> None:
+    """Write each instance, its scales and best-known points, and a note on the format."""
+    references = list(map(reference, names))
+    folder.mkdir(parents=True, exist_ok=True)
+    for best in references:
+        save_bytes(folder / f"{best.instance}.txt", as_text(named(best.instance)).encode())
+    points = [[FORMAT, name, *point] for name in INSTANCES for point in reference(name).front.tolist()]
+    save_csv(folder / "best_known.csv", [["format", "instance", "flowtime", "tardiness"], *points])
+    save_bytes(folder / "scales.csv", (FOLDER / "scales.csv").read_bytes())
+    save_bytes(folder / "FORMAT", NOTE.encode())

@@ -1,0 +1,71 @@
+"""Copy into the package what `afs score` needs of data/. In a checkout: python -m afs.benchmark.pack
+
+scales.csv is not written here, since corners and Δ never change.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from afs.algorithms import ALGORITHMS
+from afs.benchmark.references import (
+    FOLDER,
+    FORMAT,
+    INSTANCES,
+    MEASURES,
+    RIVALS_EVALUATIONS_PER_JOB,
+    reference,
+    rivals,
+)
+from afs.generator import size_of
+from afs.study.best_known import path_of, read_best
+from afs.study.published import checkout
+from afs.study.runs import Run, spell
+from afs.study.store import Store, StudyError, replace_file
+
+
+def tables(data: Path) -> dict[str, str]:
+    """The text of each file, by its name."""
+    store = Store(data)
+    if store.damage or store.strays:
+        raise StudyError("\n".join(store.damage + store.strays))
+    contest = _contest(store)
+    best = ["format,instance,flowtimes,tardinesses"]
+    means = [f"format,instance,algorithm,runs,{','.join(MEASURES)}"]
+    for instance in INSTANCES:
+        front = read_best(data, instance)[:, :2]
+        if not len(front):
+            raise StudyError(f"{path_of(data, instance)} is missing or empty")
+        best.append(",".join([str(FORMAT), instance, *(" ".join(map(str, axis)) for axis in front.T)]))
+        now = replace(reference(instance), front=front)
+        for algorithm, keys in contest.items():
+            fronts = list(map(store.front, keys[instance]))
+            cells = (f"{np.mean(list(map(getattr(now, name), fronts))):z.4f}" for name in MEASURES)
+            means.append(",".join([str(FORMAT), instance, algorithm, str(len(fronts)), *cells]))
+    return {"best_known.csv": "\n".join(best) + "\n", "rivals.csv": "\n".join(means) + "\n"}
+
+
+def _contest(store: Store) -> dict[str, dict[str, list[str]]]:
+    """By algorithm and instance, the runs with default parameters and the rivals' budget.
+
+    An algorithm takes part if today's code of it has run on every instance.
+    """
+    found: dict[str, Any] = {name: defaultdict(list) for name in ALGORITHMS}
+    for key, row in sorted(store.rows.items()):
+        instance, algorithm = row["instance"], row["algorithm"]
+        if instance in INSTANCES and algorithm in found:
+            evaluations = RIVALS_EVALUATIONS_PER_JOB * size_of(instance)[0]
+            right_budget = row["budget"] == spell({"evaluations": evaluations})
+            if right_budget and Run(instance, algorithm, int(row["seed"]), evaluations).key == key:
+                found[algorithm][instance].append(key)
+    return {name: keys for name, keys in found.items() if len(keys) == len(INSTANCES)}
+
+
+if __name__ == "__main__":
+    for name, text in tables(checkout() / "data").items():
+        replace_file(FOLDER / name, text)
+        print(f"Wrote {FOLDER / name}, {len(text) / 1000:.0f} kB")
+    print("Rivals:", ", ".join(rivals()["algorithm"].unique()))

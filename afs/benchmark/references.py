@@ -1,0 +1,91 @@
+"""What a front is measured against, from the tables that the package carries."""
+
+import csv
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from afs import measures
+from afs.generator import instance_names, size_of
+from afs.ticks import frozen
+from afs.wording import suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+FOLDER = Path(__file__).parent
+INSTANCES = tuple(instance_names())
+MEASURES = ("h_star", "d_av", "volume")
+RIVALS_EVALUATIONS_PER_JOB = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """An instance's scales, which never change, and its best-known front. All measures are in percent."""
+
+    instance: str
+    corner: NDArray[np.int64]
+    delta: NDArray[np.int64]
+    front: NDArray[np.int64]
+
+    def h_star(self, front: ArrayLike) -> float:
+        """How much of the best-known front's hypervolume `front` lacks. Negative if it has more."""
+        return measures.hypervolume_gap(measures.merge([front]), self.front, self.corner)
+
+    def d_av(self, front: ArrayLike) -> float:
+        """The mean distance from the best-known points, in units of Δ. Those that it beats count negative."""
+        return measures.average_distance(measures.merge([front]), self.front, self.delta)
+
+    def volume(self, front: ArrayLike) -> float:
+        """The hypervolume over Δ × Δ. Higher is better, and no new best-known front changes it."""
+        return 100 * measures.hypervolume(measures.merge([front]), self.corner) / float(self.delta.prod())
+
+
+@cache
+def reference(instance: str) -> Reference:
+    """The reference of a benchmark instance, such as "benchmark-30x5-01"."""
+    if instance not in INSTANCES:
+        hint = suggestion(str(instance), INSTANCES, f"they run from {INSTANCES[0]} to {INSTANCES[-1]}")
+        raise ValueError(f"{instance!r} is not one of the {len(INSTANCES)} benchmark instances{hint}")
+    scales, best = table("scales.csv")[instance], table("best_known.csv")[instance]
+    corner, delta = (
+        [scales[f"{kind}_flowtime"], scales[f"{kind}_tardiness"]] for kind in ("corner", "delta")
+    )
+    front = list(zip(best["flowtimes"].split(), best["tardinesses"].split(), strict=True))
+    return Reference(instance, *(frozen(np.array(each, np.int64)) for each in (corner, delta, front)))
+
+
+def edition() -> str:
+    """Names the best-known fronts. Values of H* and d_av compare only within one edition."""
+    return hashlib.sha256((FOLDER / "best_known.csv").read_text("ascii").encode()).hexdigest()[:8]
+
+
+def score(results: "pd.DataFrame") -> "pd.DataFrame":
+    """Each row of `results`, such as those of `Study.run`, with the measures in place of its `front`."""
+    for column in ("instance", "front"):
+        if column not in results:
+            raise ValueError(f"results has no column {column!r}")
+    runs = list(zip(map(reference, results["instance"]), results["front"], strict=True))
+    sizes = {axis: [size_of(best.instance)[place] for best, _ in runs] for place, axis in enumerate("nm")}
+    values = {name: [getattr(best, name)(front) for best, front in runs] for name in MEASURES}
+    return results.drop(columns="front").assign(**sizes, **values)
+
+
+def rivals() -> "pd.DataFrame":
+    """The mean scores of our algorithms' stored runs, with a row for each instance and algorithm."""
+    import pandas as pd
+
+    stored = pd.read_csv(FOLDER / "rivals.csv").drop(columns="format")
+    n, m = zip(*map(size_of, stored["instance"]), strict=True)
+    return stored.assign(n=n, m=m)
+
+
+@cache
+def table(name: str) -> dict[str, dict[str, Any]]:
+    return {row["instance"]: row for row in csv.DictReader((FOLDER / name).read_text("ascii").splitlines())}
