@@ -93,6 +93,11 @@ SAME_SETUPS = {
     "unit in a footnote": {
         "X": "lathe" + HEAD + "pump,0,0.5,1\nvalve,1.5,0,2\nmotor,2.5,3,0\n\nTimes in hours"
     },
+    "unit as the title": {"X": "machine,from,to,Hours\n" + pairs("lathe,{a},{b},{t}", 60)},
+    "unit below the title": {"X": "machine,from,to,time\n,,,h\n" + pairs("lathe,{a},{b},{t}", 60)},
+    "unit in two cells": {"X": "Unit:,hours\nmachine,from,to,time\n" + pairs("lathe,{a},{b},{t}", 60)},
+    "unit in the corner": {"Rüsten lathe": "hours" + HEAD + "pump,0,0.5,1\nvalve,1.5,0,2\nmotor,2.5,3,0"},
+    "a remark above": {"lathe": ",Valid from 2027\n" + HEAD + BODY},
     "durations": {"X": "lathe" + HEAD + "pump,0,30 min,1h\nvalve,1h 30m,0,2 Std\nmotor,2h30,PT3H,0"},
     "costs beside": {"X": "lathe" + HEAD + BODY, "Rüstkosten": "paint" + HEAD + BODY},
     "costs below": {"X": f"lathe{HEAD}{BODY}\nCost in €\nlathe{HEAD}{TURNED}"},
@@ -137,6 +142,8 @@ def test_setups_read_like_the_clean_ones(read, form):
         ({"X": "Site,Prev,Next,Mins\n" + pairs("A,{a},{b},{t}")}, "which machine.*--ignore-sheet 'X'"),
         ({"X": "product,wash\npump,20\nvalve,30"}, "names 'pump', 'valve'.*--ignore-sheet 'X'"),
         ({"Setups": "lathe,red,blue\nred,0,5\nblue,6,0"}, "names 'lathe'"),
+        ({"X": LIST.replace("lathe,pump,valve", "turning,pump,valve")}, "'turning' is no machine"),
+        ({"lathe": ",Coming from what ran\n" + HEAD + BODY}, "setup-rows option"),
         ({".X": LIST}, "only setups are on this hidden sheet"),
         ({"lathe": "To/From" + HEAD + BODY}, "setup-rows option"),
         ({"lathe": ",TO\nto \\ from" + HEAD + BODY}, "setup-rows option"),

@@ -93,7 +93,8 @@ class Times:
             raise self.table.error(f"{shown(cell)} {problem}", row, column)
         if span is None:
             assert own
-            self._say_once(f"is converted from {NAMES[own]} to {NAMES[self.unit]}", row, column)
+            if self.plain(row, column):
+                self._say_once(f"is converted from {NAMES[own]} to {NAMES[self.unit]}", row, column)
             return float(f"{self.plain(row, column) * own.total_seconds() / self.unit.total_seconds():.15g}")
         two_fields = isinstance(cell, str) and cell.count(":") == 1
         if column in self.in_minutes and (two_fields or self._typed_as_hours):

@@ -28,6 +28,10 @@ SUFFIX = re.compile(
 STATED = re.compile(
     rf"(?:(?<![^\W_]){_IN}|[:=]\s*|\b(?:units?|einheit)\s+)(?:decimal\s)?{_UNIT}(?![^\W_])", re.IGNORECASE
 )
+# Words that mean a unit wherever they stand in a title, unlike the "min" of "min stock".
+PLAIN = re.compile(
+    r"(?<![^\W_])(hours|hrs|minut(es|en|os|i)|mins|seconds|secs|stunden|sekunden|heures|horas)\b"
+)
 AMOUNT = re.compile(r"(\d+(?:[.,]\d{1,2}|[.,]\d{4,})?) ?([^\W\d]*)\.?[ ,]*")
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
@@ -45,12 +49,18 @@ def split_unit(title: Cell, suffix: bool = True) -> tuple[str, timedelta | None]
     return text, None
 
 
+def unit_of_title(title: str, suffix: bool = True) -> timedelta | None:
+    """Like `split_unit`, but also for "Hours" or "Minutes to change"."""
+    word = title.casefold().strip(" .")
+    plain = PLAIN.search(word.replace("_", " ")) if suffix else None
+    return split_unit(title, suffix)[1] or UNITS.get(plain[1] if plain else word)
+
+
 def units_in(line: str, suffix: bool = True) -> set[timedelta]:
     """The units that a line such as "All times in hours" states. "Next 5 days" states none."""
     units = {_unit(found["unit"]) for found in STATED.finditer(line) if found["unit"].lower() != "second"}
-    rest, unit = split_unit(
-        line, suffix and not re.search(r"\d\W*\w+$|(working|opening) hours", line.lower())
-    )
+    _, unit = split_unit(line, suffix and not re.search(r"\d\W*\w+$|(working|opening) hours", line.lower()))
+    unit = unit or (UNITS.get(line.casefold().strip(" .")) if len(line) > 2 else None)
     return units | ({unit} if unit else set())
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from afs.files.cells.names import name_in, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
-from afs.files.cells.units import split_unit
+from afs.files.cells.times import is_time
+from afs.files.cells.units import UNITS, split_unit
 from afs.files.reading.vocabulary import NO_TIME, hint_for
 
 JOB_TITLES = {
@@ -69,6 +70,14 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
 
     # Printed reports repeat their header on each page.
     rows = [row for row in table.rows if row.number > header.number and row.cells != header.cells]
+    if (
+        rows
+        and 2 * sum(words(cell) in UNITS for cell in rows[0].cells) > len(rows[0].filled()) > 0
+        and not any(map(is_time, rows[0].cells))
+    ):
+        for column, cell in enumerate(rows.pop(0).cells[: len(header.cells)]):  # a second line of titles
+            if words(cell) in UNITS:
+                header.cells[column] = f"{header.at(column)} ({words(cell)})"
     if table.delimiter:
         _check_widths(table, header, rows, max(roles))
     return rows

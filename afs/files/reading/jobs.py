@@ -138,7 +138,7 @@ def _part_columns(
         codes, bare = [str(cell) for cell in cells[column]], folded(title) in ("part", "parts")
         least = max(100, 3 * usual) if bare else max(10_000, 50 * usual)
         numbered = all(
-            code.isdecimal() and (int(code) >= least or code[:-1].startswith("0")) for code in codes
+            code.isdecimal() and (float(code) >= least or code[:-1].startswith("0")) for code in codes
         )
         named = sum(isinstance(cell, str) and not is_time(cell) for cell in cells[column])
         if numbered and (bare or not all(code.endswith("0") for code in codes)):

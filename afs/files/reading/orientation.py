@@ -1,10 +1,11 @@
 """Tell from its captions which way round a changeover matrix is."""
 
+import re
 from collections.abc import Iterable
 
 from afs.files.cells.names import words
 from afs.files.cells.table import Cell, Row
-from afs.files.reading.vocabulary import axes_in, sides_in
+from afs.files.reading.vocabulary import NOUNS, SIDES, axes_in, sides_in
 
 OTHER = {"from": "to", "to": "from"}
 
@@ -18,15 +19,19 @@ def captioned_sides(
     """
     rows = {sides[0] for cell in beside if len(sides := sides_in(cell)) == 1}
     for line in lines:
-        rows |= _spelled_out(" ; ".join(map(str, line.cells)))
+        rows |= _spelled_out(line.text)
         for column in line.filled():
             sides = sides_in(cell := line.at(column))
-            if len(sides) == 1 and not axes_in(cell) and len(words(cell).split()) <= 3:
-                if column > left and line.number < header:
+            if len(sides) == 1 and not axes_in(cell):
+                # Other words may make it a remark, as in "Valid from 2026".
+                plain = all(word in SIDES or NOUNS.fullmatch(word) for word in words(cell).split())
+                if column > left and line.number < header and plain:
                     rows.add(OTHER[sides[0]])
+                elif column > left and line.number < header and not re.search(r"\d", str(cell)):
+                    rows |= {"?"} if sides == ["from"] else set()
                 elif column <= left and line.number == header + 1:
                     return {sides[0]}  # below the corner, which then captions the header
-                elif len(words(cell).split()) == 1 and not sides_in(corner):
+                elif plain and not sides_in(corner):
                     rows.add("?" if sides == ["to"] else "from")
             elif "\\" in str(cell) and len(sides) == 2:
                 rows.add(sides[0])
@@ -35,7 +40,7 @@ def captioned_sides(
         rows |= spelled
     elif len(sides) == 2 and "\\" in corner:
         rows.add(sides[0])
-    elif sides and not rows:  # "To/From" may be rows/columns, or To above and From beside
+    elif sides and rows <= {"?"}:  # "To/From" may be rows/columns, or To above and From beside
         rows.add("?" if sides[0] == "to" else "from")
     return set(OTHER) if rows == {"?"} else rows - {"?"}
 

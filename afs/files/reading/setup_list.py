@@ -6,7 +6,7 @@ from afs.files.cells.names import says_total, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import NOTHING, Times, is_time
-from afs.files.cells.units import split_unit
+from afs.files.cells.units import split_unit, unit_of_title
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.header import Columns, body, find_header, note_ignored
 from afs.files.reading.spares import alike
@@ -117,7 +117,7 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
         columns["machine"] = [found]
         free.remove(found)
     above = [row for row in table.rows if row.number <= header.number and row is not header]
-    lines = [*(" ".join(map(str, row.cells)) for row in reversed(above)), table.name]
+    lines = [*(row.text for row in reversed(above)), table.name]
     # A table may instead have a column of times for each machine.
     wide = {c: machine for c in free if (machine := changeovers.machine_titled(header.at(c))) is not None}
     timed = columns["time"] = columns.get("time") or list(wide) or _time_columns(table, header, rows, free)
@@ -125,7 +125,7 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
         (
             t
             for t in (str(header.at(timed[0])), *lines)
-            if NOT_TIMES.search(t) or TIMES.search(t) or split_unit(t)[1]
+            if NOT_TIMES.search(t) or TIMES.search(t) or unit_of_title(t)
         ),
         "",
     )
@@ -143,7 +143,7 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     changeovers.adopt_unit(times, rows)
     note_ignored(table, header, rows, columns)
     if "machine" in columns:
-        machines = _machines(table, rows, columns["machine"][0], changeovers)
+        machines = _machines(table, rows, columns, changeovers)
         entries = [
             (row, timed[0], machines[cell])
             for row in rows
@@ -181,7 +181,7 @@ def _time_columns(table: Table, header: Row, rows: list[Row], free: list[int]) -
     found = [column for column, cells in filled.items() if 2 * sum(map(is_time, cells)) > len(cells)]
     for fits in (
         lambda title: not NOT_TIMES.search(title),
-        lambda title: TIMES.search(title) or split_unit(f"of {title}")[1],
+        lambda title: TIMES.search(title) or unit_of_title(title),
         SETUPS.search,
     ):
         found = [column for column in found if fits(str(header.at(column)))] or found
@@ -201,15 +201,24 @@ def _machine_of_table(table: Table, header: Row, lines: list[str], changeovers: 
     raise table.error(f"{problem}, or name the sheet or file after it{table.way_out}", header)
 
 
-def _machines(table: Table, rows: list[Row], column: int, changeovers: Changeovers) -> dict[Cell, int]:
-    """A plant's table may cover other machines too. One whose name is like that of ours is a slip."""
+def _machines(table: Table, rows: list[Row], columns: Columns, changeovers: Changeovers) -> dict[Cell, int]:
+    """A plant's table may cover other machines too. One is a slip if its name is like that of ours,
+    or if it has just the pairs that one of ours lacks.
+    """
+    (column,), (before,), (after,) = (columns[role] for role in ("machine", "from", "to"))
+    pairs: dict[Cell, set[tuple[Cell, Cell]]] = {}
+    for row in rows:
+        if changeovers.knows(row.at(after)):
+            pairs.setdefault(row.at(column), set()).add((row.at(before), row.at(after)))
     first = {table.value(row, column): row for row in reversed(rows)}
     found = {cell: machine for cell in first if (machine := changeovers.machine(cell)) is not None}
     ours = [words(split_unit(name)[0]).removeprefix("part ") for name in changeovers.machines]
     spare = [cell for cell in reversed(first) if cell not in found]
     for cell in spare:
         similar = any(alike(str(cell), name, 0.6) or name in words(cell) for name in ours)
-        if similar or not found or not words(cell) or ANY.match(words(cell)):
+        own = pairs.get(cell, set())
+        lacking = any(0 < 2 * len(own) < len(other) and not own & other for other in pairs.values())
+        if similar or lacking or not found or not words(cell) or ANY.match(words(cell)):
             fault = "the machine is missing" if cell == "" else f"{shown(cell)} is no machine"
             raise table.error(
                 f"{fault}; the shop has {listed(map(repr, changeovers.machines))}", first[cell], column

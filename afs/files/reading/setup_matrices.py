@@ -8,6 +8,7 @@ from afs.files.cells.names import folded, name_in, says_total, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import Times, is_time, readings
+from afs.files.cells.units import unit_of_title
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.orientation import captioned_sides
 from afs.files.reading.stated_units import state_units
@@ -26,11 +27,7 @@ class Matrix:
     @property
     def lines(self) -> list[str]:
         """The corner, and then the lines above it, the nearest first."""
-        return [str(self.header.at(self.left)), *map(_text, reversed(self.titles))]
-
-
-def _text(row: Row) -> str:
-    return " ".join(str(row.at(column)) for column in row.filled())
+        return [str(self.header.at(self.left)), *(row.text for row in reversed(self.titles))]
 
 
 def holds_matrix(table: Table, changeovers: Changeovers) -> bool:
@@ -66,7 +63,7 @@ def read_matrices(table: Table, options: Options, changeovers: Changeovers, only
         machine = _machine(table, matrix, changeovers, alone=len(matrices) == 1)
         table.header, read = matrix.header, True
         # What the top of the table says holds for every matrix, unless it is about one machine.
-        general = [row for row in matrices[0].titles if changeovers.machine_mentioned(_text(row)) is None]
+        general = [row for row in matrices[0].titles if changeovers.machine_mentioned(row.text) is None]
         _read(matrix, machine, times, changeovers, [*general, *matrices[-1].notes])
         table.header = None
     return read
@@ -150,14 +147,12 @@ def _starts_anew(row: Row, current: Matrix, known: bool, side: Set[str], changeo
 def _machine(table: Table, matrix: Matrix, changeovers: Changeovers, alone: bool) -> int:
     """The machine named in the corner, in a line above it, or by the sheet or file."""
     corner = matrix.lines[0]
-    searches = [changeovers.machine_titled]
     # A corner with a name of its own may be another machine, whatever the lines above say in passing.
-    if (
-        not corner
-        or sides_in(corner)
-        or FAMILY.search(corner)
-        or changeovers.machine_mentioned(corner) is not None
-    ):
+    caption = (
+        sides_in(corner) or unit_of_title(corner) or any(w.search(corner) for w in (FAMILY, SETUPS, TIMES))
+    )
+    searches = [changeovers.machine_titled]
+    if not corner or caption or changeovers.machine_mentioned(corner) is not None:
         searches.append(changeovers.machine_mentioned)
     for search in searches:
         inside = next((machine for machine in map(search, matrix.lines) if machine is not None), None)

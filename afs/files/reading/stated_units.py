@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from afs.files.cells.names import words
 from afs.files.cells.table import Row
 from afs.files.cells.times import Times
-from afs.files.cells.units import NAMES, UNITS, split_unit, units_in
+from afs.files.cells.units import NAMES, UNITS, unit_of_title, units_in
 from afs.files.reading.vocabulary import DUE, SETUPS
 
 CLAUSES = re.compile(r"[,;]\s(?![^()]*\))|\.\s(?=[A-Z])")
@@ -27,17 +27,14 @@ def state_units(
     After a title come the groups of `lines`, the name of the sheet or file, and lines `far` off.
     """
     groups = [
-        [clause for row in group for cell in row.cells for clause in CLAUSES.split(str(cell)) if clause]
-        for group in (*lines, far)
+        [clause for row in group for clause in CLAUSES.split(row.text) if clause] for group in (*lines, far)
     ]
     # Beside "part line g", the h of "part line h" is a name.
     stems = Counter(words(title).rpartition(" ")[0] for title in titles.values() if jobs)
     for column, title in titles.items():
         stem = words(title).rpartition(" ")[0]
-        own = split_unit(
-            title,
-            not title.lower().startswith("part:") and (stems[stem] < 2 or len(words(title)) > len(stem) + 2),
-        )[1]
+        lettered = stems[stem] > 1 and len(words(title)) == len(stem) + 2
+        own = unit_of_title(title, suffix=not lettered and not title.lower().startswith("part:"))
         places = [([title], {own} if own else set())]
         for group in groups:
             relevant = [clause for clause in group if _concerns(clause, column == due, jobs)]

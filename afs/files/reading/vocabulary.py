@@ -36,6 +36,10 @@ TIMES = _any_word(
 )
 SETUPS = _any_word(r"set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* changements? cambios? omstel\w*")
 FAMILY = _any_word(r"\w*fam[ií]l\w* famigli\w \w*gr(ou|u|oe)p+[eo]?s? type? class product item rodzina")
+NOUNS = re.compile(
+    rf"{FAMILY.pattern}|{SETUPS.pattern}|jobs?|orders?|parts?|colou?r|material|change|the|this|produ\w+|arti\w+",
+    re.IGNORECASE,
+)
 # After "part": a last word, or a measure, which shows that the column is no machine.
 NO_TIME = re.compile(
     r"^part(ner|y|icular|ial|s per )|#$|"

@@ -131,8 +131,8 @@ def _front_rows(result: Result, schedules: list[Schedule]) -> Rows:
 
 
 def _save_chart(path: Path, figure: "Figure") -> None:
-    buffer = io.BytesIO()
+    buffer, dpi = io.BytesIO(), 150 if figure.get_figheight() < 12 else 110  # a long chart is slow to draw
     figure.savefig(
-        buffer, format="png", dpi=150, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+        buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
     )
     save_bytes(path, buffer.getvalue())

@@ -28,7 +28,7 @@ def write_plan(schedule: Schedule, path: FilePath, notices: Iterable[str] = ()) 
         for position, job in enumerate(schedule.sequence.tolist(), 1)
     ]
     late = schedule.job_tardiness.tolist()
-    titles = [*about, "first setup", "done", "due", f"late by{unit}"]
+    titles = [*about, "begun", "done", "due", f"late by{unit}"]
     order: list[list[Cell]] = [
         [
             *job,
@@ -48,7 +48,7 @@ def write_plan(schedule: Schedule, path: FilePath, notices: Iterable[str] = ()) 
     setups, work = (schedule.start - schedule.setup_start).tolist(), (schedule.end - schedule.start).tolist()
     for machine, name in enumerate(schedule.machines):
         rows: list[list[Cell]] = [
-            [*about, "set up from", "start", "end", f"setup{unit}", f"work{unit}", "job due"]
+            [*about, "setup start", "start", "end", f"setup{unit}", f"work{unit}", "job due"]
         ]
         for at in np.flatnonzero(schedule.visits[:, machine]):
             setup = setups[at][machine]

@@ -35,7 +35,7 @@ STYLES = f"""<styleSheet xmlns="{MAIN}">
 
 
 def workbook_bytes(sheets: Mapping[str, Rows], align_left: bool = False) -> bytes:
-    """Each sheet's first row is bold, stays in view and heads every printed page."""
+    """A first row is bold, stays in view and heads every printed page, below the sheet's name."""
     numbered = list(enumerate(sheets, 1))
     members = {f"worksheets/sheet{number}.xml": "worksheet" for number, _ in numbered} | {
         "styles.xml": "styles"
@@ -95,7 +95,8 @@ def _sheet(rows: Rows, number_style: int) -> str:
         f'<dimension ref="A1:{names[-1]}{len(rows)}"/><sheetViews><sheetView workbookViewId="0">'
         '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
         f'<cols>{"".join(widths)}</cols><sheetData>{"".join(lines)}</sheetData><printOptions gridLines="1"/>'
-        '<pageSetup orientation="landscape" fitToHeight="0"/></worksheet>'
+        '<pageSetup orientation="landscape" fitToHeight="0"/>'
+        "<headerFooter><oddHeader>&amp;L&amp;A&amp;R&amp;P / &amp;N</oddHeader></headerFooter></worksheet>"
     )
 
 
