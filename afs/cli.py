@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import afs
+from afs.benchmark.commands import add_commands
 from afs.files import ShopFileWarning, read
 from afs.files.cells.options import ROLES
 from afs.files.example import write_example
@@ -187,6 +188,7 @@ def _parser() -> argparse.ArgumentParser:
     example.set_defaults(run=_example)
     where = "a folder (default: this one) or an .xlsx file"
     example.add_argument("target", metavar="PATH", nargs="?", type=Path, default=Path(), help=where)
+    add_commands(commands)
     return parser
 
 
