@@ -47,9 +47,9 @@ def test_no_point_is_cut_off_whichever_stage_is_the_bottleneck(tops):
         assert result.objectives.tolist() == enumerated_front(shop)
 
 
-def test_nearly_all_of_the_tree_is_cut_off():
-    nodes = 9_864_100  # all partial sequences of ten jobs
-    assert afs.solve(afs.generate(10, 5, 1), "exact").evaluations < nodes / 50
+def test_bounds_and_dominance_cut_off_nearly_all_of_the_tree():
+    """Ten jobs have 9.9 million partial sequences. Either cut alone leaves over 95,000 of this shop's."""
+    assert afs.solve(afs.generate(10, 1, 1), "exact").evaluations < 85_000
 
 
 def test_a_front_that_had_to_be_thinned_is_not_called_proven(monkeypatch):

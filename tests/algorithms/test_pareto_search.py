@@ -83,12 +83,14 @@ def test_the_thermostat_settles_where_the_wanted_share_of_steps_climbs(uphill, t
     assert np.mean(np.diff(costs) > 0) == pytest.approx(uphill / (1 + uphill), rel=0.15)
 
 
-def test_a_chain_archives_every_point_that_it_passes_unless_it_knows_a_better():
-    walker = Walker(SHOP, swaps=0.3, blocks=0.5, reversals=0.5)
+@pytest.mark.parametrize("mix", [{"swaps": 1.0}, {"blocks": 0.5, "reversals": 0.5}])
+def test_a_chain_archives_every_point_that_it_passes_unless_it_knows_a_better(mix):
+    walker = Walker(SHOP, **mix)
     walker.place(range(30))
     passed = [twin.evaluate(SHOP, walker.step(uphill=0.3)) for _ in range(150)][5:]
     kept = archived_points(walker.chain.archive).tolist()
     assert measures.merge([kept, passed]).tolist() == kept
+    assert walker.problem.score(archived(walker.chain.archive)).tolist() == kept
 
 
 def test_polish_leaves_no_insertion_that_would_join_the_front():
@@ -155,14 +157,16 @@ def test_dispatch_takes_the_job_that_is_quick_and_nearly_due(thrift, urgency):
 
 
 def test_the_start_holds_the_two_rules_and_dispatch_beats_them():
+    shop = afs.Instance([[1], [2], [9]], due=[50, 50, 9])  # the long job is the urgent one
+    assert archived(begin(shop, "dispatch").archive)[:, :3].tolist() == [[0, 1, 2], [2, 1, 0]]
     rules, greedy = (archived_points(begin(without=part).archive) for part in ("dispatch", "nothing"))
-    assert list(map(tuple, rules)) == twin.front(twin.evaluate(SHOP, rule) for rule in Problem(SHOP).rules())
     assert (greedy.min(axis=0) < rules.min(axis=0)).all()
 
 
 def test_a_chain_starts_from_the_best_point_for_its_leaning_and_cools():
-    search = begin()
-    search.advance(300_000)
+    shop = afs.generate(10, 5, 1)
+    search = begin(shop)
+    search.advance(100_000)
     front = search.problem.score(search.sequences())
     search._begin(Stage([1, 0, 0.5], 1000, 0.3, 2.0))
     scaled = (front - front.min(axis=0)) / np.ptp(front, axis=0)
@@ -170,7 +174,7 @@ def test_a_chain_starts_from_the_best_point_for_its_leaning_and_cools():
     assert 0 < middle < len(front) - 1
     for chain, point in zip(search.chains, front[[0, -1, middle]].tolist(), strict=False):
         assert [chain.now["flowtime"], chain.now["tardiness"]] == point
-        assert list(twin.evaluate(SHOP, chain.mover.current[:30])) == point
+        assert list(twin.evaluate(shop, chain.mover.current[:10])) == point
         assert archived_points(chain.archive).tolist() == front.tolist()
     assert chain.now["flowtime_weight"] / chain.now["tardiness_weight"] == pytest.approx(
         np.ptp(front[:, 1]) / np.ptp(front[:, 0]), rel=0.01
@@ -203,7 +207,8 @@ def test_a_longer_run_loses_no_point():
     for until in range(5_000, 300_000, 5_000):
         search.advance(until)
         fronts.append(search.problem.score(search.sequences()))
-        assert measures.merge(fronts).tolist() == fronts[-1].tolist()
+        held = [[chain.now["flowtime"], chain.now["tardiness"]] for chain in search.chains[:2]]
+        assert measures.merge([*fronts, held]).tolist() == fronts[-1].tolist()
 
 
 def test_a_full_archive_drops_the_point_that_adds_least_area():
