@@ -13,10 +13,11 @@ NO_SCORES = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], [], []], names=["n
 
 
 def design_run(results: pd.DataFrame, profile: str) -> str:
+    count, runs = results["instance"].nunique(), int(results["seed"].max())
     budget = float(f"{(results['evaluations'] / results['n']).median():.2g}")
     return (
-        f"> Profile `{profile}`: {results['instance'].nunique():,} instances in all, with "
-        f"{results['seed'].max()} runs of each level and about {budget:,.0f}·n evaluations a run."
+        f"> Profile `{profile}`: {count:,} instance{'s' * (count > 1)} in all, with "
+        f"{runs} run{'s' * (runs > 1)} of each level and about {budget:,.0f}·n evaluations a run."
     )
 
 
@@ -82,7 +83,7 @@ def greediness_found(table: pd.DataFrame, default: float) -> str:
 
 def evidence(rulings: Mapping[str, Ruling]) -> pd.DataFrame:
     """The comparisons behind rulings of `Rules.best`, to show."""
-    names = {"difference": "behind by", "holds": "within the margin", "fails": "beaten"}
+    names = {"difference": "behind by", "holds": "within the margin", "fails": "refutes the claim"}
     parts = {
         name: by_level(ruling).rename(columns=names).drop(columns="at least")
         for name, ruling in rulings.items()

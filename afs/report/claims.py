@@ -87,7 +87,9 @@ def best_level(claim: str, ruling: Ruling) -> dict[str, str]:
         behind = by_level(ruling)["difference"]
         gap, rival = behind.max(), behind.idxmax()
         ours = f"behind {rival} by {gap:.1f}" if gap > 0 else f"lowest, and ahead of {rival} by {-gap:z.1f}"
-        ours += " points of H*" + _bound("at worst it trails a rival by", ruling.evidence["at most"].max())
+        ours += " points of H*" + _bound(
+            "at worst it trails a rival by", ruling.evidence["at most"].max(), ruling
+        )
     return _row(claim, "the best results", ours, ruling)
 
 
@@ -96,7 +98,7 @@ def no_difference(claim: str, ruling: Ruling) -> dict[str, str]:
     if ruling.verdict != NOT_TESTED:
         sizes = ruling.evidence[["difference", "at least", "at most"]].abs().max()
         ours = f"the means span {sizes['difference']:.1f} points of H*"
-        ours += _bound("at worst two differ by", sizes.max())
+        ours += _bound("at worst two differ by", sizes.max(), ruling)
     return _row(claim, "no significant difference", ours, ruling)
 
 
@@ -135,7 +137,8 @@ def _each(values: Any, unit: str = "") -> str:
     return ", ".join(f"{LABELS[name]} {value:.1f}{unit}" for name, value in values.items())
 
 
-def _bound(words: str, most: float) -> str:
+def _bound(words: str, most: float, ruling: Ruling) -> str:
     if not np.isfinite(most):
         return "; too few instances for a bound"
-    return f"; {words} {most:.1f}" if most > 0 else ""
+    inside = ", which is within the margin" if ruling.evidence["holds"].all() else ""
+    return f"; {words} {most:.1f}{inside}" if most > 0 else ""

@@ -62,7 +62,7 @@ def means_of_both(
 def spread(table: pd.DataFrame) -> float:
     """The standard deviation of the difference between two columns: its root mean square over all pairs."""
     variances = [(table[one] - table[other]).var() for one, other in combinations(table.columns, 2)]
-    return float(np.sqrt(np.mean(variances))) if variances else np.nan
+    return float(np.sqrt(np.mean(variances))) if variances and len(table) >= FEWEST else np.nan
 
 
 def _over_sizes(mean: float, values: pd.Series, averaged: int) -> Estimate:

@@ -227,6 +227,8 @@ def _lead_in_words(lead: stats.Interval) -> str:
     one, other = "NSGA2-IG", "GRASP"
     if lead.value < 0:
         one, other, lead = other, one, stats.Interval(-lead.value, -lead.high, -lead.low)
+    if not round(lead.value, 1):
+        return f"{one} is level with {other}"
     doubt = "" if lead.low > 0 else ", which could be chance"
     return f"{one} leads {other} by {lead:.1f} points of H\\*{doubt}"
 

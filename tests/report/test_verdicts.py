@@ -150,7 +150,9 @@ def test_bounds_and_slopes_are_scipys():
     line = scipy.stats.linregress(np.log2(groups.index.get_level_values("n")), groups)
     assert slopes(groups) == {"n": pytest.approx((line.slope, line.stderr, 3))}
     assert slopes(groups.head(2)) == {}
-    assert spread(pd.DataFrame({"a": [0, 0, 0], "b": [1, 3, 5]})) == 2
+    table = pd.DataFrame({"a": 0, "b": [1, 1, 3, 5, 5]})
+    assert spread(table) == 2
+    assert np.isnan(spread(table.head(2)))
 
 
 def test_what_the_design_lacks_is_not_tested():
