@@ -66,7 +66,7 @@ def d_found(table: pd.DataFrame) -> str:
         return "This design tries no d."
     best = table.groupby("n").mean().idxmin(axis=1)
     places = (f"d = {d:g} for {listing(own.index)} jobs" for d, own in best.groupby(best, sort=False))
-    return f"The lowest mean is at {'; at '.join(places)}. Whether that is more than chance is tested below."
+    return f"The lowest mean is at {'; at '.join(places)}. The paper's two values are tested below."
 
 
 def greediness_found(table: pd.DataFrame, default: float) -> str:
