@@ -17,6 +17,7 @@ from afs.files.example import write_example
 from afs.files.reading.summary import understood
 from afs.files.writing.answer import as_json, as_text, thinned, usual_orders
 from afs.files.writing.export import PLAN_FILE, prepare_folder, write_answer
+from afs.wording import LABELS
 
 KEPT_POINTS = 30
 
@@ -148,9 +149,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--setups", metavar="FILE", action="append", default=[], help="a file of setups; may be repeated")
 
     search = solve.add_argument_group("search", "Ctrl-C stops it and prints the best front so far.")
-    search.add_argument(
-        "--algorithm", metavar="A", help="pareto_search (default), nsga2, nsga2_ig, grasp or exact"
-    )
+    search.add_argument("--algorithm", metavar="A", help=f"in place of the default: {', '.join(LABELS)}")
     add = search.add_mutually_exclusive_group().add_argument
     add("--seconds", metavar="S", type=float, help="time to search (default: 2; exact runs to its end)")
     add("--evaluations", metavar="N", type=_count, help="candidates to score; the run is then repeatable")

@@ -23,8 +23,9 @@ def time_label(shop: Instance) -> str:
     unit = UNITS.get(int(shop.unit.total_seconds())) if shop.unit else None
     if shop.calendar:
         working = "working " * bool(shop.calendar.shifts)
-        return f"from {shop.calendar.start:%d %B %Y}" + f"; F, T and tardiness are in {working}{unit}" * bool(
-            unit
+        return (
+            f"from {shop.calendar.start.day} {shop.calendar.start:%B %Y}"
+            + f"; F, T and tardiness are in {working}{unit}" * bool(unit)
         )
     return f"time in {unit}" if unit else "time"
 

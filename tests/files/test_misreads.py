@@ -103,6 +103,10 @@ SAME_SETUPS = {
     "costs below": {"X": f"lathe{HEAD}{BODY}\nCost in €\nlathe{HEAD}{TURNED}"},
     "a list of costs": {"X": LIST, "Y": "machine,from,to,EUR\n" + pairs("paint,{a},{b},{t}")},
     "an old hidden sheet": {"X": "lathe" + HEAD + BODY, ".Old": "lathe" + HEAD + TURNED},
+    "a cost centre": {"X": "Cost centre 4711\nlathe" + HEAD + BODY},
+    "a sparse table of like names": {
+        "X": LIST.replace("lathe,pump,pump,0", "lathe,pump,pump2,4\nlathe,pump2,pump,4")
+    },
     "hidden jobs": {"X": LIST, ".Jobs": JOBS.replace("K", "L")},
     "instructions and lists": {"X": LIST, "Setup": "1,Paste the orders\n2,Save", "Lists": "pump\nvalve"},
     "from, to": {"lathe": "From/To" + HEAD + BODY},
@@ -180,6 +184,15 @@ def test_the_family_is_the_column_that_the_setups_name(read, title, names):
     for setups in (master, listed):
         shop = read({"X": setups}, jobs)
         assert shop.part_setups[0].tolist() == LATHE and shop.families == names
+
+
+def test_another_weeks_jobs_are_no_setups(read):
+    assert read({"Last week": JOBS}, sheet="Orders") == read()
+
+
+def test_part_numbers_alone_are_no_machine(read):
+    with pytest.raises(ShopFileError, match="column B .*holds no times"):
+        read(jobs="job,Part,Saw,assembly\nA,410233,5,6\nB,410587,7,8")
 
 
 def test_a_line_above_the_jobs_gives_the_unit_of_the_whole_workbook(read):

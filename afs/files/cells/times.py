@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from afs.files.cells.names import words
 from afs.files.cells.options import Options
@@ -33,6 +33,7 @@ def readings(cell: Cell) -> dict[str, float]:
     }
 
 
+@lru_cache(maxsize=2**12)
 def is_time(cell: Cell) -> bool:
     return bool(readings(cell)) or duration(cell) is not None
 

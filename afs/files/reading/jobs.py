@@ -126,29 +126,28 @@ def _part_columns(
         c: max((min(readings(cell).values(), default=0) for cell in own), default=0)
         for c, own in cells.items()
     }
-    usual = max(longest[columns["assembly"][0]], min(longest[column] for column in columns["part"]))
 
     def holds_times(column: int) -> bool:
-        title = str(header.at(column))
-        if title in leading or re.match(r"part:|part \d+$", title.casefold()):
+        title, own = str(header.at(column)), cells[column]
+        # Setups as `write` gives them have a matrix for every machine, whatever its name.
+        if {title, "transport", "assembly"} <= leading or re.match(r"part:|part \d+$", title.casefold()):
             return True
-        if not is_part(title) or not cells[column] or split_unit(title)[1] or len(columns["part"]) == 1:
+        if not is_part(title) or not own or split_unit(title)[1]:
             return is_part(title)
-        # Part numbers are whole, seldom round, and far larger than times.
-        codes, bare = [str(cell) for cell in cells[column]], folded(title) in ("part", "parts")
-        least = max(100, 3 * usual) if bare else max(10_000, 50 * usual)
+        others = [longest[other] for other in columns["part"] if other != column]
+        usual = max(longest[columns["assembly"][0]], min(others, default=0))
+        bare = folded(title) in ("part", "parts") and bool(others)
+        # Part numbers are seldom round, and far larger than times.
+        least, codes = max(100, 3 * usual) if bare else max(10_000, 50 * usual), list(map(str, own))
         numbered = all(
-            code.isdecimal() and (float(code) >= least or code[:-1].startswith("0")) for code in codes
+            re.fullmatch(r"0\d+", c) or min(readings(c).values(), default=0) >= least for c in codes
         )
-        named = sum(isinstance(cell, str) and not is_time(cell) for cell in cells[column])
         if numbered and (bare or not all(code.endswith("0") for code in codes)):
             return False
-        return not (
-            bare
-            and 2 * named > len(codes)
-            or named == len(codes)
-            and not any(map(readings, (code.split()[0] for code in codes)))
+        texts = sum(
+            isinstance(cell, str) and not is_time(cell) and not readings(cell.split()[0]) for cell in own
         )
+        return texts < len(own) / (2 if bare else 1) or (not others and len(own) < 2)
 
     if found := list(filter(holds_times, columns["part"])):
         return found

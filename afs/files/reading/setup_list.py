@@ -10,7 +10,7 @@ from afs.files.cells.units import split_unit, unit_of_title
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.header import Columns, body, find_header, note_ignored
 from afs.files.reading.spares import alike
-from afs.files.reading.stated_units import state_units, unit_column
+from afs.files.reading.stated_units import is_left_out, state_units, unit_column
 from afs.files.reading.totals import without_footnotes
 from afs.files.reading.vocabulary import ANY, MACHINE, NOT_TIMES, SETUPS, TIMES, sides_in
 
@@ -63,13 +63,12 @@ def _by_cells(table: Table, rows: list[Row], options: Options, changeovers: Chan
     pair = max((ours for ours in named if len(ours) == 2), key=lambda ours: len(named[ours]), default=())
     if not pair or not any(is_time(cell) for row in named[pair] for cell in row.cells):
         return None
-    beside = [row for ours, found in named.items() if ours and ours[0] < pair[0] for row in found]
+    beside = any(ours and ours[0] < pair[0] for ours in named)
+    one, other = ([row.at(column) for row in named[pair]] for column in pair)
+    # Jobs beside their families are no setups.
+    kinds = {tuple(map(changeovers.is_family, names)) for names in zip(one, other, strict=True)}
     numbers = sum(_is_short_number(row.at(pair[1])) for row in rows)
-    if (
-        beside
-        or numbers >= len(named[pair])
-        or all(row.at(pair[0]) == row.at(pair[1]) for row in named[pair])
-    ):
+    if beside or numbers >= len(one) or one == other or kinds in ({(False, True)}, {(True, False)}):
         return None
     first = next(row for row in table.rows if any(map(is_time, row.cells)) and row.at(pair[1]) != "")
     above = [row for row in table.rows if row.number < first.number]
@@ -99,13 +98,8 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     header, columns = layout.header, layout.columns
     rows = [row for row in table.rows if row.number > header.number]
     if header.cells:
-        rows = body(
-            table,
-            header,
-            columns,
-            [role for role in SETUP_TITLES if role in options.columns and role != "machine"],
-            options,
-        )
+        told = [role for role in ("from", "to", "time") if role in options.columns]
+        rows = body(table, header, columns, told, options)
     rows = without_footnotes(table, rows)
     (before,), (after,) = columns["from"], columns["to"]
     if rows and all(
@@ -121,23 +115,13 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     # A table may instead have a column of times for each machine.
     wide = {c: machine for c in free if (machine := changeovers.machine_titled(header.at(c))) is not None}
     timed = columns["time"] = columns.get("time") or list(wide) or _time_columns(table, header, rows, free)
-    said = next(
-        (
-            t
-            for t in (str(header.at(timed[0])), *lines)
-            if NOT_TIMES.search(t) or TIMES.search(t) or unit_of_title(t)
-        ),
-        "",
-    )
-    if NOT_TIMES.search(said) and not TIMES.search(said) and "time" not in options.columns:
-        fate = "are read as times all the same" if only else "are left out"
-        table.notice(f"{shown(said)} speaks of costs or amounts, not times; they {fate}", header)
-        if not only:
-            return False
+    titles = [str(header.at(timed[0])), *lines]
+    if "time" not in options.columns and is_left_out(table, header, titles, only):
+        return False
 
     times = Times(table, options, (row.at(column) for row in rows for column in timed))
-    titles = {column: changeovers.unit_title(header.at(column)) for column in timed}
-    state_units(times, titles, above, far=changeovers.lines_for(table))
+    own = {column: changeovers.unit_title(header.at(column)) for column in timed}
+    state_units(times, own, above, far=changeovers.lines_for(table))
     times.unit_column = unit_column(header, rows, sum(columns.values(), []))
     columns["unit"] = [] if times.unit_column is None else [times.unit_column]
     changeovers.adopt_unit(times, rows)
@@ -202,8 +186,9 @@ def _machine_of_table(table: Table, header: Row, lines: list[str], changeovers: 
 
 
 def _machines(table: Table, rows: list[Row], columns: Columns, changeovers: Changeovers) -> dict[Cell, int]:
-    """A plant's table may cover other machines too. One is a slip if its name is like that of ours,
-    or if it has just the pairs that one of ours lacks.
+    """A plant's table may cover other machines too.
+
+    One is a slip if its name is like that of ours, or if it has just the pairs that one of ours lacks.
     """
     (column,), (before,), (after,) = (columns[role] for role in ("machine", "from", "to"))
     pairs: dict[Cell, set[tuple[Cell, Cell]]] = {}

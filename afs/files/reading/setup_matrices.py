@@ -11,8 +11,8 @@ from afs.files.cells.times import Times, is_time, readings
 from afs.files.cells.units import unit_of_title
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.orientation import captioned_sides
-from afs.files.reading.stated_units import state_units
-from afs.files.reading.vocabulary import FAMILY, NOT_TIMES, SETUPS, TIMES, sides_in
+from afs.files.reading.stated_units import is_left_out, state_units
+from afs.files.reading.vocabulary import FAMILY, SETUPS, TIMES, sides_in
 
 
 @dataclass
@@ -51,15 +51,8 @@ def read_matrices(table: Table, options: Options, changeovers: Changeovers, only
     cells = (cell for matrix in matrices for row in matrix.rows for cell in row.cells[matrix.left + 1 :])
     times, read = Times(table, options, cells), False
     for matrix in matrices:
-        said = next(
-            (line for line in (*matrix.lines, table.name) if NOT_TIMES.search(line) or TIMES.search(line)), ""
-        )
-        if NOT_TIMES.search(said) and not TIMES.search(said):
-            kept = only and len(matrices) == 1
-            fate = "are read as times all the same" if kept else "are left out"
-            table.notice(f"{shown(said)} speaks of costs or amounts, not times; they {fate}", matrix.header)
-            if not kept:
-                continue
+        if is_left_out(table, matrix.header, [*matrix.lines, table.name], only and len(matrices) == 1):
+            continue
         machine = _machine(table, matrix, changeovers, alone=len(matrices) == 1)
         table.header, read = matrix.header, True
         # What the top of the table says holds for every matrix, unless it is about one machine.

@@ -1,6 +1,7 @@
 """Decide which of the other sheets and files hold setups, and read them."""
 
 from collections import Counter
+from functools import partial
 from itertools import zip_longest
 
 from afs.files.cells.names import folded, name_in
@@ -27,24 +28,21 @@ def read_setups(
     """Read the tables that hold setups, and return them. Those that the user `named` must."""
     used, hidden = [], []
     for table in tables:
-        layout, only = find_list(table, options, changeovers), table in named and len(tables) == 1
-        is_matrix = not layout and (table in named or holds_matrix(table, changeovers))
-        if table.hidden or not (layout or is_matrix):
-            table.notices.clear()
-            if table.hidden and (layout or is_matrix) and not _of_costs(table):
+        # Another week's jobs may have the same names, and columns named after the machines.
+        jobs = table not in named and holds_jobs(table, options)
+        layout = None if jobs else find_list(table, options, changeovers)
+        setups = layout or table in named or (not jobs and holds_matrix(table, changeovers))
+        if setups and not table.hidden:
+            read = partial(read_list, layout=layout) if layout else read_matrices
+            if read(table, options=options, changeovers=changeovers, only=tables == named == [table]):
+                used.append(table)
+        elif table.rows:
+            if setups and not _of_costs(table):
                 hidden.append(table)
-            elif not table.hidden and not holds_jobs(table, options) and not _of_costs(table):
+            elif not (table.hidden or jobs or _of_costs(table)):
                 _check_unrelated(table, changeovers)
-            if table.rows:
-                table.notice(
-                    f"ignored, as {'it is hidden' if table.hidden else 'no setup times were found in it'}"
-                )
-        elif (
-            read_list(table, layout, options, changeovers, only)
-            if layout
-            else read_matrices(table, options, changeovers, only)
-        ):
-            used.append(table)
+            table.notices.clear()
+            table.notice("ignored, as " + ("it is hidden" if table.hidden else "no setups were found in it"))
     if hidden and not used:
         raise hidden[0].error(
             f"the only setups are on this hidden sheet; unhide it to use them{hidden[0].way_out}"

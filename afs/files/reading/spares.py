@@ -87,10 +87,11 @@ def _is_absent(changeovers: "Changeovers", spare: Spare, label: int) -> bool:
 
 
 def _fills_gaps(changeovers: "Changeovers", spare: Spare, label: int) -> bool:
-    """Whether most of its setups are ones that `label` lacks. A real family's would collide with those."""
+    """Whether all its setups are ones that `label` lacks. A real family's would collide with some."""
     gaps = []
     for machine, *pair in spare.pairs:
         before, after = (label if each is spare else each for each in pair)
         if isinstance(before, int) and isinstance(after, int):
             gaps.append(np.isnan(changeovers.given[machine][before, after]))
-    return 2 * sum(gaps) > len(gaps)
+    pairs = {tuple(pair) for _, *pair in spare.pairs}
+    return bool(gaps) and all(gaps) and not {(spare, label), (label, spare)} <= pairs

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from afs.files.cells.names import words
-from afs.files.cells.table import Row
+from afs.files.cells.table import Row, Table, shown
 from afs.files.cells.times import Times
 from afs.files.cells.units import NAMES, UNITS, unit_of_title, units_in
-from afs.files.reading.vocabulary import DUE, SETUPS
+from afs.files.reading.vocabulary import DUE, NOT_TIMES, SETUPS, TIMES
 
 CLAUSES = re.compile(r"[,;]\s(?![^()]*\))|\.\s(?=[A-Z])")
 MINUTES_FIRST = re.compile(r"(?<![:\w])(mm?|min):s", re.IGNORECASE)
@@ -54,6 +54,16 @@ def state_units(
 
 def _concerns(clause: str, due: bool, jobs: bool) -> bool:
     return due if DUE.search(clause) else not (jobs and SETUPS.search(clause))
+
+
+def is_left_out(table: Table, header: Row, titles: list[str], kept: bool) -> bool:
+    """Whether the nearest title that says what the values are speaks of costs, and they are not `kept`."""
+    said = next((t for t in titles if NOT_TIMES.search(t) or TIMES.search(t) or unit_of_title(t)), "")
+    if not NOT_TIMES.search(said) or TIMES.search(said):
+        return False
+    fate = "are read as times all the same" if kept else "are left out"
+    table.notice(f"{shown(said)} speaks of costs or amounts, not times; they {fate}", header)
+    return not kept
 
 
 def unit_column(header: Row, rows: list[Row], taken: Iterable[int]) -> int | None:

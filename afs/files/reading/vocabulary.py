@@ -19,8 +19,8 @@ def _any_word(alternatives: str) -> re.Pattern[str]:
 
 
 _MONEY = r"""
-    [€$£¥] costs? prices? eur euros? usd gbp chf \w*kosten\w* \w*preise? coûts? couts? prix costes? costos?
-    costi custos? koszty? precios? prezzo \w*kostnad
+    [€$£¥] costs?(?!.cent) prices? eur usd gbp chf \w*kosten(?!stelle)\w* \w*preise? co[ûu]ts? prix
+    euros?(?!.pal) cost[eo]s? costi custos? koszty? precios? prezzo \w*kostnad
 """
 _PROPERTIES = """
     numbers? no nr num nummer numéro id codes? ref reference key names? desc description type class group

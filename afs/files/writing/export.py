@@ -58,11 +58,10 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
         rows[-1][-2:] = "" if math.isinf(due) else due, schedule.job_tardiness[position].item()
     rows = _rounded(rows, shop)
     if shop.calendar:
+        rows[0] += DATE_TITLES
         dates = chain.from_iterable(map(zip, *operation_dates(schedule)))
-        rows = [
-            [*row, *more]
-            for row, more in zip(rows, chain([DATE_TITLES], ((*own, "") for own in dates)), strict=True)
-        ]
+        for row, own in zip(rows[1:], dates, strict=True):
+            row += [*own, ""]
         for row, due in zip(rows[shop.m + 2 :: shop.m + 2], due_dates(schedule), strict=True):
             row[-1] = due
     save_table(path, "schedule", rows)
