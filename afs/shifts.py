@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 DAY = 86_400
+UNIT_NAMES = {timedelta(**{name: 1}): name for name in ("seconds", "minutes", "hours", "days")}
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MOST_DAYS = 2**17  # some 350 years, on either side of the start
 _DASH = r"\s*(?:-|–|—|\.\.|\bto\b)\s*"

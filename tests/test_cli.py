@@ -161,3 +161,12 @@ def test_start_up_is_light_and_a_closed_pipe_is_no_crash():
     (message,) = set(run.stderr.splitlines()) - set(imports)
     assert run.returncode == 1 and message.startswith("afs: error: cannot print")
     assert not {line.split()[-1] for line in imports} & {"numba", "pandas", "matplotlib"}
+
+
+def test_a_failed_write_names_its_file(capsys, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert main(["solve", "two.csv", "--out", "out", *QUICK]) == 1
+    assert f"{Path('out/recommended-plan.xlsx')}: No space left" in capsys.readouterr().err

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from afs.instance import Instance
-from afs.shifts import Calendar
+from afs.shifts import UNIT_NAMES, Calendar
 
 BREAK: dict[str, dict[str, Any]] = {
     "break": {"color": "#222222", "linewidth": 0.7, "linestyle": ":"},
@@ -16,11 +16,10 @@ BREAK: dict[str, dict[str, Any]] = {
 LONG_BREAK_HOURS = 4
 LABEL_POINTS = 62
 MINUTES = (1, 5, 15, 30, 60, 120, 240, 360, 720)
-UNITS = {1: "seconds", 60: "minutes", 3_600: "hours", 86_400: "days"}
 
 
 def time_label(shop: Instance) -> str:
-    unit = UNITS.get(int(shop.unit.total_seconds())) if shop.unit else None
+    unit = UNIT_NAMES.get(shop.unit) if shop.unit else None
     if shop.calendar:
         working = "working " * bool(shop.calendar.shifts)
         return (

@@ -4,9 +4,9 @@ import re
 from datetime import time, timedelta
 
 from afs.files.cells.table import Cell
+from afs.shifts import UNIT_NAMES
 
-SECOND, MINUTE, HOUR, DAY = (timedelta(seconds=seconds) for seconds in (1, 60, 3_600, 86_400))
-NAMES = {SECOND: "seconds", MINUTE: "minutes", HOUR: "hours", DAY: "days"}
+SECOND, MINUTE, HOUR, DAY = NAMES = UNIT_NAMES
 _SPELLINGS = {
     SECOND: "s sec secs second seconds sek sekunde sekunden secondes seconden seg segundos secondi sekundy",
     MINUTE: "min mins minute minutes minuten minuto minutos minuti minuty minuter minut mn",
