@@ -1,6 +1,7 @@
 """Read the results of any program, and time its sequences ourselves."""
 
 import re
+import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from afs import timetable
 from afs.benchmark.references import reference
 from afs.files.cells.loading import load_tables
-from afs.files.cells.names import name_in, words
+from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.table import FilePath, Row, ShopFileError, ShopFileWarning, Table, listed, shown
 from afs.files.cells.times import readings
 from afs.generator import named, size_of
@@ -21,6 +22,7 @@ from afs.instance import check_sequence
 
 COLUMNS = ("instance", "algorithm", "seed", "sequence")
 CLAIMS = ("flowtime", "tardiness")  # optional, and only compared with ours
+REMARK = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, such as #REF!
 
 
 class Entry(NamedTuple):
@@ -45,6 +47,11 @@ def read_results(paths: Iterable[FilePath], encoding: str | None = None) -> pd.D
             points.append((*entry[:3], *point, " ".join(map(str, entry.sequence.tolist())), entry.place))
             if any(map(_disagrees, entry.claims, point)):
                 disputed.append(f"{entry.place}: the sequence gives F = {point[0]} and T = {point[1]}")
+    spellings = defaultdict(set)
+    for name in {point[1] for point in points}:
+        spellings[folded(name)].add(name)
+    for alike in (sorted(names) for names in spellings.values() if len(names) > 1):
+        warnings.warn(f"{listed(map(shown, alike))} are scored as different algorithms", ShopFileWarning, 2)
     if disputed:
         more = f", and so for {len(disputed) - 1:,} more rows" * (len(disputed) > 1)
         warnings.warn(f"{disputed[0]}, not what the row says{more}; ours are used", ShopFileWarning, 2)
@@ -85,12 +92,13 @@ def _rows(table: Table) -> Iterator[Entry]:
     for row in table.rows:
         first = str(row.at(columns[0])).lower()
         title = row.number < header.number and not re.match(r"benchmark-\S+$", first)
-        if title or first.startswith("#") or _known_titles(row) == len(COLUMNS):  # joined files repeat it
+        remark = REMARK.match(str(row.at(0))) and (columns[0] == 0 or row.at(columns[3]) == "")
+        if title or remark or _known_titles(row) == len(COLUMNS):  # joined files repeat it
             continue
         if any(cell != "" for cell in row.cells[len(titles) :]):
             raise table.error("there are more cells than titles; separate jobs by spaces", row, len(titles))
         values: list[Any] = []
-        for name, column, read in zip(COLUMNS, columns, (_instance, str, _seed, None), strict=True):
+        for name, column, read in zip(COLUMNS, columns, (_instance, _algorithm, _seed, None), strict=True):
             if not (text := name_in(table.value(row, column))):
                 raise table.error(f"the {name} is missing", row, column)
             try:
@@ -106,11 +114,22 @@ def _instance(text: str) -> str:
     return reference(name).instance
 
 
+def _algorithm(text: str) -> str:
+    """One spelling of a name, where typing or a spreadsheet's autocorrection has made several."""
+    return " ".join(unicodedata.normalize("NFC", text).split()).translate(str.maketrans("‘’“”–—", "''\"\"--"))
+
+
 def _seed(text: str) -> int:
-    # Not 1.2E+15: a spreadsheet has rounded that, and may have made one seed of two.
-    if not (whole := re.fullmatch(r"'?([+-]?\d{1,40})([.,]00?)?", text)):
-        raise ValueError(f"{shown(text)} is not a whole number with all its digits")
-    return int(whole[1])
+    if whole := re.fullmatch(r"'?([+-]?\d{1,40})([.,]00?)?", text):
+        return int(whole[1])
+    # From 1E+11 on a spreadsheet rounds what it saves, and may have made one seed of two.
+    if (
+        "e" in text.lower()
+        and (value := min(readings(text).values(), default=0.5)) % 1 == 0
+        and abs(value) < 1e11
+    ):
+        return int(value)
+    raise ValueError(f"{shown(text)} is not a whole number with all its digits")
 
 
 def _sequence(text: str, n: int) -> NDArray[np.int16]:

@@ -1,7 +1,9 @@
 """Users' functions and shops in a study."""
 
 import importlib
+import re
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -131,3 +133,13 @@ def test_a_design_that_cannot_run_is_refused_at_once():
     ]:
         with pytest.raises(ValueError, match=message):
             grid([NAME], function, 1, Effort(1), **parameters)
+
+
+def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
+    pytest.importorskip("pymoo")
+    manual = (Path(__file__).parents[2] / "docs" / "open-benchmark.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), scope := {"__name__": "__main__"})
+    theirs = scope["results"].query("algorithm == 'pymoo_nsga2'")
+    assert len(theirs) == 8 and (theirs["evaluations"] - 20 * theirs["n"]).between(0, 49).all()
+    assert not Study("out/my-study").missing(scope["design"])
