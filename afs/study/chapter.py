@@ -16,7 +16,7 @@ from afs.study.parameters import SCALE, SETTINGS, check_injected, spell_changes,
 from afs.study.preview import Preview, plan
 from afs.study.profiles import PROFILES
 from afs.study.prose import listing
-from afs.study.published import CHECKOUT_VARIABLE, checkout, of_design, published_for
+from afs.study.published import CHECKOUT_VARIABLE, checkout, entry, of_design, published_for, read_record
 from afs.study.runs import Run
 from afs.study.store import SPENT, replace_file
 from afs.study.study import Study, StudyError
@@ -48,6 +48,8 @@ class Chapter:
         self.settings: dict[str, Any] = {}  # of the algorithms, for `grid`
         self._name, self._alpha = "", 0.05
         self._changes: dict[str, tuple[Any, Any]] = {}  # a parameter's value, and the published one
+        self._variables: dict[str, Any] = {}
+        self._edited = False  # its runs are not the published ones, though its parameters are
         self._preview_seconds: float | None = None
         self._preview: Preview | None = None
         self._preview_scale = ""
@@ -83,6 +85,7 @@ class Chapter:
         scale = {name: values[name] for name in SCALE if name in values}
         self = cls(variables["profile"], variables.get("out"), **scale)
         self._name, self._alpha, self._notes = notebook, values.get("alpha", 0.05), notes
+        self._variables = variables
         self._preview_seconds = _preview_seconds(variables.get("preview", True))
         self.settings = {name: values[name] for name in SETTINGS if name in values}
         usual = PROFILES[self.profile]
@@ -92,10 +95,8 @@ class Chapter:
                 name in SCALE and old is None and usual.changed(**{name: value}) == usual
             ):
                 self._changes[name] = value, old
-        if self.out == checkout() and (self._changes or self.profile != "full"):
-            raise StudyError(
-                "the checkout holds the report of the unchanged `full` profile; give another out"
-            )
+        if self._changes or self.profile != "full":
+            self._refuse_checkout()
         if self._changes:
             self._notes.insert(0, f"**You changed** {spell_changes(self._changes)}. {self._way_back()}")
         return self
@@ -128,6 +129,7 @@ class Chapter:
         keys = {run.key for run in asked}
         if keys < self._planned or not keys:
             return self._rows(asked)
+        self._notice_edits()
         pairs = self.twins(asked)
         everything = asked + [twin for _, twin in pairs]
         self._plan(everything)
@@ -248,6 +250,8 @@ class Chapter:
     def _design(self) -> str:
         """How the numbers so far depart from the profile's design."""
         own = [f"with {spell_changes(self._changes)}"] if self._changes else []
+        if self._edited:
+            own.append("with a changed cell or algorithm")
         if not self._name and self.scale != PROFILES[self.profile]:
             own.append("at a scale of its own")
         if self._preview:
@@ -255,6 +259,21 @@ class Chapter:
         where = f"chapter {_number(self._name)}" if self._name else "a notebook"
         inherited = [design for design in dict.fromkeys(self._sources.values()) if design != UNCHANGED]
         return "; and from ".join([f"{where} {', '.join(own)}"] * bool(own) + inherited) or UNCHANGED
+
+    def _notice_edits(self) -> None:
+        if self.profile == "full" and not self._changes and (recorded := read_record().get(self._name)):
+            self._edited = entry({}, self._variables.get("design", []))["runs"] != recorded["runs"]
+            if self._edited:
+                self._refuse_checkout()
+                self._notes.append(
+                    f"**You changed** a cell or an algorithm, and so the runs. {self._way_back()}"
+                )
+
+    def _refuse_checkout(self) -> None:
+        if self.out == checkout():
+            raise StudyError(
+                "the checkout holds the report of the unchanged `full` profile; give another out"
+            )
 
     def _way_back(self) -> str:
         if not kernel.by_hand() or self.profile != "full":

@@ -12,7 +12,7 @@ from typing import Any
 from afs.study import verify
 from afs.study.forecast import duration, forecast, on_cores
 from afs.study.kernel import STOPPED
-from afs.study.notebooks import Notebook, all_notebooks
+from afs.study.notebooks import Notebook, all_notebooks, published_design
 from afs.study.own_kernel import kill_kernels
 from afs.study.parameters import check_names, from_text, spell_changes
 from afs.study.profiles import PROFILES
@@ -21,8 +21,6 @@ from afs.study.runs import Run
 from afs.study.store import Store
 from afs.study.study import Study, StudyError, locked
 from afs.study.workers import compile_side_by_side, cores
-
-VERIFY_SECONDS = 60.0
 
 
 def main(checkout: Path, arguments: Sequence[str] | None = None) -> int:
@@ -58,7 +56,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     add("--dry-run", action="store_true", help="tell how many runs remain and how long they will take")
     add("--fresh", action="store_true", help="set the stored runs aside and compute them again")
-    add("--verify", action="store_true", help="replay a sample of the stored runs and compare the fronts")
+    add(
+        "--verify",
+        nargs="?",
+        const="sample",
+        choices=["sample", "all"],
+        help="check the stored results, and replay a sample of the runs, or all",
+    )
     add("--html", action="store_true", help="also export the report as pages that read offline")
     add("--publish", action="store_true", help="make the notebooks, as they are, the published design")
     return parser
@@ -69,7 +73,9 @@ def _do(checkout: Path, options: argparse.Namespace) -> int:
     aside = checkout / "out" / profile
     out = (options.out or (checkout if profile == "full" and not options.p else aside)).expanduser().resolve()
     if options.verify:
-        return _verify(Store(out / "data"), options.workers)
+        design = published_design() if out == checkout else None
+        verify.check(out / "data", design, options.verify == "all", options.workers)
+        return 0
 
     notebooks = all_notebooks()
     values = {"profile": profile, **_parameters(options.p, notebooks)}
@@ -172,15 +178,3 @@ def _execute(notebooks: Sequence[Notebook], out: Path, values: dict[str, Any], w
         while running := [future for future in futures.values() if not future.done()]:
             kill_kernels()  # again and again, as one may be just starting
             wait(running, timeout=0.1)
-
-
-def _verify(store: Store, workers: int) -> int:
-    keys = verify.sample(store, VERIFY_SECONDS)
-    if not keys:
-        raise StudyError(f"{store.folder} holds no run to replay in under {VERIFY_SECONDS / 4:.0f} s")
-    print(f"Replaying {len(keys):,} of the {len(store.rows):,} runs in {store.folder}", flush=True)
-    faults = list(verify.faults(store, keys, workers))
-    if faults:
-        raise StudyError("\n  ".join([f"{len(faults)} checks failed:", *faults[:20]]))
-    print("All replayed fronts are identical to the stored ones.")
-    return 0

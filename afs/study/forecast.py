@@ -35,7 +35,11 @@ def forecast(runs: Sequence[Run], rows: Iterable[Mapping[str, str]] = ()) -> lis
         return known[min(known, key=lambda size: 3 * abs(math.log(size[0] / n)) + abs(math.log(size[1] / m)))]
 
     def seconds(run: Run) -> float:
-        once = run.evaluations * run.size[0] * pace(run.algorithm, *run.size) if run.evaluations else 0
+        once = (
+            run.evaluations * run.size[0] * pace(run.identity["algorithm"], *run.size)
+            if run.evaluations
+            else 0
+        )
         return _budgets(run) * (once or run.cpu_seconds or 0)
 
     return [seconds(run) + OVERHEAD_SECONDS for run in runs]
@@ -56,7 +60,7 @@ def on_cores(seconds: float, workers: int) -> str:
 
 
 def _budgets(run: Run) -> int:
-    if run.algorithm != "grasp" or not run.parameters.get("budget_per_weight"):
+    if run.identity["algorithm"] != "grasp" or not run.parameters.get("budget_per_weight"):
         return 1
     return int(vars(ALGORITHMS["grasp"].Parameters(**run.parameters))["weights"])
 

@@ -121,6 +121,25 @@ def test_a_changed_chapter_refuses_the_checkout_as_its_folder(checkout):
         opened(out=checkout, mutation_rate=0.6)
 
 
+def test_an_edited_design_cell_is_not_called_published(checkout, said):
+    for algorithms, published in ((["grasp", "nsga2_ig"], True), (["grasp"], False)):
+        chapter, variables = opened()
+        variables["design"] = [run for run in design_of(chapter) if run.algorithm in algorithms]
+        chapter.run(variables["design"])
+        assert chapter.as_published == published
+    assert [text[:25] for text in said] == ["> **You changed** a cell "]
+
+
+def test_verify_misses_a_published_run_whatever_was_saved_since(checkout):
+    write_first(checkout, PARAMETERS.replace("0.3", "0.6"))
+    assert command.main(checkout, ["--verify", "all", "--workers", "1"]) == 0
+    runs, fronts = checkout / "data" / "runs.csv", checkout / "data" / "fronts.csv"
+    key = pd.read_csv(runs)["run"].iloc[-1]
+    for path in (runs, fronts):
+        path.write_text("".join(line for line in path.read_text().splitlines(True) if key not in line))
+    assert command.main(checkout, ["--verify", "--workers", "1"]) == 1
+
+
 def test_levels_become_competitors_beside_the_published_setting(checkout, said):
     chapter, variables = opened(d="[1, 8]")
     assert variables["d"] == [1, 8]
