@@ -15,13 +15,26 @@ if TYPE_CHECKING:
 __all__ = ["Playground"]
 
 _NOTE = "The playground appears here when you run this cell in JupyterLab."
+# A saved notebook keeps a reference to the widget, which JupyterLab shows as an error once the kernel is
+# gone. This is saved beside it, and shows the note in the error's place. A live playground hides the note.
+_STAND_IN = f"""<p class="afs-note"><i>{_NOTE}</i></p><style>
+.jp-OutputArea:has(.afs-note) .jp-OutputArea-output.jupyter-widgets:not(:has(*)) {{ display: none; }}
+</style>"""
+# Run All jumps to the last cell. This brings the view back, as soon as the controls are drawn.
+_COME_BACK = """<script>(function look(tries) {
+    const controls = document.querySelector(".%s");
+    if (controls) controls.scrollIntoView(); else if (tries) setTimeout(look, 100, tries - 1);
+})(100)</script>"""
+# By the notebook cell that opened it: the id of that cell's execution, and its panels.
+_by_cell: dict[str | None, tuple[str | None, list["Panel"]]] = {}
 
 
 class Playground:
     """Controls to choose a shop, run an algorithm, and inspect and download its schedules.
 
-    Make it the value of a cell to see it. It opens on `shop`, or else on a generated one. Under papermill
-    or nbconvert, where nobody can click, it shows one line of text and saves no widget in the notebook.
+    Make it the value of a cell to see it. It opens on `shop`, or else on a benchmark instance. Running the
+    cell again stops its search. Under papermill or nbconvert, where nobody can click, it shows one line of
+    text and saves no widget in the notebook.
     """
 
     def __init__(self, shop: Instance | None = None) -> None:
@@ -52,17 +65,36 @@ class Playground:
     def _panel(self) -> "Panel":
         from afs.playground.panel import Panel
 
-        return Panel(self._shop)
+        panel = Panel(self._shop)
+        _take_over_cell(panel)
+        return panel
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        live = self.widget._repr_mimebundle_(**options) if _attended() else {}
-        # A viewer without a kernel falls back on the note.
-        return {**live, "text/plain": _NOTE, "text/markdown": f"*{_NOTE}*"}
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        # Front ends offer the kernel a keyboard; batch runners do not.
+        if (request := _request()) and request["content"].get("allow_stdin", True):
+            own = f"afs-{self.widget.model_id}"
+            display({**self.widget.add_class(own)._repr_mimebundle_(), "text/plain": ""}, raw=True)
+            display({"text/plain": _NOTE, "text/html": _STAND_IN + _COME_BACK % own}, raw=True)
+        else:
+            display({"text/plain": _NOTE, "text/markdown": f"*{_NOTE}*"}, raw=True)
 
 
-def _attended() -> bool:
-    """Whether a person runs this cell. Front ends offer the kernel a keyboard; batch runners do not."""
+def _request() -> dict[str, Any]:
+    """The message that asked the kernel to run this cell; empty outside a kernel."""
     from IPython.core.getipython import get_ipython
 
     kernel = getattr(get_ipython(), "kernel", None)
-    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin", True))
+    return {} if kernel is None else dict(kernel.get_parent())
+
+
+def _take_over_cell(panel: "Panel") -> None:
+    """Stop the searches of the cell's last execution, whose Stop buttons are gone with its output."""
+    request = _request()
+    cell, execution = request.get("metadata", {}).get("cellId"), request.get("msg_id")
+    earlier, panels = _by_cell.get(cell, (execution, []))
+    if earlier != execution:
+        while panels:
+            panels.pop().halt()
+    _by_cell[cell] = execution, [*panels, panel]

@@ -1,8 +1,9 @@
 """What the playground shows: fronts, the picked schedule, its late jobs and its downloads."""
 
 import base64
+import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,10 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import NDArray
 
+from afs.benchmark import Reference
 from afs.display import block, count, number, table
 from afs.files import write_schedule
+from afs.files.writing.plan import write_plan
 from afs.plots import LABELS, gantt_figure
 from afs.plots.canvas import add_legend, new_axes, png_bytes
 from afs.plots.fronts import objective_axes, ring, staircase
@@ -20,6 +23,7 @@ from afs.result import Result
 from afs.timetable import Schedule
 
 WIDTH, HEIGHT = 560, 340
+LEGEND_COLUMNS, LEGEND_LINE = 3, 0.05  # a line's height is a share of the picture's
 FILE_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 # An image widget reports no clicks, so a transparent button is laid over each point of the front.
 STYLE = """<style>
@@ -29,17 +33,20 @@ STYLE = """<style>
     position: absolute; width: 16px; height: 16px; margin: -8px; padding: 0; border-radius: 50%;
     background: transparent; color: transparent; box-shadow: none; cursor: pointer; }
 .afs-front .afs-targets button.jupyter-button:hover { background: #0003; }
+.afs-playground { scroll-margin-top: 12px; }
 .afs-playground table { border-collapse: collapse; }
 .afs-playground th, .afs-playground td { padding: 0 8px; line-height: 1.6; text-align: right; }
 .afs-playground p { line-height: 1.6; }
 .afs-playground a { color: var(--jp-content-link-color, #0645AD); text-decoration: underline; }
 .afs-playground .afs-error { color: var(--jp-error-color1, #B2182B); }
+.jp-OutputArea:has(.afs-playground) .jp-OutputArea-child:has(.afs-note) { display: none; }
 </style>"""
 
 
 class Board:
     def __init__(self) -> None:
         self.schedule: Schedule | None = None
+        self.reference: Reference | None = None
         self.front = widgets.Image(format="png", layout={"width": "100%", "margin": "0"})
         self.targets = widgets.ToggleButtons().add_class("afs-targets")
         self.places = widgets.HTML(layout={"display": "none"})
@@ -78,15 +85,20 @@ class Board:
         """Draw numbered runs, the current one on top with a ring round `point`."""
         # Fixed margins: the frames of a live run neither jump nor pay for a layout engine.
         ax = new_axes(WIDTH / 100, HEIGHT / 100, layout="none")
-        ax.set_position((0.17, 0.14, 0.79, 0.84))
-        lines = []
+        lines, labels = [], [f"run {run}: {_label(result)}" for run, result in runs.items()]
         for run, result in runs.items():
             colour, marker = (looks[(run - 1) % len(looks)] for looks in (OTHER_COLOURS, OTHER_MARKERS))
             lines.append(staircase(ax, result.objectives, colour, marker))
             lines[-1].set(alpha=1 if run == current else 0.5, zorder=2.5 if run == current else 2)
+        if self.reference:
+            lines.append(staircase(ax, self.reference.front, "#C8C8C8", ""))
+            lines[-1].set(linewidth=4, zorder=1.5)
+            labels.append("best known")
         objective_axes(ax, np.vstack([result.objectives for result in runs.values()]))
-        labels = [f"run {run}: {_label(result)}" for run, result in runs.items()]
-        add_legend(ax, lines, labels, loc="best", fontsize=8)
+        # Above the axes, the legend can hide no point.
+        ax.set_position((0.17, 0.14, 0.79, 0.83 - LEGEND_LINE * math.ceil(len(lines) / LEGEND_COLUMNS)))
+        above = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        add_legend(ax, lines, labels, ncols=LEGEND_COLUMNS, fontsize=8, **above)
         if point is not None:
             ring(ax, runs[current].objectives[point])
         self.front.value = png_bytes(ax.figure.figure)
@@ -105,10 +117,22 @@ class Board:
                 number(result.evaluations),
                 f"{result.seconds:.2f}",
                 *map(number, (len(result.objectives), *result.objectives.min(axis=0))),
+                *([f"{self.reference.h_star(result.objectives):z.2f}%"] if self.reference else []),
             ]
             for run, result in runs.items()
         ]
-        self.runs.value = table([*header, "points", "least F", "least T"], rows)
+        self.runs.value = table(
+            [*header, "points", "least F", "least T", *["H*"] * bool(self.reference)], rows
+        )
+
+    def standing(self, result: Result) -> str:
+        """A sentence on how a run compares with the best-known front, if there is one."""
+        if self.reference is None:
+            return ""
+        gap = self.reference.h_star(result.objectives)
+        if gap < 0:
+            return f" H* = {gap:.2g}%: it beats the best-known front."
+        return f" H* = {gap:.2f}%: it lacks that share of the best-known front's hypervolume."
 
     def show_schedule(self, schedule: Schedule) -> None:
         self.downloads.value = "Preparing the files…"  # never offer the files of the point before
@@ -116,7 +140,8 @@ class Board:
         self.late.value = _late_jobs(schedule)
         self.schedule = schedule
         self.details.layout.display = None
-        links = " or ".join(_link(schedule, kind) for kind in FILE_TYPES)
+        csv, xlsx = (_link(write_schedule, schedule, f"schedule.{kind}") for kind in FILE_TYPES)
+        links = f"{csv} or {xlsx}, or for the shop floor as {_link(write_plan, schedule, 'plan.xlsx')}"
         values = f"F {number(schedule.flowtime)}, T {number(schedule.tardiness)}"
         self.downloads.value = f"<b>The schedule with {values}.</b> Download it as {links}"
 
@@ -158,10 +183,12 @@ def _late_jobs(schedule: Schedule) -> str:
     return block(f"<b>{count(len(rows), 'late job')} of {shop.n}</b>{listing}")
 
 
-def _link(schedule: Schedule, kind: str) -> str:
+def _link(write: Callable[[Schedule, Path], None], schedule: Schedule, name: str) -> str:
     """The file travels inside the link, so it also reaches a browser that is far from the kernel."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"schedule.{kind}")
-        write_schedule(schedule, path)
+        path = Path(folder, name)
+        write(schedule, path)
         data = base64.b64encode(path.read_bytes()).decode()
-    return f'<a download="{path.name}" href="data:{FILE_TYPES[kind]};base64,{data}">{path.name}</a>'
+    return (
+        f'<a download="{path.name}" href="data:{FILE_TYPES[path.suffix[1:]]};base64,{data}">{path.name}</a>'
+    )

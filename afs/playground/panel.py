@@ -11,6 +11,7 @@ from typing import Any
 import ipywidgets as widgets
 
 import afs
+from afs import benchmark
 from afs.display import block, count, text
 from afs.instance import Instance
 from afs.playground.board import STYLE, Board
@@ -50,12 +51,16 @@ class Panel:
         self._drawn: tuple[Any, ...] | None = None
 
         self.start.on_click(self._on_start)
-        self.stop.on_click(lambda _: self._stopping.set())
+        self.stop.on_click(lambda _: self.halt())
         for control in (*self.shops.controls, self.overlay, self.inspected, self.board.points):
             control.observe(lambda _: self._later(self._refresh), "value")
         self._later(self._refresh)
         # The solver loads while the user reads the controls. A failure shows again at the first run.
         _in_thread(lambda: afs.warm_up(self.settings.algorithm.value))
+
+    def halt(self) -> None:
+        """End the search, if there is one, with the front so far."""
+        self._stopping.set()
 
     def _later(self, task: Callable[[], None]) -> None:
         """Do tasks one at a time, and show their errors: Jupyter would bury them in its log."""
@@ -88,7 +93,7 @@ class Panel:
             result = self._solve(self._shop, arguments)
             self.results.append(result)
             self._offer_runs()
-            self._say(_outcome(len(self.results), result))
+            self._say(_outcome(len(self.results), result) + self.board.standing(result))
         finally:
             self.start.disabled, self.stop.disabled = False, True
             self._refresh()
@@ -142,7 +147,7 @@ class Panel:
     def _follow_shop(self) -> None:
         shop = self.shops.load()
         if shop is not self._shop:
-            self._shop = shop
+            self._shop, self.board.reference = shop, _reference_of(shop)
             self._offer_runs()
             self._say("Press Run." if shop else "")
 
@@ -157,6 +162,13 @@ class Panel:
     def _overlaid(self, current: int) -> dict[int, Result]:
         others = [(run, result) for run, result in self._runs().items() if run != current]
         return dict(others[-MOST_OVERLAID:]) if self.overlay.value else {}
+
+
+def _reference_of(shop: Instance | None) -> benchmark.Reference | None:
+    """The best-known front of a benchmark instance. A file that only bears such a name has none."""
+    if shop and shop.name in benchmark.INSTANCES and shop.checksum == afs.named(shop.name).checksum:
+        return benchmark.reference(shop.name)
+    return None
 
 
 def _in_thread(work: Callable[[], Any]) -> Future[Any]:

@@ -25,7 +25,9 @@ def row(*children: widgets.Widget) -> widgets.Box:
 class Settings:
     def __init__(self) -> None:
         algorithms = [(algorithm.label, name) for name, algorithm in afs.ALGORITHMS.items()]
-        self.algorithm = field(widgets.Dropdown, "Algorithm", 220, options=algorithms, value="nsga2_ig")
+        self.algorithm = field(
+            widgets.Dropdown, "Algorithm", 220, options=algorithms, value=afs.DEFAULT_ALGORITHM
+        )
         self.budget = field(widgets.FloatText, "Budget", 160, value=BUDGETS["seconds"])
         self.unit = field(widgets.Dropdown, "Counted in", 200, options=list(BUDGETS))
         self.seed = field(widgets.IntText, "Seed", 130, value=0)
@@ -38,7 +40,8 @@ class Settings:
         self.widget = widgets.VBox(
             [row(self.algorithm, self.budget, self.unit, self.seed), row(*self.parameters.values())]
         )
-        self.algorithm.observe(self._offer_parameters, "value")
+        self._offer_parameters()
+        self.algorithm.observe(lambda _: self._offer_parameters(), "value")
         self.unit.observe(self._reset_budget, "value")
 
     def arguments(self) -> dict[str, Any]:
@@ -49,9 +52,9 @@ class Settings:
         budget = {self.unit.value: self.budget.value}
         return {"algorithm": self.algorithm.value, "seed": self.seed.value, **budget, **chosen}
 
-    def _offer_parameters(self, change: Any) -> None:
+    def _offer_parameters(self) -> None:
         for name, control in self.parameters.items():
-            control.disabled = name not in TUNABLE.get(change.new, ())
+            control.disabled = name not in TUNABLE.get(self.algorithm.value, ())
 
     def _reset_budget(self, change: Any) -> None:
         # A million evaluations must not turn into a million seconds.

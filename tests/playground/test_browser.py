@@ -17,9 +17,13 @@ import pandas as pd
 import pytest
 
 import afs
+from afs import benchmark
+from afs.playground.shops import FIRST
 
 NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "07_playground.ipynb"
 PATIENCE = 240  # seconds; only a failing test waits this long
+NOTE = "The playground appears here"
+SESSION = "jupyterapp.shell.currentWidget.sessionContext"
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -67,14 +71,11 @@ def address(browser, tmp_path):
         if "parameters" in cell["metadata"].get("tags", []):
             cell["source"].append(f"\nprofile, out = 'smoke', {str(tmp_path / 'out')!r}")
     (tmp_path / NOTEBOOK.name).write_text(json.dumps(notebook), encoding="utf-8")
-    # JupyterLab would otherwise ask about news, and build only the cells that are scrolled into view.
-    settings = tmp_path / "config/lab/user-settings/@jupyterlab"
-    for plugin, values in {
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-        "notebook-extension/tracker": {"windowingMode": "none"},
-    }.items():
-        (settings / plugin).parent.mkdir(parents=True)
-        (settings / f"{plugin}.jupyterlab-settings").write_text(json.dumps(values))
+    # JupyterLab would otherwise ask about news.
+    settings = tmp_path / "config/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True)
+    quiet = {"fetchNews": "false", "checkForUpdates": False}
+    (settings / "notification.jupyterlab-settings").write_text(json.dumps(quiet))
 
     token = secrets.token_hex()
     env = {f"JUPYTER_{kind.upper()}_DIR": str(tmp_path / kind) for kind in ("config", "data", "runtime")}
@@ -106,15 +107,15 @@ def address(browser, tmp_path):
             server.kill()
 
 
+@pytest.mark.filterwarnings("ignore:The default engine")
 def test_a_visit_to_the_playground(browser, address, tmp_path):
     from playwright.sync_api import expect
 
-    page = browser.new_page(viewport={"width": 1400, "height": 1500})
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(1000 * PATIENCE)
     page.goto(address)
     expect(page.get_by_text("| Idle")).to_be_visible()
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    expect(page.get_by_text("gives a front of size").last).to_be_attached()
 
     app = page.locator(".afs-playground")
     status, front, gantt = (app.locator(f".afs-{name}") for name in ("status", "picture", "gantt"))
@@ -144,20 +145,31 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
         transfer.value.save_as(tmp_path / name)
         return tmp_path / name
 
+    def in_kernel(expression):
+        request = json.dumps({"code": "", "silent": True, "user_expressions": {"value": expression}})
+        reply = page.evaluate(f"{SESSION}.session.kernel.requestExecute({request}).done")
+        return reply["content"]["user_expressions"]["value"]["data"]["text/plain"]
+
     def screenshot(name):
         if folder := os.environ.get("AFS_SCREENSHOTS"):
-            app.screenshot(path=Path(folder, f"{name}.png"))
+            page.screenshot(path=Path(folder, f"{name}.png"))
 
-    # A run at the defaults ends with the knee's schedule.
+    # Run All leaves the controls on a laptop's screen, and a run at the defaults shows a trade-off there.
     expect(status).to_have_text("Press Run.")
-    pressed = time.monotonic()
+    expect(page.get_by_text("gives a front of size").last).to_contain_text(FIRST)
+    screenshot("opened")
+    expect(app).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text(NOTE).first).to_be_hidden()
     press("Run")
     expect(gantt).to_be_visible()
-    print(f"From Run to the Gantt chart: {time.monotonic() - pressed:.1f} s")
     expect(status).to_contain_text("Run 1 is done")
     expect(app.locator(".widget-select option:checked")).to_contain_text("(knee)")
+    screenshot("first_run")
+    expect(front).to_be_in_viewport(ratio=1)
+    assert len(benchmark.reference(FIRST).front) >= 10
 
     # A second run, with other settings, is overlaid on the first unless we say otherwise.
+    app.get_by_label("Algorithm").select_option(label="NSGA2-IG")
     for label, value in {"Seed": 5, "Population": 24, "Mutation rate": 0.6}.items():
         enter(label, value)
     app.get_by_label("Jobs removed, d").select_option(label="3")
@@ -167,14 +179,16 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
     press("Run")
     expect(status).to_contain_text("Run 2 is done")
     twin = afs.solve(
-        afs.generate(30, 5, 1), "nsga2_ig", evaluations=200_000, seed=5, population=24, mutation_rate=0.6, d=3
+        afs.named(FIRST), "nsga2_ig", evaluations=200_000, seed=5, population=24, mutation_rate=0.6, d=3
     )
     expect(points).to_contain_text([f"F {f:,}, T {t:,}" for f, t in twin.objectives])
+    expect(status).to_contain_text(f"H* = {benchmark.reference(FIRST).h_star(twin.objectives):.2f}%")
     expect(app.get_by_role("link", name="schedule.csv")).to_be_visible()
     screenshot("overlay")
     next_picture(front, app.get_by_label("Overlay earlier runs").uncheck)
 
     # A long run on a larger shop redraws its front as it goes, until we stop it.
+    app.get_by_label("Shop", exact=True).select_option(label="generated")
     enter("Jobs", 100)
     expect(front).to_be_hidden()
     enter("Budget", 10**13)
@@ -185,6 +199,7 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
     screenshot("live")
     press("Stop")
     expect(status).to_contain_text("Run 3 was stopped")
+    expect(app).not_to_contain_text("H*")
     expect(gantt).to_be_visible()
 
     # A faulty file is explained, and the mended one is read under the same name.
@@ -217,5 +232,36 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
         assert saved.end[saved.machine == "assembly"].sum() == exact.objectives[point, 0]
     late = app.locator("table", has_text="late by").locator("td:nth-child(2)")
     expect(late).to_have_text(["$x_1$"])
+    assert "Gehäuse" in set(pd.concat(pd.read_excel(download("plan.xlsx"), None, header=None)).stack())
     screenshot("own_shop")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+
+    # With working hours, the shop is read anew.
+    enter("Time 0", "2026-03-02 07:00")
+    app.get_by_label("Times are", exact=True).select_option(label="hours")
+    enter("Hours", "Mon-Fri 07:00-16:00")
+    expect(app).to_contain_text(re.compile("work Mon.*Fri 07:00.16:00"))
+    screenshot("hours")
+
+    # Running the cell again ends the search whose Stop button goes with the old output.
+    app.get_by_label("Algorithm").select_option(label="GRASP")
+    press("Run")
+    expect(status).to_contain_text("Run 5 is searching")
+    assert in_kernel("(old := playground) and len(old.results)") == "4"
+    page.get_by_text("playground = Playground()").click()
+    page.keyboard.press("Control+Enter")
+    expect(status).to_have_text("Press Run.")
+    deadline = time.monotonic() + PATIENCE
+    while in_kernel("len(old.results)") != "5":
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+    # Saved, and opened on another day, the notebook shows a note where the playground was.
+    page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+    page.evaluate(f"{SESSION}.restartKernel()")
+    page.reload()
+    page.get_by_text("playground = Playground()").scroll_into_view_if_needed()
+    expect(page.get_by_text("model not found")).to_be_attached()
+    expect(page.get_by_text("model not found")).to_be_hidden()
+    expect(page.get_by_text(NOTE)).to_be_visible()
+    screenshot("reopened")
