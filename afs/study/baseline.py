@@ -1,5 +1,6 @@
 """What a change did: each changed run beside its twin, the same run with the published settings."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -35,7 +36,7 @@ def label(run: Run, names: Sequence[str]) -> str:
 
 def effects(changed: pd.DataFrame, twins: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """Mean H* of single runs, for each value of `changed["algorithm"]`. The two frames match row by row."""
-    from afs import stats
+    from scipy.stats import t
 
     pairs = changed[["instance", "algorithm", "front"]].assign(twin=twins["front"].to_numpy())
     for _, own in pairs.groupby("instance"):
@@ -48,16 +49,15 @@ def effects(changed: pd.DataFrame, twins: pd.DataFrame, alpha: float) -> pd.Data
     rows = {}
     for name, own in pairs.groupby("algorithm", sort=False):
         means = own.groupby("instance")[["published", "yours"]].mean()
-        rise = stats.interval(means["yours"] - means["published"], alpha=alpha)
-        # A bootstrap of a handful of instances is too sure of itself, so Wilcoxon's test must agree.
-        clear = stats.paired_tests(means, alpha)["p"].item() < alpha and rise.low * rise.high > 0
+        rises, count = means["yours"] - means["published"], len(means)
+        # Student's interval, since a bootstrap of a preview's few instances is too sure of itself.
+        rise, half = rises.mean(), t.ppf(1 - alpha / 2, count - 1) * rises.sem() if count > 1 else math.inf
+        verdict = "not clearly different" if abs(rise) <= half + 1e-9 else "worse" if rise > 0 else "better"
         rows[LABELS[name]] = {
-            "H*, published setting": means["published"].mean(),
-            "H*, your setting": means["yours"].mean(),
-            "difference": f"{rise:.1f}" if len(means) > 1 else f"{rise.value:.1f}",
-            "instances improved": f"{(means['yours'] < means['published']).sum()} of {len(means)}",
-            "your setting is": ("worse" if rise.value > 0 else "better")
-            if clear
-            else "not clearly different",
+            "H*, published": means["published"].mean(),
+            "H*, yours": means["yours"].mean(),
+            "difference": f"{rise:+z.1f}" + (f" ± {half:.1f}" if count > 1 else ""),
+            "instances improved": f"{(rises < 0).sum()} of {count}",
+            "yours is": verdict if count > 1 else "",
         }
     return pd.DataFrame.from_dict(rows, orient="index")

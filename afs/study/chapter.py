@@ -320,7 +320,7 @@ class Chapter:
                 "**What your change did.** Each changed run stands against the same run with the published "
                 "setting: same instance, same seed. H\\* is the percentage of the best front's area that a "
                 "run misses, so lower is better. Here it is scaled to these runs alone, so it will not match "
-                "other tables."
+                f"other tables. The ± is a {1 - self._alpha:.0%} confidence interval over the instances."
             )
             self.table(baseline.effects(changed, twins, self._alpha), f"change_in_{self._name}", digits=1)
 

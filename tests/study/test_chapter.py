@@ -149,7 +149,7 @@ def test_levels_become_competitors_beside_the_published_setting(checkout, said):
     assert "`d = [1, 8]` (published: `None`)" in said[0]
     table = pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv", index_col=0)
     assert list(table.index) == names
-    assert table["H*, published setting"].nunique() == 1
+    assert table["H*, published"].nunique() == 1
 
 
 def test_a_chapter_that_cannot_compare_levels_says_so(checkout, said):
@@ -218,7 +218,7 @@ def test_a_planted_effect_is_found_and_none_is_not():
     twins = pd.DataFrame({"instance": range(12), "algorithm": "mine", "front": list(points)})
     for shift, verdict in ((-5, "better"), (5, "worse"), (0, "not clearly different")):
         table = baseline.effects(twins.assign(front=list(points + shift)), twins, 0.05)
-        assert table["your setting is"].item() == verdict
+        assert table["yours is"].item() == verdict
 
 
 def planned(design, seconds, slowness=1.0):
