@@ -48,7 +48,7 @@ def read_results(paths: Iterable[FilePath], encoding: str | None = None) -> pd.D
             if any(map(_disagrees, entry.claims, point)):
                 disputed.append(f"{entry.place}: the sequence gives F = {point[0]} and T = {point[1]}")
     spellings = defaultdict(set)
-    for name in {point[1] for point in points}:
+    for name in {str(point[1]) for point in points}:
         spellings[folded(name)].add(name)
     for alike in (sorted(names) for names in spellings.values() if len(names) > 1):
         warnings.warn(f"{listed(map(shown, alike))} are scored as different algorithms", ShopFileWarning, 2)

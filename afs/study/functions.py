@@ -28,7 +28,8 @@ class Function:
         self.call, self.name = call, _name(call)
         if self.name in ALGORITHMS:
             raise ValueError(f"{self.name!r} is the name of a built-in algorithm; rename your function")
-        self.fingerprint = f"py-{Digest(call).hex[:12]}"
+        # Its own code counts even if it comes from an installed library.
+        self.fingerprint = f"py-{Digest((call, getattr(call, '__code__', None))).hex[:12]}"
         arguments = inspect.signature(call).parameters
         self.parameters = list(arguments)[2:]
         self._takes_any = any(each.kind is each.VAR_KEYWORD for each in arguments.values())

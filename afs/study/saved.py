@@ -21,7 +21,7 @@ def lines_of(path: Path, columns: Sequence[str]) -> list[str] | None:
     lines, header = text.splitlines(), ",".join(columns)
     if header.startswith(text.strip()):  # cut short as it was first written
         return []
-    if lines[0] == header and not any(mark in text for mark in ('"', ", ", ",,", " \n", " \r")):
+    if lines[0] == header and not any(mark in text for mark in ('"', ", ", "\n,", " \n", " \r")):
         return ["" if line == header else line for line in lines]
     # Sorting may have taken the header along, to any line.
     first = next((line for line in lines if all(name in line.lower() for name in columns)), "")

@@ -1,5 +1,6 @@
 """Where runs are performed: in threads here, or on a Dask cluster. Both yield runs as they finish."""
 
+import io
 import os
 import pickle
 import queue
@@ -10,6 +11,7 @@ import time
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -133,18 +135,31 @@ def _packed(runs: list[Run]) -> bytes:
     """The runs with the user's own modules inside, so that a worker neither needs nor uses a copy of them."""
     import cloudpickle
 
+    class Packer(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            # A cached function would go by its name, which only an import resolves.
+            if type(value) is type(cache(id)) and value.__module__ in names:
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
     own = Digest([(run.function.call, run.parameters) for run in runs if run.function]).modules
+    names = {"__main__", *(module.__name__ for module in own)}
     own = {module for module in own if module.__name__ not in cloudpickle.list_registry_pickle_by_value()}
     try:
         for module in own:
             cloudpickle.register_pickle_by_value(module)
-        return bytes(cloudpickle.dumps(runs))
+        Packer(parcel := io.BytesIO()).dump(runs)
+        return parcel.getvalue()
     except (TypeError, pickle.PicklingError) as error:
-        names = ", ".join(sorted({run.algorithm for run in runs if run.function}))
-        raise StudyError(f"cannot send {names} to the workers: {error}") from error
+        functions = ", ".join(sorted({run.algorithm for run in runs if run.function}))
+        raise StudyError(f"cannot send {functions} to the workers: {error}") from error
     finally:
         for module in own:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+def _cached(function: Any, options: dict[str, Any]) -> Any:
+    return lru_cache(**options)(function)
 
 
 def _unpack_and_perform(index: int, parcel: bytes) -> Outcome:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -27,8 +28,13 @@ def many():
     return eval(MANY)
 
 
+@cache
+def shuffled(n, seed):
+    return np.random.default_rng(seed).permutation(n)
+
+
 def guess(evaluator, seed):
-    return [np.random.default_rng(seed).permutation(evaluator.shop.n)]
+    return [shuffled(evaluator.shop.n, seed)]
 
 
 def start_study(folder, scheduler=None, log=subprocess.PIPE):
