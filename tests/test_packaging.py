@@ -85,3 +85,10 @@ def test_a_cached_kernel_follows_a_change_in_another_file(installed):
     callee = installed / "afs" / "kernels" / "machine" / "rng.py"
     callee.write_text(callee.read_text().replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17 + 2"))
     assert python(program, installed, NUMBA_CACHE_DIR="") != before
+
+
+def test_the_wheel_carries_every_file_of_the_package(installed):
+    def files(root):
+        return {path.relative_to(root) for path in root.glob("afs/**/*.*") if "__pycache__" not in path.parts}
+
+    assert {path for path in files(ROOT) - files(installed) if not path.name.startswith(".")} == set()
