@@ -147,8 +147,9 @@ def _compile(algorithm: str, types: Types, skipping: bool = False) -> None:
     problem = (SkippingProblem if skipping else Problem)(generate(n=6, m=2), types)
     settings = checked_parameters(algorithm, problem.n, {})
     search = _search(ALGORITHMS[algorithm], problem, settings, Start(0, problem.pad([])))
-    search.advance(10_000 if skipping else 5_000)
+    search.warm_up()
     if skipping:
+        search.advance(10_000)
         search.advance(search.evaluations + 1)  # one long step may have taken all of the first turn
     problem.score(search.sequences())
 

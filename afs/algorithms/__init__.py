@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 from afs.algorithms.base import Parameters, Problem, Search, Start
+from afs.algorithms.beam_search import BeamSearch
 from afs.algorithms.exact import Exact
 from afs.algorithms.grasp import Grasp
 from afs.algorithms.nsga2 import Nsga2, Nsga2Ig
@@ -25,9 +26,10 @@ ALGORITHMS: Mapping[str, type[Search]] = MappingProxyType(
         "nsga2_ig": Nsga2Ig,
         "pareto_search": ParetoSearch,
         "exact": Exact,
+        "beam_search": BeamSearch,
     }
 )
-DEFAULT_ALGORITHM = "pareto_search"
+DEFAULT_ALGORITHM = "beam_search"
 for _name, _kind in ALGORITHMS.items():
     _kind.label = LABELS[_name]
 

@@ -91,6 +91,10 @@ class Search(ABC):
     def advance(self, until: int) -> None:
         """Take steps until `until` evaluations are spent or nothing is left to do."""
 
+    def warm_up(self) -> None:
+        """Call every kernel that a run may need, so that none is compiled against the clock."""
+        self.advance(5_000)
+
     @abstractmethod
     def sequences(self) -> Buffer:
         """Whole padded sequences among which the best so far are; at least one after the first step."""

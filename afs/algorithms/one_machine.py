@@ -48,6 +48,15 @@ def dispatched(shop: OneMachine) -> Buffer:
     return sequences
 
 
+def setup_weight(shop: OneMachine) -> float:
+    """What a careless order loses to setups, as a multiple of what a careful one takes in all."""
+    n, links = len(shop.times), shop.links[:-1][:256]
+    others = np.where(np.eye(*links.shape, dtype=bool), LONGEST_LINK, links)
+    careful = int(others.min(axis=1).sum(dtype=np.int64)) / len(links)
+    careless = int(links.sum(dtype=np.int64)) / len(links) / max(1, n - 1)
+    return max(0.0, careless - careful) / (careful + math.fsum(shop.times) / n + 1)
+
+
 def mix_for(shop: OneMachine) -> Mix:
     n, square = len(shop.times), shop.links[:-1][:256, :256]
     # Turning a block round keeps its setups only where they are alike in both directions.

@@ -45,10 +45,10 @@ def shuffle(rng: Buffer, jobs: Buffer, count: int) -> None:
 @inline
 def gumbel(rng: Buffer) -> float:
     """Nearly -log(-log(u)). The largest of some values, each plus this noise, is a softmax draw."""
-    return -_rough_log(-_rough_log(uniform(rng) + 2.0**-33))
+    return -rough_log(-rough_log(uniform(rng) + 2.0**-33))
 
 
 @inline
-def _rough_log(value: float) -> float:
+def rough_log(value: float) -> float:
     """The logarithm, straight between powers of two. Unlike libm's, it is the same on every machine."""
     return (np.float64(value).view(np.int64) - (1023 << 52)) * (0.6931471805599453 / 2.0**52)  # type: ignore[return-value]

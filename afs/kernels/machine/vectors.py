@@ -1,8 +1,10 @@
-"""Vectors of 32 integers for Numba. LLVM maps them onto whatever registers the processor has.
+"""Vectors of 32 integers or 32-bit floats for Numba. LLVM maps them onto the processor's registers.
 
-They support +, -, *, |, & and comparisons; a plain integer on the right stands for 32 copies of itself.
+They support +, -, * and comparisons, integers also | and &, and floats /. A plain number on the right
+stands for 32 copies of itself. Floats are never fused or reordered, so all processors agree on every bit.
 """
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
@@ -19,18 +21,30 @@ Vector: TypeAlias = Any
 
 
 class VectorType(types.Type):
-    def __init__(self, bits: int) -> None:
-        self.bits = bits
-        super().__init__(f"Vector(i{bits})")
+    def __init__(self, bits: int, real: bool = False) -> None:
+        self.element = ir.FloatType() if real else ir.IntType(bits)
+        super().__init__(f"Vector({self.element})")
 
 
 @register_model(VectorType)
 class VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: VectorType) -> None:
-        super().__init__(manager, kind, ir.VectorType(ir.IntType(kind.bits), LANES))
+        super().__init__(manager, kind, ir.VectorType(kind.element, LANES))
 
 
-MASK = VectorType(1)
+MASK, REALS = VectorType(1), VectorType(32, real=True)
+
+
+def _like(pointer: Any, other: Any) -> VectorType:
+    return REALS if pointer.dtype == types.float32 else VectorType(pointer.dtype.bitwidth)
+
+
+def _is_real(vector: Any) -> bool:
+    return isinstance(vector.type.element, ir.FloatType)
+
+
+def _compare(builder: Any, sign: str, first: Any, second: Any) -> Any:
+    return (builder.fcmp_ordered if _is_real(first) else builder.icmp_signed)(sign, first, second)
 
 
 def shuffle(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
@@ -41,13 +55,16 @@ def shuffle(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
 def _spread(builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(value.type, ir.VectorType):
         return value
-    resize = builder.trunc if value.type.width > kind.element.width else builder.sext
+    if isinstance(kind.element, ir.FloatType):
+        resize = builder.sitofp if isinstance(value.type, ir.IntType) else builder.fptrunc
+    else:
+        resize = builder.trunc if value.type.width > kind.element.width else builder.sext
     single = builder.insert_element(kind(None), resize(value, kind.element), cgutils.int32_t(0))
     return shuffle(builder, single, single, [0] * kind.count)
 
 
 def maximum(builder: Any, first: Any, second: Any) -> Any:
-    return builder.select(builder.icmp_signed(">", first, second), first, second)
+    return builder.select(_compare(builder, ">", first, second), first, second)
 
 
 def read(builder: Any, kind: Any, pointer: Any, offset: Any) -> Any:
@@ -69,14 +86,19 @@ def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
     lower_builtin(symbol, VectorType, types.Any)(lower)
 
 
+def _arithmetic(name: str) -> Callable[..., Any]:
+    return lambda builder, left, right: getattr(builder, "f" * _is_real(left) + name)(left, right)
+
+
 for _name in ("add", "sub", "mul", "or_", "and_"):
-    _define(getattr(operator, _name), getattr(ir.IRBuilder, _name))
-    _define(getattr(operator, "i" + _name.rstrip("_")), getattr(ir.IRBuilder, _name))
+    _define(getattr(operator, _name), _arithmetic(_name))
+    _define(getattr(operator, "i" + _name.rstrip("_")), _arithmetic(_name))
+_define(operator.truediv, ir.IRBuilder.fdiv)
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _define(getattr(operator, _name), lambda builder, a, b, s=_sign: builder.icmp_signed(s, a, b), MASK)
+    _define(getattr(operator, _name), lambda builder, a, b, s=_sign: _compare(builder, s, a, b), MASK)
 
 
-@primitive(lambda pointer, offset: VectorType(pointer.dtype.bitwidth))
+@primitive(_like)
 def load(builder: Any, result: Any, pointer: Any, offset: Any) -> Any:
     return read(builder, result, pointer, offset)
 
@@ -86,13 +108,13 @@ def store(builder: Any, result: Any, pointer: Any, offset: Any, vector: Any) -> 
     write(builder, pointer, offset, vector)
 
 
-@primitive(lambda pointer, value: VectorType(pointer.dtype.bitwidth))
+@primitive(_like)
 def filled(builder: Any, result: Any, pointer: Any, value: Any) -> Any:
     """`value` in every lane, with the element type of `pointer`."""
     return _spread(builder, result, value)
 
 
-@primitive(lambda pointer, offset: VectorType(pointer.dtype.bitwidth))
+@primitive(_like)
 def alternating(builder: Any, result: Any, pointer: Any, offset: Any) -> Any:
     """The element at `offset` in the even lanes, and the next one in the odd lanes."""
     pair = ir.IntType(2 * result.element.width)
@@ -103,22 +125,35 @@ def alternating(builder: Any, result: Any, pointer: Any, offset: Any) -> Any:
     return builder.bitcast(pairs, result)
 
 
-@primitive(lambda pointer, first: VectorType(pointer.dtype.bitwidth))
+@primitive(_like)
 def counting(builder: Any, result: Any, pointer: Any, first: Any) -> Any:
     """first, first + 1, ... with the element type of `pointer`."""
     return builder.add(_spread(builder, result, first), result(list(range(LANES))))
 
 
-@primitive(lambda pointer, vector: VectorType(pointer.dtype.bitwidth))
+@primitive(_like)
 def widened(builder: Any, result: Any, pointer: Any, vector: Any) -> Any:
     """`vector`, read as unsigned, with the element type of `pointer`."""
     return builder.zext(vector, result)
 
 
-@primitive(lambda pointer, vector: VectorType(pointer.dtype.bitwidth))
+@primitive(_like)
 def extended(builder: Any, result: Any, pointer: Any, vector: Any) -> Any:
     """`vector`, read as signed, with the element type of `pointer`."""
     return builder.sext(vector, result)
+
+
+@primitive(lambda vector: REALS)
+def as_reals(builder: Any, result: Any, vector: Any) -> Any:
+    return builder.sitofp(vector, result)
+
+
+@primitive(lambda vector: REALS)
+def rough_exp(builder: Any, result: Any, vector: Any) -> Any:
+    """e to a power from -80 to 80, straight between powers of two. Unlike libm's, it is the same anywhere."""
+    scaled = builder.fmul(vector, result([2**23 / math.log(2)] * LANES))
+    whole = ir.VectorType(cgutils.int32_t, LANES)
+    return builder.bitcast(builder.add(builder.fptosi(scaled, whole), whole([127 << 23] * LANES)), result)
 
 
 @primitive(lambda first, second: first)
@@ -128,7 +163,8 @@ def larger(builder: Any, result: Any, first: Any, second: Any) -> Any:
 
 @primitive(lambda first, second: first)
 def smaller(builder: Any, result: Any, first: Any, second: Any) -> Any:
-    return builder.select(builder.icmp_signed("<", first, second), first, second)
+    second = _spread(builder, result, second)
+    return builder.select(_compare(builder, "<", first, second), first, second)
 
 
 @primitive(lambda mask, chosen, other: chosen)
@@ -146,6 +182,21 @@ def within(builder: Any, result: Any, vector: Any, span: Any) -> Any:
 def bits_of(builder: Any, result: Any, mask: Any) -> Any:
     """A mask as an integer, with lane 0 as its lowest bit."""
     return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), result)
+
+
+@primitive(lambda bits: MASK)
+def mask_of(builder: Any, result: Any, bits: Any) -> Any:
+    """The inverse of `bits_of`."""
+    return builder.bitcast(builder.trunc(bits, ir.IntType(LANES)), result)
+
+
+@primitive(lambda vector: types.float32)
+def real_total(builder: Any, result: Any, vector: Any) -> Any:
+    """The sum of the lanes, added in one fixed order."""
+    for half in (16, 8, 4, 2, 1):
+        halves = (shuffle(builder, vector, vector, range(first, first + half)) for first in (0, half))
+        vector = builder.fadd(*halves)
+    return builder.extract_element(vector, cgutils.int32_t(0))
 
 
 @primitive(lambda vector, before: vector)

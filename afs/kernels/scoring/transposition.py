@@ -72,6 +72,13 @@ def transpose(builder: Any, result: Any, table: Any, offsets: Any, target: Any, 
     _store_columns(builder, _fetch(builder, table, offsets), target, stride)
 
 
+@primitive(lambda target, first, second: types.none)
+def add_chunk(builder: Any, result: Any, target: Any, first: Any, second: Any) -> None:
+    """Add 8 columns of two rows."""
+    kind, start = ir.VectorType(target.type.pointee, CHUNK), cgutils.intp_t(0)
+    write(builder, target, start, builder.add(*(read(builder, kind, row, start) for row in (first, second))))
+
+
 @primitive(lambda table, offsets, target, stride, before: before)
 def transpose_sums(
     builder: Any, result: Any, table: Any, offsets: Any, target: Any, stride: Any, before: Any

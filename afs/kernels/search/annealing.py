@@ -106,6 +106,19 @@ def _draw_lane(chain: Chain, n: int, move: Move) -> int:
     return chosen
 
 
+@inline
+def _is_overheated(chain: Chain, move: Move, lane: int) -> bool:
+    """The drawn lane raises the cost, and yet all lanes' energies round to nothing."""
+    now, sweep = chain.now, chain.mover.sweep
+    rise = now.flowtime_weight * (sweep.flowtime[lane] - now.flowtime)
+    if rise + now.tardiness_weight * (sweep.tardiness[lane] - now.tardiness) <= 0:
+        return False
+    lane = move.first
+    while lane < move.end and not chain.energy[lane]:
+        lane += 1
+    return lane == move.end
+
+
 @kernel
 def anneal(tables: Tables, chain: Chain, mix: Mix, until: int) -> None:
     """Take steps until none is left, or the chain has spent `until` evaluations."""
@@ -122,10 +135,11 @@ def anneal(tables: Tables, chain: Chain, mix: Mix, until: int) -> None:
             _archive_gains(chain, n, move)
             continue
         lane = _draw_lane(chain, n, move)
+        climbs = lane >= 0 and (chain.energy[lane] > 0 or (mix.wary and _is_overheated(chain, move, lane)))
         if lane >= 0:
             write_move(mover.current, mover, n, move, lane)
             now.flowtime, now.tardiness = mover.sweep.flowtime[lane], mover.sweep.tardiness[lane]
         # Whatever the shop's units, the temperature settles where the wanted share of steps climbs.
-        change = 1 - GAIN if lane >= 0 and chain.energy[lane] > 0 else 1 + GAIN * now.uphill
+        change = 1 - GAIN if climbs else 1 + GAIN * now.uphill
         now.temperature = min(max(now.temperature * change, COLDEST), HOTTEST)
         now.uphill -= now.uphill * now.cooling

@@ -21,6 +21,8 @@ class Mix(NamedTuple):
     reversals: float  # of the blocks
     picks: int  # at most so many blocks are drawn, and the one whose removal saves most setup is moved
     links: Buffer  # (n + 1, n) one number for the setups between two jobs
+    batches: float = 0.0  # of the insertions: a block of any length between two long setups
+    wary: bool = False  # cool a chain so hot that no move of a sweep shows as a climb
 
 
 class Mover(NamedTuple):
@@ -65,13 +67,33 @@ def _pick_block(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
 
 
 @inline
+def _pick_batch(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
+    """From a long setup, or from anywhere, on to a setup that is nearly as long; forward or backward."""
+    rng, current, links = mover.rng, mover.current, mix.links
+    edge, longest = 0, -1
+    for _ in range(1 + below(rng, 2 * mix.picks)):
+        place = below(rng, n)
+        setup = links[(current[place - 1] if place else n) * n + current[place]] + 0
+        if setup > longest:
+            edge, longest = place, setup
+    enough, way = longest * (0.3 + uniform(rng)), 1 if not edge or below(rng, 2) else -1
+    if not below(rng, 4):  # splits a batch
+        edge = below(rng, n - 1) + 1
+    other = edge + way
+    while 0 < other < n and links[current[other - 1] * n + current[other]] < enough:
+        other += way
+    return min(edge, other), abs(other - edge)
+
+
+@inline
 def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
     n, rng, current = tables.n, mover.rng, mover.current
     if n > 2 and uniform(rng) < mix.swaps:
         place = below(rng, n - 2)
         sweep_swaps(tables, mover.sweep, current, place)
         return Move(place, 0, place + 2 + SWAP_LANE, n + SWAP_LANE, -1)
-    place, size = _pick_block(mover, mix, n)
+    batch = n > 2 and mix.batches > 0 and uniform(rng) < mix.batches
+    place, size = _pick_batch(mover, mix, n) if batch else _pick_block(mover, mix, n)
     turned, length = size > 1 and uniform(rng) < mix.reversals, n - size
     for index in range(size):
         mover.block[index] = current[place + (size - 1 - index if turned else index)]
