@@ -19,7 +19,7 @@ USUAL = ["speed", "avx2", "limit", "startup", "large", "exact", "scaling"]
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run it on an idle machine.")
     parser.add_argument(
-        "parts", nargs="*", help=f"{', '.join(USUAL)} (the default), and quality (20 minutes)"
+        "parts", nargs="*", help=f"{', '.join(USUAL)} (the default), quality, kinds, rivals and pace"
     )
     parser.add_argument("--public", type=Path, metavar="DIR", help="also solve the public instances there")
     parser.add_argument("--seconds", type=float, default=1.0, help="for each rate (default: 1)")
@@ -33,7 +33,8 @@ def main() -> None:
         "exact": quality.against_exact,
         "scaling": scaling.measure,
         "pace": lambda: pace.measure(options.seconds),
-        "quality": lambda: quality.against_baseline(NAMES),
+        "quality": lambda: quality.against_long_runs(NAMES),
+        "kinds": quality.on_other_kinds,
     }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(parts)}")
@@ -43,7 +44,7 @@ def main() -> None:
     for name in chosen:
         print(f"\n## {name}\n", flush=True)
         if (table := parts[name]()) is not None:
-            print(table.to_string(float_format=lambda value: f"{value:,.2f}".removesuffix(".00"), na_rep=""))
+            print(table.to_string(float_format=lambda value: f"{value:,.3f}".removesuffix(".000"), na_rep=""))
 
 
 def speed_with_avx2(seconds: float) -> None:

@@ -1,36 +1,66 @@
-"""The default algorithm's fronts, against the plain C++ and against proven ones."""
+"""The default algorithm's fronts, against the plain C++, the Pareto search and proven ones."""
 
 from collections.abc import Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import afs
 from afs import measures
 from benchmarks import baseline
+from benchmarks.kinds import KINDS, shop_of
 
 PAPER_SECONDS = 0.110  # for each job and part machine
 SEEDS = range(1, 4)
+KIND_TIMES = {(40, 5): (0.1, 1, 10), (150, 10): (0.1, 3, 30)}  # CPU seconds, by size
 
 
-def against_baseline(names: Sequence[str]) -> pd.DataFrame:
-    """One run of the C++ NSGA2-IG in the paper's time, against single runs of ours in a hundredth of it."""
+def against_long_runs(names: Sequence[str]) -> pd.DataFrame:
+    """Our hypervolume in a small part of the paper's time, over that of one run of a rival in all of it."""
     rows = {}
     for shop in map(afs.named, names):
-        seconds = round(PAPER_SECONDS * shop.n * shop.m, 3)
+        seconds, part = round(PAPER_SECONDS * shop.n * shop.m, 3), 100 if shop.n >= 100 else 10
         plain = baseline.run(shop, "nsga2_ig", seconds, reuse=True)
-        ratios = []
-        for seed in SEEDS:
-            front = afs.solve(shop, seconds=seconds / 100, seed=seed, progress=False).objectives
-            corner = measures.reference_point([front, plain.front])
-            ratios.append(measures.hypervolume(front, corner) / measures.hypervolume(plain.front, corner))
-        rows[f"{shop.n} × {shop.m}"] = {
-            "C++ seconds": seconds,
-            "hypervolume ratio, median": np.median(ratios),
-            "least": min(ratios),
-            "100,000 n evaluations, % of the C++'s": 100 * 100_000 * shop.n / plain.evaluations,
-        }
+        row = {("paper's time", "s"): seconds}
+        for title, rival, time in (
+            ("C++ NSGA2-IG, in 1/1000", plain.front, seconds / 1000),
+            ("pareto_search, in 1/10 or 1/100", _long_pareto_search(shop, seconds), seconds / part),
+        ):
+            ratios = [ratio(front_in(shop, time, seed), rival) for seed in SEEDS]
+            row |= {(title, "median"): np.median(ratios), (title, "least"): min(ratios)}
+        row["100,000 n evaluations", "% of the C++'s"] = 100 * 100_000 * shop.n / plain.evaluations
+        rows[f"{shop.n} × {shop.m}"] = row
     return pd.DataFrame(rows).T.rename_axis("size")
+
+
+def on_other_kinds() -> pd.DataFrame:
+    """The hypervolume of `pareto_search` over ours, in the same time."""
+    rows: dict[str, dict[tuple[str, str], float]] = {kind: {} for kind in KINDS}
+    for kind, ((n, m), times) in product(KINDS, KIND_TIMES.items()):
+        shop = shop_of(kind, n, m, seed=n + m)
+        for time in times:
+            rival = front_in(shop, time, 1, "pareto_search")
+            rows[kind][f"{n} × {m}", f"{time:g} s"] = ratio(rival, front_in(shop, time, 1))
+    return pd.DataFrame(rows).T
+
+
+def front_in(shop: afs.Instance, seconds: float, seed: int, algorithm: str = "beam_search") -> NDArray[Any]:
+    return afs.solve(shop, algorithm, cpu_seconds=seconds, seed=seed, progress=False).objectives
+
+
+def ratio(front: NDArray[Any], other: NDArray[Any]) -> float:
+    corner = measures.reference_point([front, other])
+    return measures.hypervolume(front, corner) / measures.hypervolume(other, corner)
+
+
+def _long_pareto_search(shop: afs.Instance, seconds: float) -> NDArray[Any]:
+    kept = baseline.FOLDER / f"{shop.checksum[:16]}-pareto_search-{seconds:g}.npy"
+    if not kept.exists():
+        np.save(kept, front_in(shop, seconds, 1, "pareto_search"))
+    return np.load(kept)
 
 
 def against_exact(count: int = 8) -> pd.DataFrame:

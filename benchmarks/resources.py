@@ -25,7 +25,7 @@ print(json.dumps([seconds, peak, len(front), *gains]))
 
 def startup() -> pd.DataFrame:
     rows = {}
-    for algorithm in ("pareto_search", "nsga2_ig"):
+    for algorithm in ("beam_search", "nsga2_ig"):
         with tempfile.TemporaryDirectory() as cache:
             seconds = []
             for _ in range(4):

@@ -28,6 +28,7 @@ SHARES = {"beam": (1.0, 0.1), "rounds": (0.02, 0.05), "batches": (0.005, 0.4), "
 LIGHT, HEAVY = 0.4, 1.0  # by `setup_weight`
 ALONE = 20  # times their least share for tours, while the front is one point and flowtime all that counts
 FIRST_TURN = 500  # evaluations for each job, about, which a method must have earned to begin
+RIPE = 500  # after so many times n³ evaluations, the rounds' least share has grown by 1
 BATCH_MOVES = 0.4  # in the mix, where setups are heavy
 
 
@@ -44,9 +45,7 @@ class BeamParameters(Parameters):
 @dataclass
 class Method:
     turns: Iterator[Sequence[Strand]]
-    least_share: float
-    alone_share: float
-    used: float  # evaluations over share; the method with the least goes next
+    used: float = 0.0  # evaluations over share; the method with the least goes next
     gained: float = 0.0
     spent: float = 1.0
 
@@ -59,41 +58,39 @@ class BeamSearch(pareto_search.ParetoSearch):
     Parameters = BeamParameters  # type: ignore[assignment]
 
     def plan(self) -> Iterator[Sequence[Strand]]:
-        methods = self._methods()
+        heavy = min(max((setup_weight(self.simplified) - LIGHT) / (HEAVY - LIGHT), 0.0), 1.0)
+        self.mix = self.mix._replace(batches=BATCH_MOVES * heavy * (self.without != "batches"), wary=True)
+        methods = {
+            "beam": Method(beam_turns(self, self.without)),
+            "rounds": Method(self.rounds()),
+            "batches": Method(batch_turns(self)),
+            "tours": Method(tour_turns(self, self.simplified)),
+        }
+        methods.pop(self.without, None)
+        for name, method in methods.items():
+            method.used = FIRST_TURN * self.problem.n / self._least_share(name, heavy)
         for turn in count(1):
-            method = min(methods, key=lambda method: method.used)
-            before, began = archived_points(self.archive).copy(), self.evaluations
+            name = min(methods, key=lambda name: methods[name].used)
+            method, before, began = methods[name], archived_points(self.archive).copy(), self.evaluations
             yield from iter(method.turns.__next__, END_OF_TURN)
             spent, age = self.evaluations - began, float(self.evaluations)
             # Gains thin out as a run ages, so each is scaled by its age; and recent turns count more.
             if self.without != "earning":
                 method.gained += _gain(before, archived_points(self.archive)) * age * age
                 method.spent += spent * age
-            earned = method.rate / math.fsum([1e-300, *(each.rate for each in methods)])
-            share = method.alone_share if len(archived_points(self.archive)) == 1 else method.least_share
-            method.used += spent / (share + earned)
+            earned = method.rate / math.fsum([1e-300, *(each.rate for each in methods.values())])
+            method.used += spent / (self._least_share(name, heavy) + earned)
             self.iterations = turn
 
-    def _methods(self) -> list[Method]:
-        heavy = min(max((setup_weight(self.simplified) - LIGHT) / (HEAVY - LIGHT), 0.0), 1.0)
-        self.mix = self.mix._replace(batches=BATCH_MOVES * heavy * (self.without != "batches"), wary=True)
-        turns = {
-            "beam": beam_turns(self, self.without),
-            "rounds": self.rounds(),
-            "batches": batch_turns(self),
-            "tours": tour_turns(self, self.simplified),
-        }
-        shares = {name: low + heavy * (high - low) for name, (low, high) in SHARES.items()}
-        return [
-            Method(
-                turns[name],
-                share,
-                share * (ALONE if name == "tours" else 1),
-                FIRST_TURN * self.problem.n / share,
-            )
-            for name, share in shares.items()
-            if name != self.without
-        ]
+    def _least_share(self, name: str, heavy: float) -> float:
+        share = SHARES[name][0] + heavy * (SHARES[name][1] - SHARES[name][0])
+        if (
+            name == "rounds"
+        ):  # given time, annealing finds the points in the front's hollows, which no sum prefers
+            return share + min(self.evaluations / (RIPE * self.problem.n**3), 2.0)
+        if name == "tours" and self.evaluations > self.scored and len(archived_points(self.archive)) == 1:
+            return share * ALONE
+        return share
 
     def warm_up(self) -> None:
         tables = self.problem.tables

@@ -64,6 +64,7 @@ def _usual_times(problem: Problem) -> NDArray[np.float64]:
 def beam_turns(search: Staged, without: str) -> Iterator[Sequence[Strand]]:
     problem, beams = search.problem, new_beams(search.problem, search.seed)
     widest = min(WIDEST, MOST_CELLS // (problem.n + 2 * problem.tables.width))
+    tails = 0 if without == "tails" else TAILS
     learnt: dict[int, Learnt] = {}
     width, pairs = float(FIRST_WIDTH), spread_out(random.Random(search.seed).random())
     for turn in count():
@@ -80,10 +81,7 @@ def beam_turns(search: Staged, without: str) -> Iterator[Sequence[Strand]]:
             beam.prices.now["flowtime_weight"], beam.prices.now["tardiness_weight"] = weight, 1 - weight
             beam.sequence[:] = search.best_for(weights)[1]
             merge(problem.n, beam.archive, search.archive)
-            lessons, tails = (
-                _recall(beam, learnt, rungs[-1]) * (without != "learning"),
-                TAILS * (without != "tails"),
-            )
+            lessons = _recall(beam, learnt, rungs[-1]) * (without != "learning")
             beam.now["steps_left"], beam.now["tails"], beam.now["afresh"] = lessons + 1 + tails, tails, 1
             for kind, share in WIDTHS.items():
                 beam.now[kind] = max(NARROWEST, int(width * share))

@@ -51,7 +51,7 @@ def dispatched(shop: OneMachine) -> Buffer:
 def setup_weight(shop: OneMachine) -> float:
     """What a careless order loses to setups, as a multiple of what a careful one takes in all."""
     n, links = len(shop.times), shop.links[:-1][:256]
-    others = np.where(np.eye(*links.shape, dtype=bool), LONGEST_LINK, links)
+    others = np.where(np.arange(n) == np.arange(len(links))[:, None], LONGEST_LINK, links)
     careful = int(others.min(axis=1).sum(dtype=np.int64)) / len(links)
     careless = int(links.sum(dtype=np.int64)) / len(links) / max(1, n - 1)
     return max(0.0, careless - careful) / (careful + math.fsum(shop.times) / n + 1)

@@ -92,7 +92,7 @@ def _do(checkout: Path, options: argparse.Namespace) -> int:
     runs = [run for design in designs.values() for run in design]
     print("Checking which runs are stored. The first time, this compiles the kernels.", flush=True)
     # One algorithm for each set of kernels.
-    compile_side_by_side(["nsga2_ig", "pareto_search", "grasp", "exact"], options.workers)
+    compile_side_by_side(["beam_search", "nsga2_ig", "grasp", "exact"], options.workers)
     record = {each.name: entry(each.defaults, designs[each.name]) for each in notebooks}
     if out == checkout and not options.publish and (edits := _edits(record)):
         told = f"This is not the published design: {'; '.join(edits)}."

@@ -1,6 +1,6 @@
 """Each part of the Pareto search does what docs/algorithms.md says of it."""
 
-from collections import Counter
+from collections import Counter, namedtuple
 from itertools import islice
 
 import numpy as np
@@ -11,7 +11,7 @@ import afs
 from afs import measures
 from afs.algorithms.base import Problem, Start
 from afs.algorithms.one_machine import as_one_machine, mix_for
-from afs.algorithms.pareto_search import ParetoParameters, ParetoSearch, Stage
+from afs.algorithms.pareto_search import ParetoParameters, ParetoSearch
 from afs.kernels.machine.rng import new_rng
 from afs.kernels.scoring.archive import archived, archived_points, fill, merge, new_archive
 from afs.kernels.search.annealing import anneal, new_chain
@@ -168,7 +168,7 @@ def test_a_chain_starts_from_the_best_point_for_its_leaning_and_cools():
     search = begin(shop)
     search.advance(100_000)
     front = search.problem.score(search.sequences())
-    search._begin(Stage([1, 0, 0.5], 1000, 0.3, 2.0))
+    search.annealing([1, 0, 0.5], 1000, 0.3, 2.0)
     scaled = (front - front.min(axis=0)) / np.ptp(front, axis=0)
     middle = scaled.sum(axis=1).argmin()
     assert 0 < middle < len(front) - 1
@@ -185,12 +185,14 @@ def test_a_chain_starts_from_the_best_point_for_its_leaning_and_cools():
 
 def test_chains_draw_their_own_random_numbers():
     search = begin()
-    search._begin(Stage([0] * 4, 10, 0, 0))
+    search.annealing([0] * 4, 10, 0, 0)
     assert len({int(chain.mover.rng[0]) for chain in search.chains}) == 4
 
 
 def test_rounds_grow_in_length_and_heat_and_then_in_chains():
-    hot, spread, polish = (list(islice(begin().stages, first, 45, 3)) for first in range(3))
+    search = begin()
+    search.annealing = namedtuple("Stage", "leanings steps uphill fall")
+    hot, spread, polish = (list(islice(search.rounds(), first, 60, 4)) for first in range(3))
     assert [stage.steps for stage in hot] == pytest.approx(
         [min(300 * 1.7**turn, 50 * 30**2) for turn in range(15)]
     )
