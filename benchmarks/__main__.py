@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import limit, pace, public, quality, resources, scaling, speed
+from benchmarks import limit, pace, public, quality, resources, rivals, scaling, speed
 
 SIZES = ((30, 5), (30, 20), (50, 10), (80, 5), (100, 10), (100, 20), (200, 5), (200, 20))
 NAMES = [f"validation-{n}x{m}-01" for n, m in SIZES]
@@ -35,6 +35,7 @@ def main() -> None:
         "pace": lambda: pace.measure(options.seconds),
         "quality": lambda: quality.against_long_runs(NAMES),
         "kinds": quality.on_other_kinds,
+        "rivals": rivals.measure,
     }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(parts)}")

@@ -1,11 +1,13 @@
 """The benchmarks compare like with like. How fast anything is, is not tested."""
 
 import shutil
+from itertools import permutations
 
+import numpy as np
 import pytest
 
 import afs
-from benchmarks import baseline, public, speed
+from benchmarks import baseline, cp_sat, public, rivals, speed, two_phase
 
 
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
@@ -31,3 +33,21 @@ def test_public_formats_are_read_as_special_cases(tmp_path):
     assert table.loc["late", ["found", "difference"]].tolist() == [(11 + 5) + (34 - 30), 1]
     assert table.loc["tour", "found"] == 1 + (1 + 5)
     assert table.loc["mean", "gap, %"] == pytest.approx(-99.3)
+
+
+def test_the_two_phase_rival_finds_a_proven_front():
+    shop = afs.generate(8, 3, 1)
+    two_phase.solve(shop, 0)
+    assert rivals.front_of(shop, "two_phase", 0.5).tolist() == afs.solve(shop, "exact").objectives.tolist()
+
+
+@pytest.mark.parametrize("free", [[0, 1, 2, 3], [6, 1, 4, 5]])
+def test_the_cp_sat_model_finds_the_best_rearrangement(free, monkeypatch):
+    monkeypatch.setattr(cp_sat, "PATIENCE", 60)
+    shop, orders = afs.generate(7, 3, 2), np.tile(range(7), (24, 1))
+    orders[:, free] = list(permutations(free))
+    found = cp_sat.rearranged(shop, list(range(7)), free, (2, 3))
+    assert found in orders.tolist()
+    assert np.dot(afs.evaluate(shop, found), (2, 3)) == min(
+        np.dot(afs.evaluate(shop, each), (2, 3)) for each in orders
+    )

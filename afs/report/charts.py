@@ -33,7 +33,7 @@ def by_jobs(panels: Mapping[str, pd.DataFrame]) -> Figure:
                 ax.fill_between(means.index, means["low"], means["high"], facecolor=COLOURS[name], alpha=0.18)
         ax.set(title=title, xlabel="jobs in the shop", xticks=means.index)
     axes[0].set(ylabel="trade-offs missed, H* (%)\nlower is better", ylim=0)
-    _legend(figure, _looks(dict.fromkeys(name for table in panels.values() for name in table)))
+    add_key(figure, looks(dict.fromkeys(name for table in panels.values() for name in table)))
     return figure
 
 
@@ -107,7 +107,7 @@ def beside_the_paper(ours: pd.DataFrame, paper: pd.DataFrame, measure: str, alph
     name_places(ax, [LABELS[name] for name in names])
     ax.grid(visible=False, axis="x")
     ax.set(ylabel=f"{MEASURES[measure]} (%), lower is better", ylim=0)
-    _legend(ax.figure.figure, _sides("none", "none"))
+    add_key(ax.figure.figure, _sides("none", "none"))
     return ax.figure.figure
 
 
@@ -127,7 +127,7 @@ def trends(gaps: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
         axes[0].set_ylabel(f"points of {MEASURES[measure]} behind NSGA2-IG")
         axes[0].set_ylim(bottom=min(0, axes[0].dataLim.ymin - 1, axes[1].dataLim.ymin - 1))
     names = dict.fromkeys(name for table in sides.values() for name in table)
-    _legend(figure, _looks(names) | _sides("-", "--"))
+    add_key(figure, looks(names) | _sides("-", "--"))
     return figure
 
 
@@ -143,7 +143,7 @@ def readings(rows: Mapping[str, pd.DataFrame], alpha: float) -> Figure:
     ax.axhspan(-0.5, 0.5, color="#F2F2F2", zorder=0)
     ax.set_yticks(range(len(rows)), rows)
     ax.set(xlabel="H* (%) with its bootstrap interval, lower is better", xlim=0, ylim=(len(rows) - 0.5, -0.5))
-    _legend(ax.figure.figure, _looks(names))
+    add_key(ax.figure.figure, looks(names))
     return ax.figure.figure
 
 
@@ -167,7 +167,7 @@ def _intervals(samples: Mapping[float, pd.Series], alpha: float = 0.05) -> pd.Da
     return pd.DataFrame([stats.interval(own, alpha=alpha) for own in samples.values()], list(samples))
 
 
-def _looks(names: Mapping[str, None] | list[str]) -> dict[str, Line2D]:
+def looks(names: Mapping[str, None] | list[str]) -> dict[str, Line2D]:
     return {LABELS[name]: Line2D([], [], color=COLOURS[name], marker=MARKERS[name]) for name in names}
 
 
@@ -178,7 +178,7 @@ def _sides(our_line: Any, their_line: Any) -> dict[str, Line2D]:
     }
 
 
-def _legend(figure: Figure, handles: Mapping[str, Line2D]) -> None:
+def add_key(figure: Figure, handles: Mapping[str, Line2D]) -> None:
     # Labels are filled in afterwards, since matplotlib drops those that start with an underscore.
     legend = figure.legend(handles.values(), "-" * len(handles), loc="outside upper center", ncols=5)
     for text, label in zip(legend.get_texts(), handles, strict=True):
