@@ -10,6 +10,7 @@ TIMES, SETUPS = ("parts", "transport", "assembly"), ("part_setups", "transport_s
 KINDS = (
     "paper",
     "families",
+    "forbidden",
     "no setups",
     "loose",
     "tight",
@@ -35,6 +36,8 @@ def shop_of(kind: str, n: int, m: int, seed: int) -> afs.Instance:
             for name in SETUPS:
                 between = rng.integers(40, 200, (*shop[name].shape[:-2], count + 1, count + 1))
                 shop[name] = (between * (1 - np.eye(count + 1, dtype=int)))[..., family[:, None], family[:-1]]
+        case "forbidden":  # one changeover in ten is marked as never to be made
+            shop["part_setups"][:, rng.random((n + 1, n)) < 0.1] = 9999
         case "no setups":
             shop = {**{name: shop[name] for name in TIMES}, "due": shop["due"] * 2 // 3}
         case "loose":

@@ -28,6 +28,7 @@ FIRST_LESSONS, NEW_LESSONS, MORE_LESSONS = 10, 6, 3  # without prices, with a ne
 NEIGHBOURS_SAY, OWN_SAY = 2, 40  # at most so many lessons are carried over with such prices
 RUNGS = 8  # weights with prices of their own
 STREAMS = 300, 301  # of random numbers
+FAR_ABOVE = 4  # times the median setup
 LEAST_WEIGHT = 0.002
 ENDS_EVERY = 5  # turns
 POLISH = 0.03  # evaluations, for each one of the beams
@@ -55,7 +56,11 @@ def _usual_times(problem: Problem) -> NDArray[np.float64]:
     """By column and job. The sums are of integers, so that every NumPy gives the same."""
     rows, n = problem.tables.rows[:, :, : problem.tables.columns], problem.n
     sample = rows[:: n // 32 + 1]
-    usual = sample.sum(axis=0, dtype=np.int64).T // len(sample)
+    least = sample.min(axis=0).astype(np.int64)
+    # A setup far above the median, such as 9999 for "never", will not be paid, and must not count.
+    excess = (sample[:, :32] - least[:32]).reshape(-1, sample.shape[2])
+    median = np.partition(excess, len(excess) // 2, axis=0)[len(excess) // 2]
+    usual = np.minimum(sample, least + FAR_ABOVE * median).sum(axis=0).T // len(sample)
     centred = usual - usual.sum(axis=1, keepdims=True) / n
     centred[DUE] = rows[n, :, DUE]
     return centred

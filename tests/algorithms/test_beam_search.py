@@ -22,7 +22,7 @@ def lead(kind, n, evaluations, rival):
     return ours / theirs
 
 
-@pytest.mark.parametrize("kind", ["paper", "no setups", "tight", "skewed", "families"])
+@pytest.mark.parametrize("kind", ["paper", "no setups", "tight", "skewed", "families", "forbidden"])
 def test_it_leads_the_pareto_search(kind):
     assert lead(kind, 80, 2e6, {"algorithm": "pareto_search"}) > 1.02
 
