@@ -105,9 +105,12 @@ def ladder_found(ladder: pd.DataFrame) -> str:
     factors = ladder["ms"].max() / enough.groupby("n")["ms"].min()
     if factors.empty:
         return "At no size does the beam search reach what the best of the others has in its longest runs."
-    sizes = (f"1/{factor:.3g} of it at {listing(own.index)} jobs" for factor, own in factors.groupby(factors))
+    sizes = (
+        f"{f'1/{factor:.3g} of that time' if factor > 1 else 'the same time'} at {listing(own.index)} jobs"
+        for factor, own in factors.groupby(factors)
+    )
     return (
-        f"What the best of the others reaches in the longest time, the beam search has in {listing(sizes)}."
+        f"What the best of the others reaches in its longest runs, the beam search has in {listing(sizes)}."
     )
 
 
