@@ -27,7 +27,8 @@ def front_of(shop: afs.Instance, algorithm: str, seconds: float) -> NDArray[Any]
 
 
 def measure() -> pd.DataFrame:
-    rows, shops = [], list(map(afs.named, NAMES))
+    rows: list[tuple[Any, ...]] = []
+    shops = list(map(afs.named, NAMES))
     for shop in shops:
         two_phase.solve(shop, 0)  # compiles for this shop's integer types
     for (algorithm, seconds), shop in product(ENTRIES[::-1], shops[::-1]):

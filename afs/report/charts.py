@@ -23,7 +23,7 @@ _GREY = "#555555"
 
 def by_jobs(panels: Mapping[str, pd.DataFrame]) -> Figure:
     """Mean H* against n, with a band where a table has instances to resample."""
-    figure = new_figure(2.2 + 2.6 * len(panels), 3.2)
+    figure = new_figure(max(8, 2.2 + 2.6 * len(panels)), 3.2)
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (title, table) in zip(axes, panels.items(), strict=True):
         for name in table:
