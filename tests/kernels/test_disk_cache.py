@@ -84,4 +84,4 @@ def test_a_disabled_compiler_is_named(algorithm):
     env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run(command, cwd=root, env=env, capture_output=True, text=True)
     assert done.returncode == 1
-    assert done.stderr.startswith("afs: error: NUMBA_DISABLE_JIT is set")
+    assert done.stderr.splitlines()[-1].startswith("afs: error: NUMBA_DISABLE_JIT is set")
