@@ -67,6 +67,7 @@ def rearranged(shop: afs.Instance, order: list[int], free: list[int], weights: t
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = PATIENCE, 1
     solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     solver.parameters.cp_model_presolve = False
+    solver.parameters.catch_sigint_signal = False  # it would leave Python without its handler
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return order
     return [next(job for job, chosen in here.items() if solver.value(chosen)) for here in at]
