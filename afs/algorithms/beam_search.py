@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms import pareto_search
-from afs.algorithms.base import Parameters
 from afs.algorithms.beams import beam_turns, new_beams
 from afs.algorithms.clusters import batch_turns, new_tours, tour_turns
 from afs.algorithms.one_machine import setup_weight
@@ -33,13 +32,8 @@ BATCH_MOVES = 0.4  # in the mix, where setups are heavy
 
 
 @dataclass(frozen=True)
-class BeamParameters(Parameters):
-    without: str = "nothing"
-
-    def checked(self, n: int) -> "BeamParameters":
-        if not isinstance(self.without, str) or self.without not in PARTS:
-            raise ValueError(f"without must be one of {', '.join(PARTS)}, not {self.without!r}")
-        return self
+class BeamParameters(pareto_search.ParetoParameters):
+    parts = PARTS
 
 
 @dataclass
@@ -55,7 +49,7 @@ class Method:
 
 
 class BeamSearch(pareto_search.ParetoSearch):
-    Parameters = BeamParameters  # type: ignore[assignment]
+    Parameters = BeamParameters
 
     def plan(self) -> Iterator[Sequence[Strand]]:
         heavy = min(max((setup_weight(self.simplified) - LIGHT) / (HEAVY - LIGHT), 0.0), 1.0)
@@ -84,9 +78,8 @@ class BeamSearch(pareto_search.ParetoSearch):
 
     def _least_share(self, name: str, heavy: float) -> float:
         share = SHARES[name][0] + heavy * (SHARES[name][1] - SHARES[name][0])
-        if (
-            name == "rounds"
-        ):  # given time, annealing finds the points in the front's hollows, which no sum prefers
+        # Given time, annealing finds the points in the front's hollows, which no sum prefers.
+        if name == "rounds":
             return share + min(self.evaluations / (RIPE * self.problem.n**3), 2.0)
         if name == "tours" and self.evaluations > self.scored and len(archived_points(self.archive)) == 1:
             return share * ALONE

@@ -6,6 +6,7 @@ Each round is longer than the last, so the search needs no knowledge of its budg
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from afs.algorithms.base import Parameters, Problem, Start
 from afs.algorithms.one_machine import as_one_machine, dispatched, mix_for
@@ -29,11 +30,12 @@ PARTS = {
 
 @dataclass(frozen=True)
 class ParetoParameters(Parameters):
+    parts: ClassVar[tuple[str, ...]] = tuple(PARTS)
     without: str = "nothing"
 
     def checked(self, n: int) -> "ParetoParameters":
-        if not isinstance(self.without, str) or self.without not in PARTS:
-            raise ValueError(f"without must be one of {', '.join(PARTS)}, not {self.without!r}")
+        if not isinstance(self.without, str) or self.without not in self.parts:
+            raise ValueError(f"without must be one of {', '.join(self.parts)}, not {self.without!r}")
         return self
 
 
