@@ -36,6 +36,8 @@ SHOPS = {
     "tiny": random_shop(["a", "b"], ["part a"], 10**9),
     "times like the names": afs.Instance([[0], [1]], due=[0, 1], assembly_setups=[[0, 1]] * 3),
     "delimiters": afs.Instance([[1]], due=[1], jobs=["a;b;c;d;e;f;g;h;i;j;k;l"]),
+    "machines named like amounts": random_shop(["a", "b"], ["weight", "cost", "part €"]),
+    "jobs named like titles": random_shop(["job", "due", "x"], ["part 1"]),
     "no setups": afs.Instance([[1, 2]], due=[5]),
 }
 
@@ -46,6 +48,23 @@ def test_round_trip(tmp_path, kind, files):
     paths = [tmp_path / name for name in files]
     afs.write(SHOPS[kind], *paths)
     assert afs.read(*paths) == SHOPS[kind]
+
+
+@pytest.mark.filterwarnings("ignore::afs.files.ShopFileWarning")
+@pytest.mark.parametrize("seed", range(60))
+def test_round_trip_of_names_made_of_words_that_the_reader_knows(tmp_path, seed):
+    known = "cost kg time setup family job part weight no start any from to rows due min h (h) total 1 1:30"
+    random = np.random.default_rng(seed)
+
+    def names(prefix):
+        return list(
+            dict.fromkeys(prefix + " ".join(random.choice(known.split(), size)) for size in (1, 1, 2))
+        )
+
+    shop = random_shop(names(""), names(["", "part ", "Part_"][seed % 3]))
+    paths = [tmp_path / name for name in (["shop.xlsx"] if seed % 2 else ["jobs.csv", "setups.csv"])]
+    afs.write(shop, *paths)
+    assert afs.read(*paths) == shop
 
 
 def test_write_neither_drops_setups_nor_overwrites(tmp_path):

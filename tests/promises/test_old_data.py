@@ -60,6 +60,43 @@ def test_instances_keep_their_checksums():
     assert [afs.named(name).checksum for name in listed["instance"]] == listed["sha256"].tolist()
 
 
+@pytest.mark.parametrize(
+    ("machines", "first", "due", "notice"),
+    [
+        (["part weight", "part saw"], [3, 4], [9, 8], "'part weight'.* is read as a machine"),
+        (["part cost", "part size"], [3, 4], [9, 8], "'part (cost|size)'.* is read as a machine"),
+        (["Part", "Part saw"], [410233, 410587], [9, 8], "'Part'.* is read as a machine"),
+        (["part_saw_min", "part_mill_h"], [3, 4], [9, 8], "no time is converted"),
+        (["part (min) saw", "part (h) mill"], [3, 4], [9, 8], "no time is converted"),
+        (["part 1", "part 2"], [3, 4], [20260304, 20260305], "'20260304' is read as a plain number"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*check the due dates")
+def test_no_guess_changes_a_stored_shop_but_each_is_told(tmp_path, machines, first, due, notice):
+    """The text is what the first release saves for these shops."""
+    path = tmp_path / "jobs.csv"
+    header = f"job,{','.join(machines)},transport,assembly,due"
+    path.write_text(f"{header}\n0,{first[0]},5,1,2,{due[0]}\n1,{first[1]},6,1,2,{due[1]}\n")
+    with pytest.warns(afs.files.ShopFileWarning, match=notice):
+        shop = afs.read(path)
+    assert shop == afs.Instance([[first[0], 5], [first[1], 6]], [1, 1], [2, 2], due, machines=machines)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "job,part number,part saw,transport,assembly,due",
+        "job,part #,part saw,transport,assembly,due",
+        "Job,Part weight,part saw,Transport,Assembly,Due",
+        "job,part weight,part saw,assembly,transport,due",
+    ],
+)
+def test_a_table_that_no_release_saves_is_still_guessed_at(tmp_path, titles):
+    (path := tmp_path / "jobs.csv").write_text(f"{titles}\n0,3,5,1,2,9\n1,4,6,1,2,8\n")
+    with pytest.warns(afs.files.ShopFileWarning, match="ignored column"):
+        assert afs.read(path).machines == ("part saw",)
+
+
 @pytest.mark.filterwarnings("error::afs.files.ShopFileWarning", "ignore:.*no job has a due date")
 @pytest.mark.parametrize("name", shops())
 def test_shop_files_read_as_the_shops_that_were_written(name):

@@ -14,18 +14,19 @@ CLEARLY = 3  # times nearer to the start, for one reading of the dates to win ov
 Readings = dict[str | None, Moment]
 
 
-def read_due(times: Times, rows: list[Row], column: int) -> list[float]:
-    """The due date of each row in the shop's unit, or infinity for none."""
+def read_due(times: Times, rows: list[Row], column: int, written: bool) -> list[float]:
+    """The due date of each row in the shop's unit, or infinity for none. `written` ones are never dates."""
     table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
     start = calendar.start.replace(tzinfo=None) if calendar else None
     found = {row.number: moments_in(row.at(column), start) for row in given}
     # Some numbers look like dates by chance, so those count only if most do.
     dated = [row for row in given if found[row.number]]
-    if any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given):
-        due = _dates(times, given, column, found)
-    else:
-        due = _numbers(times, given, column)
+    dates = any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given)
+    if dates and written:
+        remark = "is read as a plain number; if it is a date, give the start and unit options"
+        table.notice(f"{shown(dated[0].at(column))} {remark}", dated[0], column)
+    due = _dates(times, given, column, found) if dates and not written else _numbers(times, given, column)
     if not due:
         table.notice("no job has a due date, so none can be late")
     return [due.get(row.number, math.inf) for row in rows]

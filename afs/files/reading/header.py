@@ -27,12 +27,12 @@ QUANTITY_TITLES = (
 Columns = dict[str, list[int]]
 
 
-def machine_in(title: Cell) -> str:
+def machine_in(title: Cell, written: bool = False) -> str:
     """The machine that a part column stands for: its title, or what follows "part:"."""
     prefix, _, name = str(title).partition(":")
     if prefix.strip().casefold() == "part" and trim(name):
         return name_in(trim(name))
-    return split_unit(name_in(title), suffix=False)[0]
+    return str(title) if written else split_unit(name_in(title), suffix=False)[0]
 
 
 def is_part(title: Cell) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Set
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import filterfalse
 
 from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
@@ -26,6 +27,7 @@ from afs.files.reading.header import (
 from afs.files.reading.stated_units import state_units, unit_column
 from afs.files.reading.totals import job_rows, without_footnotes, without_unused
 from afs.files.reading.vocabulary import FAMILY
+from afs.files.reading.written import is_as_written
 from afs.instance import MAX_JOBS, check_size
 
 
@@ -64,10 +66,11 @@ def read_jobs(table: Table, options: Options, paired: Set[str], leading: Set[str
         "assembly",
         *(role for role in titles if role in options.columns or role == "quantity"),
     ]
+    written = is_as_written(table, options)
     rows = without_footnotes(table, body(table, header, columns, required, options))
     if "part" not in options.columns:
-        columns["part"] = _part_columns(table, header, rows[:200], columns, leading)
-    machines = _machines(table, header, columns, options)
+        columns["part"] = _part_columns(table, header, rows[:200], columns, leading, written)
+    machines = _machines(table, header, columns, options, written)
     job, transport, assembly, due, quantity = (
         columns[role][0] if role in columns else None
         for role in ("job", "transport", "assembly", "due", "quantity")
@@ -77,7 +80,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], leading: Set[str
     rows = without_unused(table, rows, job, timed)
     if len(rows) > 2 * MAX_JOBS:  # no number of totals rows explains these, so parse none of them
         _check_size(table, len(rows), len(machines))
-    times = _times(table, header, rows, columns, timed, options)
+    times = _times(table, header, rows, columns, timed, options, written)
     rows = job_rows(times, rows, job, timed)
     if not rows:
         raise table.error("there are no jobs below the header", header)
@@ -106,7 +109,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], leading: Set[str
         skips=[[time is None for time in row[:-2]] for row in work],
         transport=[row[-2] or 0.0 for row in work],
         assembly=[row[-1] or 0.0 for row in work],
-        due=[math.inf] * len(rows) if due is None else read_due(times, rows, due),
+        due=[math.inf] * len(rows) if due is None else read_due(times, rows, due, written),
         unit=times.unit,
         part_units=set(map(times.stated.get, columns["part"])),
         with_unit={str(header.at(column)) for column in times.stated},
@@ -115,7 +118,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], leading: Set[str
 
 
 def _part_columns(
-    table: Table, header: Row, rows: list[Row], columns: Columns, leading: Set[str]
+    table: Table, header: Row, rows: list[Row], columns: Columns, leading: Set[str], written: bool
 ) -> list[int]:
     """Of the columns that start with "part", those that hold times, and no part's number or weight."""
     cells = {
@@ -149,6 +152,11 @@ def _part_columns(
         )
         return texts < len(own) / (2 if bare else 1) or (not others and len(own) < 2)
 
+    if written:
+        for column in filterfalse(holds_times, columns["part"]):
+            remark = "this may hold no times, but is read as a machine; if it is none, rename it"
+            table.notice(remark, header, column)
+        return columns["part"]
     if found := list(filter(holds_times, columns["part"])):
         return found
     problem = "holds no times; title each machine's column like 'part saw', or name it with the column option"
@@ -156,7 +164,13 @@ def _part_columns(
 
 
 def _times(
-    table: Table, header: Row, rows: list[Row], columns: Columns, timed: list[int], options: Options
+    table: Table,
+    header: Row,
+    rows: list[Row],
+    columns: Columns,
+    timed: list[int],
+    options: Options,
+    written: bool,
 ) -> Times:
     """A reader of the table's times that knows the unit of each column, and that of the shop."""
     due = [c for c in columns.get("due", []) if any(is_time(row.at(c)) for row in rows[:50])]
@@ -173,10 +187,11 @@ def _times(
         units |= {UNITS[unit] for row in rows if (unit := words(row.at(times.unit_column)))}
     if times.unit is None and len(units) > 1:
         either = " and ".join(NAMES[unit] for unit in sorted(units))
-        problem = (
-            f"the times are in {either}; give the unit option, for the answer and the columns without a unit"
-        )
-        raise table.error(problem, header)
+        advice = "give the unit option, for the answer and the columns without a unit"
+        if not written:
+            raise table.error(f"the times are in {either}; {advice}", header)
+        table.notice(f"no time is converted; if the titles mean {either}, {advice}", header)
+        times.stated, units = {}, set()
     if times.unit and units - {times.unit} and set(timed + due) - set(times.stated):
         table.notice(f"times and due dates that state no unit are read as {NAMES[times.unit]}")
     times.unit = times.unit or next(iter(units), None)
@@ -216,7 +231,7 @@ def _check_size(table: Table, n: int, m: int) -> None:
         raise table.error(str(error)) from None
 
 
-def _machines(table: Table, header: Row, columns: Columns, options: Options) -> list[str]:
+def _machines(table: Table, header: Row, columns: Columns, options: Options, written: bool) -> list[str]:
     for title in options.columns.get("part", []):
         if not any(is_titled(cell, title) for cell in header.cells):
             known = listed(shown(header.at(column)) for column in header.filled())
@@ -224,11 +239,11 @@ def _machines(table: Table, header: Row, columns: Columns, options: Options) -> 
     seen: dict[str, int] = {}
     for column in columns["part"]:
         title = str(header.at(column))
-        name = machine_in(title)
+        name = machine_in(title, written)
         key = name if title.startswith("part:") else folded(name)
         if seen.setdefault(key, column) != column:
             raise table.error(f"column {letters(seen[key])} is for this machine already", header, column)
-    return [machine_in(header.at(column)) for column in columns["part"]]
+    return [machine_in(header.at(column), written) for column in columns["part"]]
 
 
 def _names(table: Table, rows: list[Row], column: int) -> list[str]:

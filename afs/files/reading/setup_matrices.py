@@ -51,7 +51,9 @@ def read_matrices(table: Table, options: Options, changeovers: Changeovers, only
     cells = (cell for matrix in matrices for row in matrix.rows for cell in row.cells[matrix.left + 1 :])
     times, read = Times(table, options, cells), False
     for matrix in matrices:
-        if is_left_out(table, matrix.header, [*matrix.lines, table.name], only and len(matrices) == 1):
+        # A machine may be called "cost".
+        captions = [line for line in matrix.lines if line not in changeovers.jobs.titles]
+        if is_left_out(table, matrix.header, [*captions, table.name], only and len(matrices) == 1):
             continue
         machine = _machine(table, matrix, changeovers, alone=len(matrices) == 1)
         table.header, read = matrix.header, True

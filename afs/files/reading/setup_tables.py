@@ -29,7 +29,7 @@ def read_setups(
     used, hidden = [], []
     for table in tables:
         # Another week's jobs may have the same names, and columns named after the machines.
-        jobs = table not in named and holds_jobs(table, options)
+        jobs = table not in named and holds_jobs(table, options) and not _headed_by_jobs(table, changeovers)
         layout = None if jobs else find_list(table, options, changeovers)
         setups = layout or table in named or (not jobs and holds_matrix(table, changeovers))
         if setups and not table.hidden:
@@ -48,6 +48,11 @@ def read_setups(
             f"the only setups are on this hidden sheet; unhide it to use them{hidden[0].way_out}"
         )
     return used
+
+
+def _headed_by_jobs(table: Table, changeovers: Changeovers) -> bool:
+    """Jobs may be called "job" and "due", and their matrix then looks like a jobs table."""
+    return list(map(name_in, table.rows[0].cells[1:])) == changeovers.jobs.names
 
 
 def _of_costs(table: Table) -> bool:
