@@ -17,7 +17,7 @@ from afs.kernels.search.waiting import KNOTS
 from afs.plots import COLOURS, LABELS, MARKERS
 from afs.plots.canvas import new_figure
 from afs.report.charts import add_key, looks
-from afs.study import MEASURES, by_instance, score
+from afs.study import by_instance, score
 from afs.study.prose import count_of, in_order, listing
 
 OURS = "beam_search"
@@ -25,33 +25,37 @@ RIVALS = {"two_phase": "In the style of TP+PLS", "cp_sat": "CP-SAT, two cores"}
 EFFECTS = ["rise in H* (points)", "rise of the ends (%)", "points lost (%)"]
 
 
-def prices_figure(shop: Instance) -> Figure:
-    """The prices that 30 narrow passes learn for F + T, and the order of a wide pass."""
-    if shop.n > KNOTS:
-        raise ValueError(
-            f"only shops of up to {KNOTS} jobs have a price at every position; this has {shop.n}"
-        )
-    n, problem = shop.n, Problem(shop)
-    beam = new_beams(problem, 1)[0]
-    beam.sequence[:n] = problem.rules()[0]
-    beam.now["steps_left"], beam.now["narrow"], beam.now["wide"] = 31, 8, beam.capacity
-    run_passes(problem.tables, beam, 2**62)
-    figure = new_figure(10, 3.8)
+class Prices:
+    """The prices that 30 narrow passes learn for F + T, and where a wide pass then places each job."""
+
+    def __init__(self, shop: Instance) -> None:
+        if shop.n > KNOTS:
+            raise ValueError(
+                f"only shops of up to {KNOTS} jobs have a price at every position; this has {shop.n}"
+            )
+        n, problem = shop.n, Problem(shop)
+        beam = new_beams(problem, 1)[0]
+        beam.sequence[:n] = problem.rules()[0]
+        beam.now["steps_left"], beam.now["narrow"], beam.now["wide"] = 31, 8, beam.capacity
+        run_passes(problem.tables, beam, 2**62)
+        machines = {f"part machine {index + 1}": PARTS + index for index in range(shop.m)}
+        machines |= {"transport": TRANSPORT, "assembly": ASSEMBLY}
+        self.machines = pd.DataFrame({name: 2 * beam.prices.machines[:, at] for name, at in machines.items()})
+        odds = beam.jobs.odds[:n, :n] * beam.jobs.scales[:n, None]
+        self.odds, self.placed = odds / odds.sum(axis=0), beam.sequence[:n].argsort()
+
+
+def prices_figure(prices: Prices) -> Figure:
+    figure, n = new_figure(10, 3.8), len(prices.placed)
     left, right = figure.subplots(1, 2)
-    machines = {f"part machine {index + 1}": PARTS + index for index in range(shop.m)}
-    machines |= {"transport": TRANSPORT, "assembly": ASSEMBLY}
-    left.stackplot(
-        range(n + 1), 2 * beam.prices.machines[:, list(machines.values())].T, labels=machines, alpha=0.85
-    )
+    left.stackplot(range(n + 1), prices.machines.T, labels=list(prices.machines), alpha=0.85)
     left.set(
         xlabel="jobs placed", ylabel="rise in F + T for one time unit", title="Machine prices", xlim=(0, n)
     )
     left.legend(reverse=True, frameon=False, fontsize=8)
-    odds = beam.jobs.odds[:n, :n] * beam.jobs.scales[:n, None]
-    odds /= odds.sum(axis=0)
-    jobs = (np.arange(n) @ odds).argsort()
-    cells = right.imshow(100 * odds[:, jobs].T, cmap="Blues", aspect="auto", origin="lower", vmax=20)
-    right.plot(beam.sequence[:n].argsort()[jobs], range(n), ".", color="black")
+    jobs = (np.arange(n) @ prices.odds).argsort()
+    cells = right.imshow(100 * prices.odds[:, jobs].T, cmap="Blues", aspect="auto", origin="lower", vmax=20)
+    right.plot(prices.placed[jobs], range(n), ".", color="black")
     right.set(
         xlabel="position",
         ylabel="jobs, by expected position",
@@ -63,13 +67,15 @@ def prices_figure(shop: Instance) -> Figure:
     return figure
 
 
-def pooled_and_single(pooled: pd.DataFrame, single: pd.DataFrame) -> pd.DataFrame:
-    columns = {**MEASURES, "share": "share of reference set", "points": "points"}
-    views = {"runs pooled": pooled, "single runs": single}
-    means = pd.concat(
-        {view: table.groupby("algorithm")[list(columns)].mean() for view, table in views.items()}
+def prices_read(prices: Prices) -> str:
+    carried = prices.machines.sum() / prices.machines.sum().sum()
+    n = len(prices.placed)
+    off = np.median(abs(prices.placed - np.arange(n) @ prices.odds))
+    return (
+        f"Here {carried.idxmax()} carries the most, {carried.max():.0%} of the price, and {carried.idxmin()} "
+        f"the least, {carried.min():.0%}. The typical job lands {off:.0f} of {n} positions from where its "
+        "price expected it."
     )
-    return means.rename(index=LABELS, columns=columns).rename_axis([None, None])
 
 
 def attained(runs: pd.DataFrame) -> str:

@@ -1,10 +1,11 @@
 """The tables, the figure and the sentences of chapter 4, for any number of algorithms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from afs import measures, stats
 from afs.plots import LABELS, plot_fronts
@@ -65,6 +66,19 @@ def fronts_shown(pooled: pd.DataFrame, instances: Sequence[str]) -> str:
     return " ".join(sentences)
 
 
+def finders(fronts: Mapping[str, ArrayLike]) -> str:
+    """Who has the best points, in a figure of one shop.
+
+    >>> finders({"grasp": [[1, 9]], "nsga2": [[5, 9]], "nsga2_ig": [[1, 9], [2, 3]]})
+    'The best front in this figure has 2 points. NSGA2-IG finds 2 and GRASP 1.'
+    """
+    best = measures.merge(fronts.values())
+    held = pd.Series({LABELS[name]: measures.share(front, best) for name, front in fronts.items()})
+    found = (held[held > 0] * len(best) / 100).sort_values(ascending=False, kind="stable")
+    told = (f"{name}{' finds' * (at == 0)} {count:.0f}" for at, (name, count) in enumerate(found.items()))
+    return f"The best front in this figure has {_points(len(best))}. {listing(told)}."
+
+
 def beside_the_paper(pooled: pd.DataFrame, paper: pd.DataFrame, measure: str) -> pd.DataFrame:
     ours = by_instance(pooled, measure).groupby(["n", "m"]).mean()
     table = pd.concat({"ours": ours, "paper": paper.loc[measure].reindex(ours.index)}, axis=1)
@@ -83,8 +97,9 @@ def leaders(pooled: pd.DataFrame, measure: str) -> str:
     return f"On our side, the best is {listing(told)}."
 
 
-def pooled_and_single(pooled: pd.DataFrame, single: pd.DataFrame) -> pd.DataFrame:
-    columns = {**MEASURES, "igd_plus": "IGD+", "epsilon": "epsilon", "points": "points"}
+def pooled_and_single(pooled: pd.DataFrame, single: pd.DataFrame, *further: str) -> pd.DataFrame:
+    titles = {"igd_plus": "IGD+", "epsilon": "epsilon", "share": "share of reference set"}
+    columns = {**MEASURES, **{measure: titles[measure] for measure in further}, "points": "points"}
     views = {"runs pooled": pooled, "single runs": single}
     means = pd.concat({view: own.groupby("algorithm")[list(columns)].mean() for view, own in views.items()})
     return means.rename(index=dict(LABELS), columns=columns).rename_axis([None, None])
