@@ -27,16 +27,14 @@ def power_table(plans: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
 
 def power_reached(plans: Mapping[str, Mapping[str, float]], margin: float, wanted: float = 0.8) -> str:
     plan = power_table(plans)
-    reached = plan["power (%)"].dropna()
-    strong, weak = reached[reached.round() >= 100 * wanted], reached[reached.round() < 100 * wanted]
-    sentences = []
-    if len(strong):
-        sentences.append(f"The design is large enough for {listing(strong.index)}.")
-    if len(weak):
-        chances = listing(f"{chance:.0f}% for {name}" for name, chance in weak.items())
+    reached, sentences = plan["power (%)"].dropna(), []
+    if len(reached):
+        chances = listing(f"{chance:.0f}% for {name}" for name, chance in reached.items())
+        sentences.append(f"The chance to detect {margin:g} points is {chances}.")
+    if len(weak := reached.index[reached.round() < 100 * wanted]):
         sentences.append(
-            f"The chance to detect {margin:g} points is {chances}. That is short of the {wanted:.0%} that we "
-            "asked for, so an inconclusive verdict there may only mean too few instances."
+            f"We asked for {wanted:.0%}, so for {listing(weak)} an inconclusive verdict may only mean too "
+            "few instances."
         )
     if len(unknown := plan.index.difference(reached.index, sort=False)):
         sentences.append(f"There are too few runs to tell the power for {listing(unknown)}.")
@@ -69,6 +67,30 @@ def d_found(table: pd.DataFrame) -> str:
     return f"The lowest mean is at {'; at '.join(places)}. The paper's two values are tested below."
 
 
+def hidden_by_pooling(table: pd.DataFrame, d: int, margin: float) -> str:
+    """Where the paper's `d` trails by the margin or more at one number of jobs.
+
+    >>> means = pd.DataFrame({4: [30, 20], 8: [20, 40]}, pd.Index([30, 100], name="n"))
+    >>> hidden_by_pooling(means, 4, 5).partition(": ")[2][:46]
+    'at 30 jobs, d = 4 trails d = 8 by 10.0 points.'
+    >>> hidden_by_pooling(means, 4, 15)[:52]
+    'At no number of jobs does d = 4 trail by the margin.'
+    """
+    if d not in table or table.empty:
+        return f"This design does not try d = {d} up to 100 jobs."
+    cases = [
+        f"at {n} jobs, d = {d} trails d = {means.idxmin():g} by {means[d] - means.min():.1f} points"
+        for n, means in table.groupby("n").mean().iterrows()
+        if means[d] - means.min() >= margin
+    ]
+    if not cases:
+        return f"At no number of jobs does d = {d} trail by the margin."
+    return (
+        "The paper gives one d for all shops of up to 100 jobs, so we test it on them together. That hides "
+        f"a difference: {listing(cases)}. We saw this after the fact, and have not tested it."
+    )
+
+
 def greediness_found(table: pd.DataFrame, default: float) -> str:
     if table.empty:
         return "This design tries no greediness."
@@ -95,7 +117,9 @@ def evidence(rulings: Mapping[str, Ruling]) -> pd.DataFrame:
 
 
 def finding(claims: pd.DataFrame) -> str:
-    return f"Of the paper's {len(claims)} claims about its settings, **{tally(claims['verdict'])}**."
+    text = f"Of the paper's {len(claims)} claims about its settings, **{tally(claims['verdict'])}**."
+    refuted = [f"“{claim}”" for claim in claims.index[claims["verdict"] == "does not replicate"]]
+    return text + f" Our runs contradict {listing(refuted)}." * bool(refuted)
 
 
 def _ends(means: pd.Series) -> str:
