@@ -209,7 +209,7 @@ def ablation_found(ablation: pd.DataFrame) -> str:
 
 def record_found(shares: pd.Series) -> str:
     return (
-        f"Of the points in the best front of all these runs, the long run holds {shares['long']:.0f}% "
+        f"Of the points in the best front of all these runs, the long runs hold {shares['long']:.0f}% "
         f"on average, and the shorter runs of all algorithms together {shares['short']:.0f}%."
     )
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from afs.report.claims import by_level, nothing, tally
-from afs.report.verdicts import Ruling
+from afs.report.claims import best_level, by_level, no_difference, nothing, tally
+from afs.report.verdicts import NOT_TESTED, Ruling
 from afs.study.prose import listing, p_value, rate
 
 NO_SCORES = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], [], []], names=["n", "m", "instance"]))
+_AS_VERB = {"inconclusive": "is inconclusive", NOT_TESTED: "is not tested"}
 
 
 def design_run(results: pd.DataFrame, profile: str) -> str:
@@ -114,6 +115,38 @@ def evidence(rulings: Mapping[str, Ruling]) -> pd.DataFrame:
     if not parts:
         return nothing("This design sets none of the paper's levels against another.")
     return pd.concat(parts, names=["the paper's", "against"]).replace(np.inf, np.nan)
+
+
+def rate_claims(best: Ruling, alike: Ruling) -> list[dict[str, str]]:
+    return [
+        best_level("A mutation rate of 30% is best", best),
+        no_difference("The mutation rates do not differ", alike),
+    ]
+
+
+def without_duplicates(main: pd.DataFrame, follow_up: pd.DataFrame) -> str:
+    """Whether the verdicts of the `main` reading stand when NSGA-II drops duplicates.
+
+    >>> main = pd.DataFrame({"verdict": ["replicates", "inconclusive"]}, ["A", "B"])
+    >>> without_duplicates(main, main)
+    'The verdicts on the mutation rate stay the same if NSGA-II drops duplicates.'
+    >>> without_duplicates(main, main.assign(verdict="replicates")).partition(". ")[2]
+    'In a follow-up with an NSGA-II that drops duplicates, “B” replicates.'
+    >>> without_duplicates(main, main.assign(verdict="inconclusive"))
+    'This design cannot tell whether the mutation rate matters to an NSGA-II that drops duplicates.'
+    """
+    if follow_up["verdict"].isin(_AS_VERB).all():
+        return (
+            "This design cannot tell whether the mutation rate matters to an NSGA-II that drops duplicates."
+        )
+    changed = follow_up["verdict"][follow_up["verdict"] != main["verdict"][follow_up.index]]
+    if changed.empty:
+        return "The verdicts on the mutation rate stay the same if NSGA-II drops duplicates."
+    now = listing(f"“{claim}” {verdict}" for claim, verdict in changed.replace(_AS_VERB).items())
+    return (
+        "What we find about the mutation rate depends on a choice that the paper leaves open. "
+        f"In a follow-up with an NSGA-II that drops duplicates, {now}."
+    )
 
 
 def finding(claims: pd.DataFrame) -> str:
