@@ -12,6 +12,8 @@ from afs.study import MEASURES, Effort, by_instance, score
 from afs.study.prose import count_of, in_order, listing
 from afs.wording import LABELS
 
+Crossed = Mapping[tuple[str, str], Mapping[str, pd.DataFrame]]  # by duplicates and budget, then by Δ
+
 PAPER = "the paper"
 _FATES = {"replicates": "holds", "does not replicate": "fails", "inconclusive": "stays open"}
 
@@ -34,10 +36,10 @@ def design_run(results: pd.DataFrame, equal: Effort, literal: Effort) -> str:
     )
 
 
-def lead(scores: pd.DataFrame, alpha: float) -> stats.Interval:
-    """Of NSGA2-IG over GRASP, in points of H*."""
+def lead(scores: pd.DataFrame, alpha: float, one: str = "nsga2_ig", other: str = "grasp") -> stats.Interval:
+    """Of `one` over `other`, in points of H*."""
     gaps = by_instance(scores, "h_star")
-    return stats.interval(gaps["grasp"] - gaps["nsga2_ig"], alpha=alpha)
+    return stats.interval(gaps[other] - gaps[one], alpha=alpha)
 
 
 def readings_table(scores: Mapping[str, pd.DataFrame], alpha: float) -> pd.DataFrame:
@@ -58,9 +60,11 @@ def readings_found(scores: Mapping[str, pd.DataFrame], paper: pd.DataFrame, alph
     sentences = [f"The paper's order by mean H\\* is {theirs}. We find it in {held}."]
     for order, own in orders[orders != theirs].groupby(orders):
         sentences.append(f"The order is {order} in {_rows(own.index)}.")
-    leads = {name: lead(own, alpha) for name, own in scores.items()}
-    if unclear := [name for name, own in leads.items() if own.low <= 0 <= own.high]:
-        sentences.append(f"Chance could explain the gap between NSGA2-IG and GRASP in {_rows(unclear)}.")
+    for pair in (("nsga2_ig", "grasp"), ("grasp", "nsga2")):
+        leads = {name: lead(own, alpha, *pair) for name, own in scores.items()}
+        if unclear := [name for name, own in leads.items() if own.low <= 0 <= own.high]:
+            names = listing(LABELS[name] for name in pair)
+            sentences.append(f"Chance could explain the gap between {names} in {_rows(unclear)}.")
     return " ".join(sentences)
 
 
@@ -137,10 +141,8 @@ def scalings_found(table: pd.DataFrame) -> str:
     )
 
 
-def combinations_table(
-    scores: Mapping[tuple[str, str], Mapping[str, pd.DataFrame]], paper: pd.DataFrame, alpha: float
-) -> pd.DataFrame:
-    """`scores` has, for each pair of readings, the scores under each Δ. The paper gets the same sizes."""
+def combinations_table(scores: Crossed, paper: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """The paper's row is of the same sizes."""
     rows = {}
     for readings, scaled in scores.items():
         row: dict[tuple[str, str], float | str] = {}
@@ -184,15 +186,14 @@ def hypothesis_found(ruling: Ruling, scores: pd.DataFrame | None, margin: float)
     return text
 
 
-def grasp_found(
-    scores: Mapping[tuple[str, str], Mapping[str, pd.DataFrame]], where: str, alpha: float
-) -> str:
-    cases = [
-        f"With duplicates {duplicates}, {_lead_in_words(lead(next(iter(scaled.values())), alpha))}."
-        for (duplicates, budget), scaled in scores.items()
-        if budget == "for each weight"
-    ]
-    return f"We gave GRASP that budget on {where}. {' '.join(cases)}"
+def grasp_found(scores: Crossed, where: str, alpha: float) -> str:
+    leads = _by_duplicates(scores, "for each weight", alpha, "nsga2_ig", "grasp")
+    return f"We gave GRASP that budget on {where}. {leads}"
+
+
+def second_place_found(scores: Crossed, where: str, alpha: float) -> str:
+    leads = _by_duplicates(scores, "shared", alpha, "grasp", "nsga2")
+    return f"We compared them on {where}, with GRASP's usual budget, and had not planned to. {leads}"
 
 
 def against_itself(printed: Mapping[str, list[float]], paper: pd.DataFrame) -> pd.DataFrame:
@@ -223,8 +224,17 @@ def _rows(names: Iterable[str]) -> str:
     return listing(f"“{name}”" for name in names)
 
 
-def _lead_in_words(lead: stats.Interval) -> str:
-    one, other = "NSGA2-IG", "GRASP"
+def _by_duplicates(scores: Crossed, budget: str, alpha: float, *pair: str) -> str:
+    sentences = []
+    for (duplicates, own_budget), scaled in scores.items():
+        if own_budget == budget:
+            found = lead(next(iter(scaled.values())), alpha, *pair)  # H* is the same under each Δ
+            words = _lead_in_words(found, *(LABELS[name] for name in pair))
+            sentences.append(f"With duplicates {duplicates}, {words}.")
+    return " ".join(sentences)
+
+
+def _lead_in_words(lead: stats.Interval, one: str = "NSGA2-IG", other: str = "GRASP") -> str:
     if lead.value < 0:
         one, other, lead = other, one, stats.Interval(-lead.value, -lead.high, -lead.low)
     if not round(lead.value, 1):

@@ -36,7 +36,8 @@ def report(tmp_path, monkeypatch):
         said = []
         tables = dict.fromkeys(("scores", "scores_single_runs", "scores_beyond"), scores)
         tables["sensitivity_finding"] = pd.DataFrame({"finding": [""], "one_run": [""]})
-        tables["claims_calibration"] = pd.DataFrame(columns=["claim", "paper", "ours", "verdict"])
+        for name in ("claims_calibration", "claims_without_duplicates"):
+            tables[name] = pd.DataFrame(columns=["claim", "paper", "ours", "verdict"])
         monkeypatch.setattr(Chapter, "take_over", lambda _, notebook, name: tables[name])
         monkeypatch.setattr(Chapter, "hand_over", lambda _, frame, name: tables.update({name: frame}))
         monkeypatch.setattr(Chapter, "say", lambda _, text: said.append(text))
@@ -67,6 +68,26 @@ def test_levels_of_a_setting_leave_the_papers_claims_untested(report):
     assert set(verdicts) == {"not tested"}
     assert "**We cannot tell.**" in said
     assert "Best is NSGA2-IG (d = 8), then NSGA2-IG (d = 1)" in said
+
+
+def test_each_lead_of_the_crossing_comes_from_its_own_cell():
+    def cell(grasp, nsga2):
+        means = {"nsga2_ig": 0, "grasp": grasp, "nsga2": nsga2}
+        scores = made_up(dict.fromkeys(means, (0, 0)))
+        return {"any Δ": scores.assign(h_star=scores["algorithm"].map(means))}
+
+    crossed = {
+        ("kept", "shared"): cell(20, 50),
+        ("kept", "for each weight"): cell(7, 50),
+        ("dropped", "shared"): cell(40, 35),
+        ("dropped", "for each weight"): cell(0, 45),
+    }
+    first = sensitivity.grasp_found(crossed, "these", 0.05)
+    assert "kept, NSGA2-IG leads GRASP by 7.0 " in first
+    assert "dropped, NSGA2-IG is level with GRASP." in first
+    second = sensitivity.second_place_found(crossed, "these", 0.05)
+    assert "kept, GRASP leads NSGA-II by 30.0 " in second
+    assert "dropped, NSGA-II leads GRASP by 5.0 " in second
 
 
 def test_smoothing_recovers_a_power_law_and_does_not_extend_it():
