@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from afs.report.claims import best_level, by_level, no_difference, nothing, tally
+from afs.report.claims import by_level, nothing, tally
 from afs.report.verdicts import NOT_TESTED, Ruling
 from afs.study.prose import listing, p_value, rate
 
@@ -88,7 +88,7 @@ def hidden_by_pooling(table: pd.DataFrame, d: int, margin: float) -> str:
         return f"At no number of jobs does d = {d} trail by the margin."
     return (
         "The paper gives one d for all shops of up to 100 jobs, so we test it on them together. That hides "
-        f"a difference: {listing(cases)}. We saw this after the fact, and have not tested it."
+        f"a difference: {listing(cases)}. We saw this after the fact."
     )
 
 
@@ -117,36 +117,14 @@ def evidence(rulings: Mapping[str, Ruling]) -> pd.DataFrame:
     return pd.concat(parts, names=["the paper's", "against"]).replace(np.inf, np.nan)
 
 
-def rate_claims(best: Ruling, alike: Ruling) -> list[dict[str, str]]:
-    return [
-        best_level("A mutation rate of 30% is best", best),
-        no_difference("The mutation rates do not differ", alike),
-    ]
+def follow_ups(claims: pd.DataFrame) -> str:
+    """The verdicts of the questions that were asked after the fact.
 
-
-def without_duplicates(main: pd.DataFrame, follow_up: pd.DataFrame) -> str:
-    """Whether the verdicts of the `main` reading stand when NSGA-II drops duplicates.
-
-    >>> main = pd.DataFrame({"verdict": ["replicates", "inconclusive"]}, ["A", "B"])
-    >>> without_duplicates(main, main)
-    'The verdicts on the mutation rate stay the same if NSGA-II drops duplicates.'
-    >>> without_duplicates(main, main.assign(verdict="replicates")).partition(". ")[2]
-    'In a follow-up with an NSGA-II that drops duplicates, “B” replicates.'
-    >>> without_duplicates(main, main.assign(verdict="inconclusive"))
-    'This design cannot tell whether the mutation rate matters to an NSGA-II that drops duplicates.'
+    >>> follow_ups(pd.DataFrame({"verdict": ["replicates", "inconclusive"]}, ["A", "B"])).partition(". ")[2]
+    '“A” replicates. “B” is inconclusive.'
     """
-    if follow_up["verdict"].isin(_AS_VERB).all():
-        return (
-            "This design cannot tell whether the mutation rate matters to an NSGA-II that drops duplicates."
-        )
-    changed = follow_up["verdict"][follow_up["verdict"] != main["verdict"][follow_up.index]]
-    if changed.empty:
-        return "The verdicts on the mutation rate stay the same if NSGA-II drops duplicates."
-    now = listing(f"“{claim}” {verdict}" for claim, verdict in changed.replace(_AS_VERB).items())
-    return (
-        "What we find about the mutation rate depends on a choice that the paper leaves open. "
-        f"In a follow-up with an NSGA-II that drops duplicates, {now}."
-    )
+    verdicts = (f"“{claim}” {verdict}." for claim, verdict in claims["verdict"].replace(_AS_VERB).items())
+    return f"The calibration raised further questions, which we put to new runs. {' '.join(verdicts)}"
 
 
 def finding(claims: pd.DataFrame) -> str:

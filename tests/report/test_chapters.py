@@ -36,7 +36,7 @@ def report(tmp_path, monkeypatch):
         said = []
         tables = dict.fromkeys(("scores", "scores_single_runs", "scores_beyond"), scores)
         tables["sensitivity_finding"] = pd.DataFrame({"finding": [""], "one_run": [""]})
-        for name in ("claims_calibration", "claims_without_duplicates"):
+        for name in ("claims_calibration", "claims_follow_up"):
             tables[name] = pd.DataFrame(columns=["claim", "paper", "ours", "verdict"])
         monkeypatch.setattr(Chapter, "take_over", lambda _, notebook, name: tables[name])
         monkeypatch.setattr(Chapter, "hand_over", lambda _, frame, name: tables.update({name: frame}))
