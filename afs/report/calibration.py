@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from afs.report.claims import by_level, nothing, tally
-from afs.report.verdicts import NOT_TESTED, Ruling
+from afs.report.verdicts import Ruling
 from afs.study.prose import listing, p_value, rate
 
 NO_SCORES = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], [], []], names=["n", "m", "instance"]))
-_AS_VERB = {"inconclusive": "is inconclusive", NOT_TESTED: "is not tested"}
 
 
 def design_run(results: pd.DataFrame, profile: str) -> str:
@@ -118,13 +117,12 @@ def evidence(rulings: Mapping[str, Ruling]) -> pd.DataFrame:
 
 
 def follow_ups(claims: pd.DataFrame) -> str:
-    """The verdicts of the questions that were asked after the fact.
-
-    >>> follow_ups(pd.DataFrame({"verdict": ["replicates", "inconclusive"]}, ["A", "B"])).partition(". ")[2]
-    '“A” replicates. “B” is inconclusive.'
-    """
-    verdicts = (f"“{claim}” {verdict}." for claim, verdict in claims["verdict"].replace(_AS_VERB).items())
-    return f"The calibration raised further questions, which we put to new runs. {' '.join(verdicts)}"
+    """The verdicts on the questions that were asked after the fact."""
+    lines = ["The calibration raised further questions, which we then put to new runs.", ""]
+    for claim, row in claims.iterrows():
+        found = row["ours"].partition(";")[0].replace("*", "\\*")  # its bound is in the table
+        lines.append(f"- “{claim}”: **{row['verdict']}** ({found}).")
+    return "\n".join(lines)
 
 
 def finding(claims: pd.DataFrame) -> str:
