@@ -51,17 +51,23 @@ def tables(data: Path) -> dict[str, str]:
 def _contest(store: Store) -> dict[str, dict[str, list[str]]]:
     """By algorithm and instance, the runs with default parameters and the rivals' budget.
 
-    An algorithm takes part if today's code of it has run on every instance.
+    An algorithm takes part if today's code of it has run on every instance, and with the seeds that all have.
     """
-    found: dict[str, Any] = {name: defaultdict(list) for name in ALGORITHMS}
+    found: dict[str, Any] = {name: defaultdict(dict) for name in ALGORITHMS}
     for key, row in sorted(store.rows.items()):
         instance, algorithm = row["instance"], row["algorithm"]
         if instance in INSTANCES and algorithm in found:
             evaluations = RIVALS_EVALUATIONS_PER_JOB * size_of(instance)[0]
             right_budget = row["budget"] == spell({"evaluations": evaluations})
             if right_budget and Run(instance, algorithm, int(row["seed"]), evaluations).key == key:
-                found[algorithm][instance].append(key)
-    return {name: keys for name, keys in found.items() if len(keys) == len(INSTANCES)}
+                found[algorithm][instance][int(row["seed"])] = key
+    contest = {}
+    for algorithm, keys in found.items():
+        if seeds := sorted(set.intersection(*(set(keys[instance]) for instance in INSTANCES))):
+            contest[algorithm] = {
+                instance: [keys[instance][seed] for seed in seeds] for instance in INSTANCES
+            }
+    return contest
 
 
 if __name__ == "__main__":

@@ -92,6 +92,15 @@ def single_runs_found(trial: pd.DataFrame, single: pd.DataFrame, alpha: float) -
     )
 
 
+def far_corner_found(near: pd.DataFrame, far: pd.DataFrame, alpha: float) -> str:
+    """`near` and `far` score the same single runs, with the usual corner and with a distant one."""
+    return (
+        f"On {near['instance'].nunique()} fresh shops of {near['n'].max()} jobs, in single runs, "
+        f"{_lead_in_words(lead(near, alpha))}. If we count the area up to a far corner, "
+        f"{_lead_in_words(lead(far, alpha))}."
+    )
+
+
 def paces_found(pace: pd.DataFrame, results: pd.DataFrame | None) -> str:
     """`pace` is that of plain C++; `results` give ours, unless the report must repeat to the letter."""
 
