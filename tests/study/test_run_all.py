@@ -138,7 +138,8 @@ def test_a_notebook_that_runs_alone_fetches_what_it_needs_and_draws_the_same(tmp
 def test_dry_run_counts_what_is_left_and_writes_nothing(out, run_all, tmp_path):
     same = ["--profile", "smoke", "--dry-run", "-p", "d_levels", "[2, 4]", "-p", "runs"]
     assert ": 0 of" in run_all(*same, 3, "--out", out)[1]
-    assert re.search(r": 40 of .* about \d+ s", run_all(*same, 4, "--out", out)[1])
+    # One more run: of 5 algorithms on 8 instances in chapter 6, and of 3 on 2 in chapter 8.
+    assert re.search(r": 46 of .* about \d+ s", run_all(*same, 4, "--out", out)[1])
     assert re.search(r": (\d+) of \1 ", run_all(*same, 3, "--out", tmp_path / "new")[1])
     assert not (tmp_path / "new").exists()
 
