@@ -40,11 +40,11 @@ def scored(tmp_path, capsys):
 def test_the_package_carries_what_data_gives():
     for name, text in pack.tables(DATA).items():
         assert (references.FOLDER / name).read_text() == text, "run: python -m afs.benchmark.pack"
+    assert {"grasp", "nsga2", "nsga2_ig"} < set(benchmark.rivals()["algorithm"])
 
 
 def test_every_rival_has_ten_runs_on_every_instance():
     assert set(references.rivals()["runs"]) == {10}
-    assert {"grasp", "nsga2", "nsga2_ig"} < set(benchmark.rivals()["algorithm"])
 
 
 def test_the_scales_are_the_published_ones():
