@@ -96,8 +96,8 @@ def far_corner_found(near: pd.DataFrame, far: pd.DataFrame, alpha: float) -> str
     """`near` and `far` score the same single runs, with the usual corner and with a distant one."""
     return (
         f"On {near['instance'].nunique()} fresh shops of {near['n'].max()} jobs, in single runs, "
-        f"{_lead_in_words(lead(near, alpha))}. If we count the area up to a far corner, "
-        f"{_lead_in_words(lead(far, alpha))}."
+        f"{_lead_in_words(near, alpha)}. If we count the area up to a far corner, "
+        f"{_lead_in_words(far, alpha)}."
     )
 
 
@@ -128,7 +128,7 @@ def equal_time_found(counts: pd.DataFrame, results: pd.DataFrame, alpha: float) 
     )
     return (
         f"Equal time in plain C++ gives {given} the usual count of evaluations. At those counts the best is "
-        f"{_order(scores)}. {_lead_in_words(lead(scores, alpha))}."
+        f"{_order(scores)}. {_lead_in_words(scores, alpha)}."
     )
 
 
@@ -237,19 +237,19 @@ def _by_duplicates(scores: Crossed, budget: str, alpha: float, *pair: str) -> st
     sentences = []
     for (duplicates, own_budget), scaled in scores.items():
         if own_budget == budget:
-            found = lead(next(iter(scaled.values())), alpha, *pair)  # H* is the same under each Δ
-            words = _lead_in_words(found, *(LABELS[name] for name in pair))
+            words = _lead_in_words(next(iter(scaled.values())), alpha, *pair)  # H* is the same under each Δ
             sentences.append(f"With duplicates {duplicates}, {words}.")
     return " ".join(sentences)
 
 
-def _lead_in_words(lead: stats.Interval, one: str = "NSGA2-IG", other: str = "GRASP") -> str:
-    if lead.value < 0:
-        one, other, lead = other, one, stats.Interval(-lead.value, -lead.high, -lead.low)
-    if not round(lead.value, 1):
-        return f"{one} is level with {other}"
-    doubt = "" if lead.low > 0 else ", which could be chance"
-    return f"{one} leads {other} by {lead:.1f} points of H\\*{doubt}"
+def _lead_in_words(scores: pd.DataFrame, alpha: float, one: str = "nsga2_ig", other: str = "grasp") -> str:
+    gap = lead(scores, alpha, one, other)
+    if gap.value < 0:
+        one, other, gap = other, one, stats.Interval(-gap.value, -gap.high, -gap.low)
+    if not round(gap.value, 1):
+        return f"{LABELS[one]} is level with {LABELS[other]}"
+    doubt = "" if gap.low > 0 else ", which could be chance"
+    return f"{LABELS[one]} leads {LABELS[other]} by {gap:.1f} points of H\\*{doubt}"
 
 
 def _means(heading: str, table: pd.DataFrame) -> dict[tuple[str, str], float | str]:
