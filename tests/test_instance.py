@@ -1,5 +1,6 @@
 """The shop, its generator, and what a sequence means in time."""
 
+import hashlib
 import pickle
 
 import numpy as np
@@ -104,3 +105,18 @@ def test_the_named_sets_share_no_instance():
     assert len(set(afs.instance_names())) == 150
     names = [name for group in afs.generator.SETS for name in afs.instance_names(group, [(30, 5)])]
     assert len({afs.named(name).checksum for name in names}) == 40
+
+
+def test_due_dates_by_stages_change_nothing_else():
+    machines, stages = afs.generate(200, 10, 3), afs.generate(200, 10, 3, due_dates="stages")
+    assert (machines.parts == stages.parts).all() and (machines.part_setups == stages.part_setups).all()
+    p = (stages.parts.max(axis=1).sum() + stages.transport.sum() + stages.assembly.sum()) / (3 * 200)
+    assert int(3 * p) <= stages.due.min() < 10 * p and 195 * p < stages.due.max() <= 202 * p
+    with pytest.raises(ValueError, match="due_dates must be 'machines' or 'stages', not 'stage'"):
+        afs.generate(5, 2, due_dates="stage")
+
+
+def test_the_second_set_alone_has_due_dates_by_stages():
+    for name, due_dates in {"second-30x5-01": "stages", "benchmark-30x5-01": "machines"}.items():
+        seed = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
+        assert afs.named(name).checksum == afs.generate(30, 5, seed, due_dates=due_dates).checksum
