@@ -5,7 +5,7 @@ from pathlib import Path
 
 if __name__ == "__main__":
     try:
-        from afs.study.command import main
+        from afs.study.chapters.command import main
     except ModuleNotFoundError as error:
         sys.exit(f'error: {error}; install the study first: pip install -e ".[study]"')
     except KeyboardInterrupt:

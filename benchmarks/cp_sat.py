@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 
 import afs
 from afs import operators
-from afs.study.workers import cores
+from afs.study.running.workers import cores
 
 WEIGHTS = (1, 1), (4, 1), (1, 6)  # of flowtime and tardiness
 FREE, SCATTERED = 6, 0.2  # jobs in a model; the share of models whose jobs are no neighbours

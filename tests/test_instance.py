@@ -104,7 +104,7 @@ def test_the_generator_follows_the_papers_recipe():
 def test_the_named_sets_share_no_instance():
     assert len(set(afs.instance_names())) == 150
     names = [name for group in afs.generator.SETS for name in afs.instance_names(group, [(30, 5)])]
-    assert len({afs.named(name).checksum for name in names}) == 40
+    assert len({afs.named(name).checksum for name in names}) == 50
 
 
 def test_due_dates_by_stages_change_nothing_else():

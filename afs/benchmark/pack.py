@@ -21,10 +21,11 @@ from afs.benchmark.references import (
     rivals,
 )
 from afs.generator import size_of
-from afs.study.best_known import path_of, read_best
-from afs.study.published import checkout
-from afs.study.runs import Run, spell
-from afs.study.store import Store, StudyError, replace_file
+from afs.study.chapters.published import checkout
+from afs.study.errors import StudyError
+from afs.study.running.runs import Run, spell
+from afs.study.storing.best_known import path_of, read_best
+from afs.study.storing.store import Store, replace_file
 
 
 def tables(data: Path) -> dict[str, str]:

@@ -18,7 +18,7 @@ from afs.plots import COLOURS, LABELS, MARKERS
 from afs.plots.canvas import new_figure
 from afs.report.charts import add_key, looks
 from afs.study import by_instance, score
-from afs.study.prose import count_of, in_order, listing
+from afs.study.chapters.prose import count_of, in_order, listing
 
 OURS = "beam_search"
 RIVALS = {"two_phase": "In the style of TP+PLS", "cp_sat": "CP-SAT, two cores"}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from afs.report.claims import by_level, nothing, tally
 from afs.report.verdicts import Ruling
-from afs.study.prose import listing, p_value, rate
+from afs.study.chapters.prose import listing, p_value, rate
 
 NO_SCORES = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], [], []], names=["n", "m", "instance"]))
 

@@ -16,7 +16,7 @@ from afs import stats
 from afs.plots import COLOURS, LABELS, MARKERS, plot_means
 from afs.plots.canvas import VERBATIM, new_axes, new_figure
 from afs.plots.means import draw_mean, name_places
-from afs.study.prose import MEASURES, rate
+from afs.study.chapters.prose import MEASURES, rate
 
 _GREY = "#555555"
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from afs.report.estimates import Estimate, mean_of
 from afs.report.verdicts import NOT_TESTED, UNTESTED, Ruling
-from afs.study.prose import MEASURES, count_of, listing, rate
+from afs.study.chapters.prose import MEASURES, count_of, listing, rate
 from afs.wording import LABELS
 
 PAPER_INSTANCES = 150

@@ -7,7 +7,7 @@ import pandas as pd
 from afs import stats
 from afs.report.claims import nothing, tally
 from afs.report.estimates import Estimate, slopes
-from afs.study.prose import MEASURES, count_of, in_order, listing, p_value
+from afs.study.chapters.prose import MEASURES, count_of, in_order, listing, p_value
 from afs.wording import LABELS
 
 Gaps = Mapping[str, Mapping[str, pd.DataFrame]]  # by measure and side: how far each rival is behind, by size

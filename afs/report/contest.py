@@ -3,8 +3,8 @@
 import pandas as pd
 
 from afs.study import Chapter, Effort, Study
-from afs.study.prose import listing
-from afs.study.published import published_for
+from afs.study.chapters.prose import listing
+from afs.study.chapters.published import published_for
 from afs.wording import LABELS
 
 

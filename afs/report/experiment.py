@@ -13,7 +13,7 @@ from afs.plots.canvas import VERBATIM, new_figure
 from afs.plots.fronts import legend_above
 from afs.report.claims import shares
 from afs.study import MEASURES, by_instance
-from afs.study.prose import count_of, in_order, listing
+from afs.study.chapters.prose import count_of, in_order, listing
 
 PAPER_SHARES = {"grasp": 5.49, "nsga2": 0.0, "nsga2_ig": 94.66}
 H_STAR = "H\\*"

@@ -16,7 +16,7 @@ from afs.plots import COLOURS, LABELS, MARKERS, plot_fronts
 from afs.plots.canvas import new_axes, new_figure, plain_numbers
 from afs.plots.fronts import legend_above
 from afs.result import Result
-from afs.study.prose import count_of, in_order, listing
+from afs.study.chapters.prose import count_of, in_order, listing
 from afs.timetable import evaluate
 
 Solutions: TypeAlias = Sequence[Any]

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from afs.instance import Instance
 from afs.plots import plot_fronts, plot_gantt
 from afs.plots.canvas import new_figure
-from afs.study.prose import count_of, listing
+from afs.study.chapters.prose import count_of, listing
 from afs.timetable import Schedule
 
 Order: TypeAlias = tuple[int, ...]

@@ -9,7 +9,7 @@ from afs import stats
 from afs.report.claims import shares
 from afs.report.verdicts import NOT_TESTED, Ruling
 from afs.study import MEASURES, Effort, by_instance, score
-from afs.study.prose import count_of, in_order, listing
+from afs.study.chapters.prose import count_of, in_order, listing
 from afs.wording import LABELS
 
 Crossed = Mapping[tuple[str, str], Mapping[str, pd.DataFrame]]  # by duplicates and budget, then by Δ

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from afs.report.claims import tally
-from afs.study.prose import count_of, in_order, listing
+from afs.study.chapters.prose import count_of, in_order, listing
 from afs.wording import LABELS
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from afs import stats
 from afs.report.estimates import Estimate, mean_of
-from afs.study.prose import verdict
+from afs.study.chapters.prose import verdict
 
 NOT_TESTED = "not tested"
 

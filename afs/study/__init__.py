@@ -3,9 +3,9 @@
 It needs the `study` extra.
 """
 
-from afs.study.chapter import Chapter
-from afs.study.prose import MEASURES, PAPER_ALGORITHMS
-from afs.study.runs import Effort, Run, grid
+from afs.study.chapters.chapter import Chapter
+from afs.study.chapters.prose import MEASURES, PAPER_ALGORITHMS
+from afs.study.running.runs import Effort, Run, grid
 from afs.study.scores import by_instance, score
 from afs.study.study import Study, StudyError
 

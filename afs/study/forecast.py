@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from afs.algorithms import ALGORITHMS
-from afs.study.published import checkout
-from afs.study.runs import Run
-from afs.study.store import StudyError
+from afs.study.chapters.published import checkout
+from afs.study.errors import StudyError
+from afs.study.running.runs import Run
 
 OVERHEAD_SECONDS = 0.005
 # For an evaluation and a job, where no run of the algorithm is stored.

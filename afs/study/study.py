@@ -15,13 +15,14 @@ from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
 from afs.instance import whole_number
-from afs.study.best_known import improve_best, list_instances, path_of, read_best, unlisted
+from afs.study.errors import StudyError
 from afs.study.forecast import duration, forecast
-from afs.study.progress import Progress
-from afs.study.runs import Outcome, Run, as_they_stand, labels
-from afs.study.store import SPENT, Store, StudyError
-from afs.study.verify import repeatable, replayable
-from afs.study.workers import Finished, cores, in_threads, on_cluster
+from afs.study.running.progress import Progress
+from afs.study.running.runs import Outcome, Run, as_they_stand, labels
+from afs.study.running.workers import Finished, cores, in_threads, on_cluster
+from afs.study.storing.best_known import improve_best, list_instances, path_of, read_best, unlisted
+from afs.study.storing.store import SPENT, Store
+from afs.study.storing.verify import repeatable, replayable
 
 __all__ = ["Study", "StudyError"]
 

@@ -13,7 +13,7 @@ from afs import benchmark, timetable
 from afs.benchmark import pack, references, standings
 from afs.cli import main
 from afs.generator import _Stream
-from afs.study.best_known import read_best
+from afs.study.storing.best_known import read_best
 
 DATA = Path(__file__).parents[2] / "data"
 ONE, TWO = "benchmark-30x5-01", "benchmark-30x5-02"

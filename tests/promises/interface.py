@@ -15,7 +15,8 @@ import pandas as pd
 
 import afs
 from afs import cli, plots, stats
-from afs.study import Chapter, Effort, Study, command, grid, score
+from afs.study import Chapter, Effort, Study, grid, score
+from afs.study.chapters import command
 
 MODULES = ("", ".files", ".measures", ".operators", ".playground", ".plots", ".stats", ".study")
 PROTOCOLS = ("__mul__", "__format__", "_repr_html_")

@@ -7,7 +7,8 @@ import pytest
 from record_release import RELEASED, design, shops
 
 import afs
-from afs.study import Run, Study, command
+from afs.study import Run, Study
+from afs.study.chapters import command
 
 STUDY = RELEASED / "study"
 

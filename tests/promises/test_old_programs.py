@@ -8,7 +8,7 @@ import interface
 import pytest
 from record_release import RELEASED
 
-from afs.study.command import CHECKOUT_VARIABLE
+from afs.study.chapters.command import CHECKOUT_VARIABLE
 
 ROOT = Path(__file__).parents[2]
 

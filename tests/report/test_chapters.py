@@ -10,7 +10,7 @@ import pytest
 from afs.plots import plot_means
 from afs.report import sensitivity
 from afs.study import Chapter
-from afs.study.tables import as_latex
+from afs.study.chapters.tables import as_latex
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 

@@ -15,8 +15,10 @@ from distributed import Client
 
 import afs
 from afs import algorithms, measures
-from afs.study import Effort, Run, Study, StudyError, grid, runs, verify, workers
-from afs.study.store import Store
+from afs.study import Effort, Run, Study, StudyError, grid
+from afs.study.running import runs, workers
+from afs.study.storing import verify
+from afs.study.storing.store import Store
 
 ROOT = Path(__file__).parents[2]
 NAME = "benchmark-12x3-01"

@@ -14,15 +14,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from afs.study import Chapter, Effort, Study, StudyError, baseline, command, grid
+from afs.study import Chapter, Effort, Study, StudyError, grid
+from afs.study.chapters import baseline, command
+from afs.study.chapters.notebooks import Notebook, published_design
+from afs.study.chapters.own_kernel import OwnKernel
+from afs.study.chapters.preview import plan
+from afs.study.chapters.profiles import PROFILES
 from afs.study.forecast import forecast
-from afs.study.notebooks import Notebook, published_design
-from afs.study.own_kernel import OwnKernel
-from afs.study.preview import plan
-from afs.study.profiles import PROFILES
-from afs.study.progress import seconds_left
+from afs.study.running.progress import seconds_left
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PARAMETERS = """profile = "full"
 out = None
 preview = True
@@ -285,7 +286,8 @@ def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
         client.start_channels()
         client.wait_for_ready(120)
         execute(
-            "import os; del os.environ['TQDM_DISABLE']; import afs.study.chapter as c; c.PREVIEW_SECONDS = 1"
+            "import os; del os.environ['TQDM_DISABLE']\n"
+            "import afs.study.chapters.chapter as c; c.PREVIEW_SECONDS = 1"
         )
         change = f"{PARAMETERS}\nper_size, runs, evaluations_per_job = 99, 20, 50_000\n"
         _, shown = execute(f"{change}{DESIGN}\nchapter.run(design);")

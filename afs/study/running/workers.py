@@ -15,9 +15,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from afs.study.digest import Digest
-from afs.study.runs import Outcome, Run, perform
-from afs.study.store import StudyError
+from afs.study.errors import StudyError
+from afs.study.running.digest import Digest
+from afs.study.running.runs import Outcome, Run, perform
 
 Finished: TypeAlias = Generator[tuple[Run, Outcome | BaseException], None, None]
 CONNECT_SECONDS = 10
@@ -36,7 +36,7 @@ def compile_side_by_side(algorithms: Iterable[str], workers: int) -> None:
         while waiting or running:
             if waiting and len(running) < workers:
                 command = [sys.executable, "-c", f"import afs; afs.warm_up({waiting.pop(0)!r})"]
-                running.append(subprocess.Popen(command, cwd=Path(__file__).parents[2], **quiet))
+                running.append(subprocess.Popen(command, cwd=Path(__file__).parents[3], **quiet))
             else:
                 time.sleep(0.05)
                 running = [process for process in running if process.poll() is None]

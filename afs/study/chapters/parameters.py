@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from afs.study.store import StudyError
+from afs.study.errors import StudyError
 from afs.wording import suggestion
 
 SCALE = ("sizes", "per_size", "runs", "evaluations_per_job")

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from afs.study.parameters import assigned
-from afs.study.published import checkout, of_design, read_record
-from afs.study.runs import Run
-from afs.study.store import StudyError, replace_file
+from afs.study.chapters.parameters import assigned
+from afs.study.chapters.published import checkout, of_design, read_record
+from afs.study.errors import StudyError
+from afs.study.running.runs import Run
+from afs.study.storing.store import replace_file
 
 
 class Notebook:
@@ -86,7 +87,7 @@ class Notebook:
                 None,
                 self._own({**values, "out": ".."}),  # relative, so that the notebook holds no path
                 kernel_name="python3",
-                kernel_manager_class="afs.study.own_kernel.OwnKernel",
+                kernel_manager_class="afs.study.chapters.own_kernel.OwnKernel",
                 cwd=None,
                 resources={"metadata": {"path": str(target.parent)}},
                 progress_bar=False,

@@ -12,12 +12,13 @@ import numpy as np
 
 from afs.evaluator import Evaluator
 from afs.generator import OWN
-from afs.study.best_known import path_of, read_best, unlisted
+from afs.study.errors import StudyError
 from afs.study.forecast import duration
-from afs.study.progress import Progress
-from afs.study.runs import Outcome, Run, shop_named
-from afs.study.store import Store, StudyError
-from afs.study.workers import in_threads
+from afs.study.running.progress import Progress
+from afs.study.running.runs import Outcome, Run, shop_named
+from afs.study.running.workers import in_threads
+from afs.study.storing.best_known import path_of, read_best, unlisted
+from afs.study.storing.store import Store
 
 SAMPLE_SECONDS = 60.0
 FAULTS_SHOWN = 20

@@ -9,18 +9,18 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from afs.study import verify
+from afs.study.chapters.kernel import STOPPED
+from afs.study.chapters.notebooks import Notebook, all_notebooks, published_design
+from afs.study.chapters.own_kernel import kill_kernels
+from afs.study.chapters.parameters import check_names, from_text, spell_changes
+from afs.study.chapters.profiles import PROFILES
+from afs.study.chapters.published import CHECKOUT_VARIABLE, entry, published_for, read_record, write_record
 from afs.study.forecast import duration, forecast, on_cores
-from afs.study.kernel import STOPPED
-from afs.study.notebooks import Notebook, all_notebooks, published_design
-from afs.study.own_kernel import kill_kernels
-from afs.study.parameters import check_names, from_text, spell_changes
-from afs.study.profiles import PROFILES
-from afs.study.published import CHECKOUT_VARIABLE, entry, published_for, read_record, write_record
-from afs.study.runs import Run
-from afs.study.store import Store
+from afs.study.running.runs import Run
+from afs.study.running.workers import compile_side_by_side, cores
+from afs.study.storing import verify
+from afs.study.storing.store import Store
 from afs.study.study import Study, StudyError, locked
-from afs.study.workers import compile_side_by_side, cores
 
 
 def main(checkout: Path, arguments: Sequence[str] | None = None) -> int:
@@ -115,7 +115,7 @@ def _do(checkout: Path, options: argparse.Namespace) -> int:
         print(f"Figures are in {out / 'figures'}, and tables in {out / 'data' / 'tables'}")
         print(f"Open the summary: jupyter lab {written[0]}")
         if options.html:
-            from afs.study.pages import export
+            from afs.study.chapters.pages import export
 
             print(f"Or, in a browser: {export(written, out / 'html')}")
     return 0

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from afs import measures
-from afs.study.runs import Effort, Run
+from afs.study.running.runs import Effort, Run
 from afs.wording import LABELS
 
 

@@ -9,8 +9,8 @@ from typing import Any
 from tqdm import tqdm
 
 from afs.console import in_notebook
+from afs.study.chapters.kernel import by_hand
 from afs.study.forecast import duration, on_cores
-from afs.study.kernel import by_hand
 
 LOG_SECONDS = 15.0  # between plain lines
 TRUST = 0.1  # the forecast weighs as much as this share of the work, once measured

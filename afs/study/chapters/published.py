@@ -10,8 +10,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from afs.study.runs import Run
-from afs.study.store import StudyError, check_format, replace_file
+from afs.study.errors import StudyError
+from afs.study.running.runs import Run
+from afs.study.storing.store import check_format, replace_file
 
 CHECKOUT_VARIABLE = "AFS_CHECKOUT"
 RECORD, FORMAT = Path("data", "design.json"), 1
@@ -21,7 +22,7 @@ NO_PART_OF_DESIGN = ("profile", "out", "preview")  # parameters that say how to 
 def checkout() -> Path:
     """The folder that holds run_all.py, the notebooks and the published results."""
     told = [Path(os.environ[CHECKOUT_VARIABLE])] if CHECKOUT_VARIABLE in os.environ else []
-    for folder in [*told, Path.cwd(), *Path.cwd().parents, Path(__file__).parents[2]]:
+    for folder in [*told, Path.cwd(), *Path.cwd().parents, Path(__file__).parents[3]]:
         if (folder / "run_all.py").exists() and (folder / "data" / "paper_tables.csv").exists():
             return folder.resolve()
     raise StudyError(f"cannot find the afs checkout; work inside it, or set {CHECKOUT_VARIABLE} to its path")

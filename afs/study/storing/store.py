@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from afs.study.runs import KEY_LENGTH, Outcome, Run, checksum_of, unspell
-from afs.study.saved import lines_of, number, same_code
+from afs.study.errors import StudyError
+from afs.study.running.runs import KEY_LENGTH, Outcome, Run, checksum_of, unspell
+from afs.study.storing.saved import lines_of, number, same_code
 
 FORMAT = "1"
 IDENTITY = ("instance", "checksum", "algorithm", "fingerprint", "parameters", "seed", "budget")
@@ -25,10 +26,6 @@ SPENT = ("evaluations", "iterations", "seconds", "cpu_seconds")
 COLUMNS = ("format", "run", *IDENTITY, *SPENT, "crc")
 POINT_COLUMNS = ("run", "flowtime", "tardiness")
 RUNS_HEADER, FRONTS_HEADER = (",".join(columns) + "\n" for columns in (COLUMNS, POINT_COLUMNS))
-
-
-class StudyError(RuntimeError):
-    """Runs failed, or stored results cannot be used."""
 
 
 class Store:

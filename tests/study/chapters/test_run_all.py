@@ -11,10 +11,11 @@ import nbformat
 import pandas as pd
 import pytest
 
-from afs.study import by_instance, command
-from afs.study.notebooks import Notebook
+from afs.study import by_instance
+from afs.study.chapters import command
+from afs.study.chapters.notebooks import Notebook
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 RELEASED = json.loads((ROOT / "tests/promises/released/report.json").read_text(encoding="utf-8"))["files"]
 
@@ -75,7 +76,7 @@ def check_reads_well(path):
     assert not re.search(r"\bnan\b", prose)
     assert path.stat().st_size < 2_000_000
     text = path.read_text(encoding="utf-8")
-    assert not any(f"{folder}{os.sep}" in text for folder in (path.parents[2], ROOT, sys.prefix))
+    assert not any(f"{folder}{os.sep}" in text for folder in (path.parents[3], ROOT, sys.prefix))
 
 
 @pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from afs.generator import OWN, size_of
 from afs.measures import efficient
-from afs.study.runs import checksum_of
-from afs.study.saved import number
-from afs.study.store import FORMAT, Store, StudyError, check_format, read_lines, replace_file
+from afs.study.errors import StudyError
+from afs.study.running.runs import checksum_of
+from afs.study.storing.saved import number
+from afs.study.storing.store import FORMAT, Store, check_format, read_lines, replace_file
 
 COLUMNS = ("format", "flowtime", "tardiness", "sequence")
 HEADER = ",".join(COLUMNS) + "\n"

@@ -13,7 +13,7 @@ from afs.algorithms import ALGORITHMS
 from afs.evaluator import BudgetSpent, Evaluator
 from afs.instance import Instance
 from afs.result import Result
-from afs.study.digest import Digest
+from afs.study.running.digest import Digest
 
 # A table of results has columns of these names already.
 RESERVED = {"instance", "n", "m", "algorithm", "evaluations", "iterations", "seconds", "cpu_seconds", "front"}

@@ -5,7 +5,7 @@ from typing import Any
 
 from afs.generator import SIZES, instance_names
 from afs.instance import whole_number
-from afs.study.runs import Effort
+from afs.study.running.runs import Effort
 
 NOMINAL_EVALUATIONS = 100  # for each job and millisecond of Effort.cpu_ms, where the clock is not used
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from afs.console import in_notebook
-from afs.study.store import StudyError
+from afs.study.errors import StudyError
 
 STOPPED = "Stopped. The finished runs are stored, and the study goes on from them."
 

@@ -10,8 +10,9 @@ import pytest
 
 import afs
 from afs import measures
-from afs.study import Effort, Study, StudyError, grid, score, verify
-from afs.study.functions import Function
+from afs.study import Effort, Study, StudyError, grid, score
+from afs.study.running.functions import Function
+from afs.study.storing import verify
 
 NAME = "benchmark-12x3-01"
 SHOP = afs.Instance([[1.5, 2], [3, 0.25], [2, 2], [1, 4]], due=[2, 9, 4.5, 3], name='Müller, "hall" 2')
@@ -137,7 +138,7 @@ def test_a_design_that_cannot_run_is_refused_at_once():
 
 def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
     pytest.importorskip("pymoo")
-    manual = (Path(__file__).parents[2] / "docs" / "open-benchmark.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "open-benchmark.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), scope := {"__name__": "__main__"})
     theirs = scope["results"].query("algorithm == 'pymoo_nsga2'")

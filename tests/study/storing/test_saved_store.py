@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from afs.study import Effort, Study, StudyError, grid, verify, workers
-from afs.study.best_known import path_of, read_best
-from afs.study.store import Store
+from afs.study import Effort, Study, StudyError, grid
+from afs.study.running import workers
+from afs.study.storing import verify
+from afs.study.storing.best_known import path_of, read_best
+from afs.study.storing.store import Store
 
-PUBLISHED = Path(__file__).parents[2] / "data"
+PUBLISHED = Path(__file__).parents[3] / "data"
 NAME = "benchmark-12x3-01"
 FEW = grid([NAME], ["nsga2_ig", "grasp"], 3, Effort(100))
 

@@ -9,16 +9,23 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from afs.console import in_notebook
-from afs.study import baseline, kernel
+from afs.study.chapters import baseline, kernel
+from afs.study.chapters.notebooks import Notebook
+from afs.study.chapters.parameters import SCALE, SETTINGS, check_injected, spell_changes, understood
+from afs.study.chapters.preview import Preview, plan
+from afs.study.chapters.profiles import PROFILES
+from afs.study.chapters.prose import listing
+from afs.study.chapters.published import (
+    CHECKOUT_VARIABLE,
+    checkout,
+    entry,
+    of_design,
+    published_for,
+    read_record,
+)
 from afs.study.forecast import on_cores, published_keys
-from afs.study.notebooks import Notebook
-from afs.study.parameters import SCALE, SETTINGS, check_injected, spell_changes, understood
-from afs.study.preview import Preview, plan
-from afs.study.profiles import PROFILES
-from afs.study.prose import listing
-from afs.study.published import CHECKOUT_VARIABLE, checkout, entry, of_design, published_for, read_record
-from afs.study.runs import Run
-from afs.study.store import SPENT, replace_file
+from afs.study.running.runs import Run
+from afs.study.storing.store import SPENT, replace_file
 from afs.study.study import Study, StudyError
 
 if TYPE_CHECKING:
@@ -203,7 +210,7 @@ class Chapter:
 
     def table(self, frame: pd.DataFrame, name: str, digits: int = 2) -> None:
         """Show a table, and save it under data/tables/ as CSV and LaTeX."""
-        from afs.study.tables import as_csv, as_html, as_latex
+        from afs.study.chapters.tables import as_csv, as_html, as_latex
 
         replace_file(_table_path(self.out, name), as_csv(frame))
         replace_file(_table_path(self.out, name).with_suffix(".tex"), as_latex(frame, digits))

@@ -22,8 +22,8 @@ from afs.evaluator import Evaluator
 from afs.generator import OWN, named, size_of
 from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
-from afs.study.digest import Digest
-from afs.study.functions import ONE_AT_A_TIME, Function
+from afs.study.running.digest import Digest
+from afs.study.running.functions import ONE_AT_A_TIME, Function
 from afs.wording import suggestion
 
 KEY_LENGTH = 12  # 60 bits

@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
+from afs.study.chapters.prose import count_of
 from afs.study.forecast import forecast
-from afs.study.prose import count_of
-from afs.study.runs import Run, spell
+from afs.study.running.runs import Run, spell
 
 LEAST_INSTANCES = 2  # of each kind; one would give no interval
 

@@ -1,0 +1,1 @@
+"""Performs runs, here or on a cluster. It knows no folder."""

@@ -1,0 +1,1 @@
+"""Keeps finished runs and best-known fronts in a folder. It knows no notebook."""
