@@ -1,6 +1,7 @@
 """What a notebook needs to be a chapter of the report: its design, its runs, and a place for its output."""
 
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -36,6 +37,7 @@ __all__ = ["CHECKOUT_VARIABLE", "Chapter", "checkout", "published_for"]
 
 PREVIEW_SECONDS = 60.0
 UNCHANGED = "unchanged"  # in the column `design` of a table that is handed over
+AS_PREVIEW = "as a preview of"  # in the same column
 
 
 class Chapter:
@@ -79,6 +81,8 @@ class Chapter:
             kernel.spare_tracebacks()
         check_injected(notebook, variables.get("In", []))
         source = Notebook.named(notebook)
+        if str(source.path.parent) not in sys.path:  # for the helper modules beside the notebooks
+            sys.path.append(str(source.path.parent))
         published, notes = source.published, []
         values = {name: understood(name, variables.get(name, old), old) for name, old in published.items()}
         for name in SETTINGS:
@@ -208,10 +212,12 @@ class Chapter:
             Image(png.read_bytes(), width=round(100 * whole.get_figwidth()), alt=name.replace("_", " "))
         )
 
-    def table(self, frame: pd.DataFrame, name: str, digits: int = 2) -> None:
+    def table(self, frame: pd.DataFrame | pd.Series, name: str, digits: int = 2) -> None:
         """Show a table, and save it under data/tables/ as CSV and LaTeX."""
         from afs.study.chapters.tables import as_csv, as_html, as_latex
 
+        if isinstance(frame, pd.Series):
+            frame = frame.to_frame("value" if frame.name is None else frame.name)
         replace_file(_table_path(self.out, name), as_csv(frame))
         replace_file(_table_path(self.out, name).with_suffix(".tex"), as_latex(frame, digits))
         self._display({"text/html": as_html(frame, digits), "text/plain": f"Table: {name}"}, raw=True)
@@ -262,7 +268,7 @@ class Chapter:
         if not self._name and self.scale != PROFILES[self.profile]:
             own.append("at a scale of its own")
         if self._preview:
-            own.append(f"as a preview of {self._preview_scale}")
+            own.append(f"{AS_PREVIEW} {self._preview_scale}")
         where = f"chapter {_number(self._name)}" if self._name else "a notebook"
         inherited = [design for design in dict.fromkeys(self._sources.values()) if design != UNCHANGED]
         return "; and from ".join([f"{where} {', '.join(own)}"] * bool(own) + inherited) or UNCHANGED
@@ -341,6 +347,11 @@ class Chapter:
 
         self._show_notes()
         display(shown, raw=raw)
+
+
+def took_over_a_preview(chapter: Chapter) -> bool:
+    """Does any table that the chapter took over rest on a preview, directly or through other chapters?"""
+    return any(AS_PREVIEW in design for design in chapter._sources.values())
 
 
 def _preview_seconds(preview: Any) -> float | None:

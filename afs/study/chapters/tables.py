@@ -1,10 +1,12 @@
 """One table in three forms: for the notebook, for programs, and for a paper."""
 
 from collections.abc import Iterable
+from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
 
+P_COLUMNS = ("p", "PR(>F)", "p-adj")  # ours, and statsmodels' in its ANOVA and Tukey tables
 _LATEX = {"·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "Δ": r"$\Delta$", "δ": r"$\delta$"}
 _LATEX |= {"−": "$-$", "–": "--", "<": "$<$", ">": "$>$", "σ": r"$\sigma$", "µ": r"$\mu$"}
 _RESERVED = str.maketrans(
@@ -50,11 +52,24 @@ def _has_labels(frame: pd.DataFrame) -> bool:
 
 
 def _spelled(frame: pd.DataFrame, digits: int) -> pd.DataFrame:
-    def spell(value: Any) -> str:
-        if isinstance(value, bool):
-            return "yes" if value else "no"
-        if isinstance(value, int | float) and not pd.isna(value):
-            return f"{value:,}" if isinstance(value, int) else f"{value:z,.{digits}f}"
-        return "" if pd.isna(value) else str(value)
+    """The same table with every cell as text."""
+    spelled = frame.astype(object)
+    for place, label in enumerate(frame.columns):
+        name = label[-1] if isinstance(label, tuple) else label
+        cells = spelled.iloc[:, place]
+        spelled.iloc[:, place] = [_spell(cell, digits, name in P_COLUMNS) for cell in cells]
+    return spelled
 
-    return frame.astype(object).map(spell)
+
+def _spell(cell: Any, digits: int, is_p_value: bool) -> str:
+    if not pd.api.types.is_scalar(cell):  # such as a sequence of jobs
+        return " ".join(map(str, cell)) if pd.api.types.is_list_like(cell) else str(cell)
+    if pd.isna(cell):
+        return ""
+    if pd.api.types.is_bool(cell):
+        return "yes" if cell else "no"
+    if not isinstance(cell, Real):
+        return str(cell)
+    if is_p_value:
+        return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
+    return f"{cell:,}" if isinstance(cell, Integral) else f"{cell:z,.{digits}f}"

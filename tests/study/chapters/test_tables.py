@@ -1,0 +1,38 @@
+"""A chapter's tables, as HTML, CSV and LaTeX."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from afs.study import Chapter
+
+
+@pytest.fixture
+def forms(tmp_path, monkeypatch):
+    """The cells that a table shows, its CSV and its LaTeX."""
+    shown = []
+    monkeypatch.setattr("IPython.display.display", lambda data, raw: shown.append(data["text/html"]))
+
+    def of(table):
+        Chapter("smoke", tmp_path).table(table, "table")
+        path = tmp_path / "data" / "tables" / "table.csv"
+        cells = re.findall(r"<td[^>]*>(.*?)</td>", shown[-1])
+        return cells, pd.read_csv(path), path.with_suffix(".tex").read_text(encoding="utf-8")
+
+    return of
+
+
+@pytest.mark.parametrize("name", ["p", "PR(>F)", "p-adj", ("H*", "p")])
+def test_small_p_values_stay_readable_and_the_csv_keeps_them(forms, name):
+    cells, csv, latex = forms(pd.DataFrame({name: [3e-12, 0.0042, np.nan]}))
+    assert cells == ["&lt; 0.001", "0.004", ""]
+    assert "$<$ 0.001" in latex
+    assert csv.iloc[0, 0] == 3e-12
+
+
+def test_a_series_is_a_table_of_one_column(forms):
+    cells, csv, _ = forms(pd.Series({"jobs": 1200, "share": 0.5, "proven": True}))
+    assert cells == ["1,200", "0.50", "yes"]
+    assert csv.columns[1] == "value"
