@@ -29,11 +29,12 @@ def _guest_marker(name: Any) -> str:
     return OTHER_MARKERS[_guests.setdefault(name, len(_guests)) % len(OTHER_MARKERS)]
 
 
-# From Okabe and Ito's palette for colour-blind readers, and a violet. Markers keep them apart in greyscale.
+# Okabe and Ito's palette for colour-blind readers, with a dark red and a violet. The paper's three
+# algorithms differ in lightness too, and markers keep all of them apart in greyscale.
 COLOURS = ByAlgorithm(
     _guest_colour,
     grasp="#E69F00",
-    nsga2="#56B4E9",
+    nsga2="#990000",
     nsga2_ig="#0072B2",
     pareto_search="#009E73",
     beam_search="#8E2DC5",
