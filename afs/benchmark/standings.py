@@ -1,10 +1,13 @@
 """An entrant's scores beside ours: as text, as JSON, and as a folder of tables and plots."""
 
 import json
+from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from scipy.stats import wilcoxon
 
 from afs.benchmark.references import (
     FORMAT,
@@ -23,8 +26,44 @@ from afs.wording import LABELS
 
 RUN = ["instance", "algorithm", "seed"]
 TITLES = {"h_star": "H*", "d_av": "d_av", "volume": "volume"}
-TABLES = ("scores", "by_instance", "summary", "new_points", "tukey")
+TABLES = ("scores", "by_instance", "summary", "new_points", "pairs", "tukey")
+COMPARED = ("h_star", "d_av")  # the measures that are tested; lower is better in both
 POINTS_SHOWN = 10
+ALPHA = 0.05
+
+
+def pairs(scores: pd.DataFrame, measures: Sequence[str] = COMPARED) -> pd.DataFrame:
+    """Compare every two algorithms, instance by instance, on the instances that both ran.
+
+    `scores` has the columns instance and algorithm, and one for each of `measures`, in which lower is
+    better. Several rows of one instance and algorithm, such as seeds, are averaged first. The result has
+    a row for each measure and each pair that shares an instance:
+
+        measure, one, other   `one` is the algorithm that appears first in `scores`
+        difference            the mean of `one` minus that of `other`: negative if `one` is better
+        wins, losses          on how many instances `one` is better, and worse; the rest are ties
+        p                     of Wilcoxon's two-sided signed-rank test
+
+    A row depends on its two algorithms alone, so p is not corrected for the number of pairs. Ten wins of
+    ten give p = 0.002, the least possible, and Holm's correction would lift even that above 0.05 as soon
+    as an eighth algorithm entered. The price: of twenty pairs of equals, about one has p < 0.05.
+    """
+    rows = []
+    for measure in measures:
+        if scores[measure].isna().any():
+            gap = scores[scores[measure].isna()].iloc[0]
+            raise ValueError(f"{measure} is missing for {gap['algorithm']!r} on {gap['instance']!r}")
+        means = scores.pivot_table(measure, index="instance", columns="algorithm", observed=True)
+        for one, other in combinations(scores["algorithm"].unique(), 2):
+            differences = (means[one] - means[other]).dropna()
+            if differences.empty:
+                continue
+            # Our stored scores have four decimals, and their rounding must not decide a win.
+            decided = differences[differences.round(4) != 0]
+            wins, losses = int((decided < 0).sum()), int((decided > 0).sum())
+            p = float(wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
+            rows.append((measure, one, other, differences.mean(), wins, losses, p))
+    return pd.DataFrame(rows, columns=["measure", "one", "other", "difference", "wins", "losses", "p"])
 
 
 class Standings:
@@ -45,6 +84,7 @@ class Standings:
         self.by_instance = pd.concat(
             [means, ours[ours["instance"].isin(means["instance"])]], ignore_index=True
         )
+        self.pairs = pairs(self.by_instance)
 
     def summaries(self) -> list[pd.DataFrame]:
         """Means compare only on the same instances, so there is a table for each set that an entrant ran."""
@@ -59,8 +99,30 @@ class Standings:
             summaries.append(means.sort_values("h_star", kind="stable"))
         return summaries
 
-    def as_text(self) -> str:
+    def _pair_lines(self) -> list[str]:
+        """Each entrant against every other algorithm, by H*."""
+        entrants = self.by_instance.loc[~self.by_instance["stored"], "algorithm"]
+        shown = self.pairs[(self.pairs["measure"] == "h_star") & self.pairs["one"].isin(entrants)]
+        names = {name: printable(LABELS[name]) + " *" for name in shown["other"]}
+        names |= {name: printable(name) for name in entrants}
+        width = max(len(name) for name in ["against", *names.values()])
         lines = []
+        for entrant, rows in shown.groupby("one", sort=False):
+            lines += [f"{names[entrant]}, instance by instance, by H*:", ""]
+            lines.append(f"{'against':{width}}    wins  losses  difference        p  told apart")
+            for other, wins, losses, difference, p in rows[
+                ["other", "wins", "losses", "difference", "p"]
+            ].values:
+                apart = "yes" if p < ALPHA else "no"
+                lines.append(f"{names[other]:{width}}{wins:8}{losses:8}{difference:+z12.2f}{p:9.2g}  {apart}")
+            lines.append("")
+        lines.append(
+            f"Told apart: p < {ALPHA} in Wilcoxon's test of that pair alone, which takes 6 instances or more."
+        )
+        return [*lines, ""]
+
+    def as_text(self) -> str:
+        lines = self._pair_lines()
         for summary in self.summaries():
             names = [printable(LABELS[name]) + " *" * stored for name, stored in summary.iloc[:, :2].values]
             width, count = max(map(len, ["algorithm", *names])), summary["instances"].iloc[0]
@@ -103,7 +165,7 @@ class Standings:
         from afs.plots import plot_means, save_figure
 
         tables, contrasts = self._tables(), []
-        for measure in MEASURES[:2]:
+        for measure in COMPARED:
             common = self.by_instance.pivot(index="instance", columns="algorithm", values=measure).dropna()
             common = common[common.mean().sort_values(kind="stable").index]
             for ending in ("png", "pdf"):  # those of an earlier call would pass for this one's
@@ -114,10 +176,11 @@ class Standings:
                 ax.set(ylabel=f"{TITLES[measure]} (%), lower is better")
                 ax.set_title(title if len(common) > 1 else common.index[0], loc="left", fontsize=10)
                 save_figure(ax.figure.figure, folder, f"tukey_{measure}")
-            pairs = stats.contrasts(common)[["difference", "HSD", "beyond HSD"]].reset_index()
-            contrasts.append(pairs.assign(measure=measure, instances=len(common)).dropna())
+            tukey = stats.contrasts(common)[["difference", "HSD", "beyond HSD"]].reset_index()
+            contrasts.append(tukey.assign(measure=measure, instances=len(common)).dropna())
         for name, frame in (tables | {"tukey": pd.concat(contrasts)}).items():
-            rows = frame.round(6).astype(object).to_numpy().tolist()
+            decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
+            rows = frame.round(decimals).astype(object).to_numpy().tolist()
             save_csv(folder / f"{name}.csv", [list(frame), *([*map(_cell, row)] for row in rows)])
         if len(common) < 2:
             return [
@@ -128,7 +191,7 @@ class Standings:
         return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        frames = self.scores, self.by_instance, pd.concat(self.summaries()), self.new_points
+        frames = self.scores, self.by_instance, pd.concat(self.summaries()), self.new_points, self.pairs
         return dict(zip(TABLES, frames, strict=False))
 
 

@@ -102,6 +102,42 @@ def test_means_are_over_the_same_instances_and_names_stay_text(scored, tmp_path)
     assert (tmp_path / "out" / "tukey_h_star.png").exists()
 
 
+def test_ten_wins_of_ten_are_told_apart_whoever_else_enters():
+    ours = benchmark.rivals().query("n == 30 and m == 5")
+    middling = ours[ours["algorithm"] == "nsga2_ig"]
+    ahead = middling.assign(algorithm="ahead", h_star=middling["h_star"] - np.arange(1, 11) / 100)
+    poor = [middling[:count].assign(algorithm=f"poor {count}", h_star=90.0) for count in (1, 7, 10)]
+    before = standings.pairs(pd.concat([ahead, ours])).set_index(["measure", "one", "other"])
+    after = standings.pairs(pd.concat([ahead, ours, *poor])).set_index(["measure", "one", "other"])
+    assert before.loc["h_star", "ahead", "nsga2_ig"].tolist() == pytest.approx([-0.055, 10, 0, 2 / 2**10])
+    assert before.loc["d_av", "ahead", "nsga2_ig"].tolist() == [0, 0, 0, 1]
+    assert after.loc[before.index].equals(before)
+    assert after.loc[("h_star", "ahead", "poor 7"), "wins"] == 7
+
+
+def test_pairs_average_the_seeds_and_refuse_a_missing_score():
+    rows = [(ONE, "a", 1.0), (ONE, "a", 5.0), (ONE, "b", 2.0), (TWO, "c", 0.0)]
+    scores = pd.DataFrame(rows, columns=["instance", "algorithm", "h_star"])
+    assert standings.pairs(scores, ["h_star"]).values.tolist() == [["h_star", "a", "b", 1, 0, 1, 1]]
+    with pytest.raises(ValueError, match=f"h_star is missing for 'b' on '{ONE}'"):
+        standings.pairs(scores.replace(2.0, np.nan), ["h_star"])
+
+
+def test_the_score_leads_with_wins_and_writes_the_pairs(scored, tmp_path):
+    text = scored(HEADER + "".join(map(best_rows, benchmark.INSTANCES[:6])), "--out", tmp_path / "out")
+    first_table = text.partition("Means over")[0]
+    (line,) = (line.split() for line in first_table.splitlines() if line.startswith("GRASP"))
+    assert (line[2:4], line[5:]) == (["6", "0"], ["0.031", "yes"])
+    written = pd.read_csv(tmp_path / "out" / "pairs.csv")
+    assert list(written) == ["measure", "one", "other", "difference", "wins", "losses", "p"]
+    against_grasp = written.query("one == 'mine' and other == 'grasp'")
+    assert against_grasp[["measure", "wins", "p"]].values.tolist() == [
+        ["h_star", 6, 1 / 32],
+        ["d_av", 6, 1 / 32],
+    ]
+    assert (tmp_path / "out" / "tukey.csv").exists()
+
+
 def test_results_read_the_same_as_a_spreadsheet_saves_them(scored):
     rows = best_rows(ONE, "Müller") + f"{TWO},Müller,2,{PLAIN}\n"
     saved = "My results\r\n\r\nInstance;Algorithm;Seed;Sequence;\r\n" + rows.replace(",", ";").replace(
