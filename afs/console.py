@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 QUIET_SECONDS = 3.0
 
@@ -12,6 +13,26 @@ QUIET_SECONDS = 3.0
 def in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def by_hand() -> bool:
+    """Is a person at this kernel? JupyterLab and editors offer a cell their input; papermill does not."""
+    if not in_notebook():
+        return False
+    from IPython import get_ipython
+
+    shell: Any = get_ipython()
+    return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, round(seconds))} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def on_cores(seconds: float, workers: int) -> str:
+    return f"about {duration(seconds / workers)} on {workers} core{'s' * (workers > 1)}"
 
 
 class ProgressLine:

@@ -9,7 +9,7 @@ LAYERS = """
     kernels.machine
     kernels.scoring
     kernels.paper kernels.search
-    wording ticks console views
+    wording ticks console views atomic
     shifts
     instance
     generator timetable budget measures stats
@@ -21,6 +21,12 @@ LAYERS = """
     files.reading
     files.writing
     files
+    study.errors
+    study.running
+    study.storing
+    study.forecast study.scores
+    study.study
+    study.chapters
     study
     benchmark report
     playground

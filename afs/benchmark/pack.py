@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from afs.algorithms import ALGORITHMS
+from afs.atomic import replace_file
 from afs.benchmark.references import (
     FOLDER,
     FORMAT,
@@ -21,11 +22,11 @@ from afs.benchmark.references import (
     rivals,
 )
 from afs.generator import size_of
-from afs.study.chapters.published import checkout
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run, spell
 from afs.study.storing.best_known import path_of, read_best
-from afs.study.storing.store import Store, replace_file
+from afs.study.storing.checkout import checkout
+from afs.study.storing.store import Store
 
 
 def tables(data: Path) -> dict[str, str]:

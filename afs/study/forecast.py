@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import TypeAlias
 
 from afs.algorithms import ALGORITHMS
-from afs.study.chapters.published import checkout
+from afs.console import duration as duration
+from afs.console import on_cores as on_cores
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run
+from afs.study.storing.checkout import checkout
 
 OVERHEAD_SECONDS = 0.005
 # For an evaluation and a job, where no run of the algorithm is stored.
@@ -47,16 +49,6 @@ def forecast(runs: Sequence[Run], rows: Iterable[Mapping[str, str]] = ()) -> lis
 
 def published_keys() -> frozenset[str]:
     return _published()[1]
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{max(1, round(seconds))} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
-
-
-def on_cores(seconds: float, workers: int) -> str:
-    return f"about {duration(seconds / workers)} on {workers} core{'s' * (workers > 1)}"
 
 
 def _budgets(run: Run) -> int:

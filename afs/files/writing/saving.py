@@ -1,6 +1,5 @@
 """Save rows as a CSV file or a workbook, so that text stays text."""
 
-import contextlib
 import csv
 import io
 import os
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from afs.atomic import save_bytes
 from afs.files.cells.names import FORMULA_STARTS, printable
 from afs.files.cells.table import Cell, FilePath
 from afs.files.writing.xlsx import Rows, workbook_bytes
@@ -43,19 +43,6 @@ def save_csv(path: FilePath, rows: Rows) -> None:
 
 def save_workbook(path: FilePath, sheets: Mapping[str, Rows], align_left: bool = False) -> None:
     save_bytes(path, workbook_bytes(sheets, align_left))
-
-
-def save_bytes(path: FilePath, data: bytes) -> None:
-    """Replace the file in one step: an interruption leaves no half of it, and no link is written through."""
-    draft = Path(f"{os.fspath(path)}.{os.getpid()}.tmp")
-    try:
-        draft.write_bytes(data)
-        draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 def plain_number(value: float) -> str:

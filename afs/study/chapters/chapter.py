@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from afs.atomic import replace_file
 from afs.console import in_notebook
 from afs.study.chapters import baseline, kernel
 from afs.study.chapters.notebooks import Notebook
@@ -17,8 +18,6 @@ from afs.study.chapters.preview import Preview, plan
 from afs.study.chapters.profiles import PROFILES
 from afs.study.chapters.prose import listing
 from afs.study.chapters.published import (
-    CHECKOUT_VARIABLE,
-    checkout,
     entry,
     of_design,
     published_for,
@@ -26,7 +25,8 @@ from afs.study.chapters.published import (
 )
 from afs.study.forecast import on_cores, published_keys
 from afs.study.running.runs import Run
-from afs.study.storing.store import SPENT, replace_file
+from afs.study.storing.checkout import CHECKOUT_VARIABLE, checkout
+from afs.study.storing.store import SPENT
 from afs.study.study import Study, StudyError
 
 if TYPE_CHECKING:

@@ -14,11 +14,12 @@ from afs.study.chapters.notebooks import Notebook, all_notebooks, published_desi
 from afs.study.chapters.own_kernel import kill_kernels
 from afs.study.chapters.parameters import check_names, from_text, spell_changes
 from afs.study.chapters.profiles import PROFILES
-from afs.study.chapters.published import CHECKOUT_VARIABLE, entry, published_for, read_record, write_record
+from afs.study.chapters.published import entry, published_for, read_record, write_record
 from afs.study.forecast import duration, forecast, on_cores
 from afs.study.running.runs import Run
 from afs.study.running.workers import compile_side_by_side, cores
 from afs.study.storing import verify
+from afs.study.storing.checkout import CHECKOUT_VARIABLE
 from afs.study.storing.store import Store
 from afs.study.study import Study, StudyError, locked
 

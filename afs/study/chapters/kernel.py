@@ -2,20 +2,10 @@
 
 from typing import Any
 
-from afs.console import in_notebook
+from afs.console import by_hand as by_hand
 from afs.study.errors import StudyError
 
 STOPPED = "Stopped. The finished runs are stored, and the study goes on from them."
-
-
-def by_hand() -> bool:
-    """Is a person at this kernel? JupyterLab and editors offer a cell their input; papermill does not."""
-    if not in_notebook():
-        return False
-    from IPython import get_ipython
-
-    shell: Any = get_ipython()
-    return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
 def spare_tracebacks() -> None:

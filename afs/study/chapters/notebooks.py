@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from afs.atomic import replace_file
 from afs.study.chapters.parameters import assigned
 from afs.study.chapters.published import checkout, of_design, read_record
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run
-from afs.study.storing.store import replace_file
 
 
 class Notebook:

@@ -1,31 +1,22 @@
-"""The checkout, and the record of the design from which its report was made.
+"""The record of the design from which the checkout's report was made.
 
 The notebooks cannot be that record, since a reader's edits are saved into them.
 """
 
 import hashlib
 import json
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from afs.atomic import replace_file
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run
-from afs.study.storing.store import check_format, replace_file
+from afs.study.storing.checkout import checkout
+from afs.study.storing.store import check_format
 
-CHECKOUT_VARIABLE = "AFS_CHECKOUT"
 RECORD, FORMAT = Path("data", "design.json"), 1
 NO_PART_OF_DESIGN = ("profile", "out", "preview")  # parameters that say how to run it
-
-
-def checkout() -> Path:
-    """The folder that holds run_all.py, the notebooks and the published results."""
-    told = [Path(os.environ[CHECKOUT_VARIABLE])] if CHECKOUT_VARIABLE in os.environ else []
-    for folder in [*told, Path.cwd(), *Path.cwd().parents, Path(__file__).parents[3]]:
-        if (folder / "run_all.py").exists() and (folder / "data" / "paper_tables.csv").exists():
-            return folder.resolve()
-    raise StudyError(f"cannot find the afs checkout; work inside it, or set {CHECKOUT_VARIABLE} to its path")
 
 
 def published_for(profile: str) -> Path | None:

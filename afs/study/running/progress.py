@@ -8,9 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from afs.console import in_notebook
-from afs.study.chapters.kernel import by_hand
-from afs.study.forecast import duration, on_cores
+from afs.console import by_hand, duration, in_notebook, on_cores
 
 LOG_SECONDS = 15.0  # between plain lines
 TRUST = 0.1  # the forecast weighs as much as this share of the work, once measured

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from afs.atomic import replace_file
 from afs.generator import OWN, size_of
 from afs.measures import efficient
 from afs.study.errors import StudyError
 from afs.study.running.runs import checksum_of
 from afs.study.storing.saved import number
-from afs.study.storing.store import FORMAT, Store, check_format, read_lines, replace_file
+from afs.study.storing.store import FORMAT, Store, check_format, read_lines
 
 COLUMNS = ("format", "flowtime", "tardiness", "sequence")
 HEADER = ",".join(COLUMNS) + "\n"

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from afs.atomic import replace_file
 from afs.study.errors import StudyError
 from afs.study.running.runs import KEY_LENGTH, Outcome, Run, checksum_of, unspell
 from afs.study.storing.saved import lines_of, number, same_code
@@ -118,8 +119,8 @@ class Store:
         values = ([number(str(value)) for value in point] for point in outcome.objectives.tolist())
         points = "".join(f"{run.key},{flowtime},{late}\n" for flowtime, late in values)
         row["crc"] = _crc(row, points)
-        _write(self.fronts_path, points, "a")
-        _write(self.runs_path, _line(row), "a")
+        _append(self.fronts_path, points)
+        _append(self.runs_path, _line(row))
         self.rows[run.key], self._points[run.key] = row, points
 
     def adopt(self, other: "Store", keys: Iterable[str]) -> None:
@@ -130,7 +131,7 @@ class Store:
     def rewrite(self) -> None:
         """Write both tables in an order that does not depend on which run finished first."""
         if self.damaged:
-            _write(self.folder / "damaged.txt", "\n".join(self.damaged) + "\n", "a")
+            _append(self.folder / "damaged.txt", "\n".join(self.damaged) + "\n")
             self.damaged, self.damage, self.strays = [], [], []
         keys = sorted(self.rows, key=lambda key: [self.rows[key][column] for column in IDENTITY])
         replace_file(self.fronts_path, FRONTS_HEADER + "".join(self._points[key] for key in keys))
@@ -142,16 +143,8 @@ def check_format(version: str, place: str) -> None:
         raise StudyError(f"{place} has format {version}, and this afs reads format {FORMAT}; upgrade afs")
 
 
-def replace_file(path: Path, text: str) -> None:
-    """Readers see the old text or the new, never a part."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    _write(partial, text, "w")
-    partial.replace(path)
-
-
-def _write(path: Path, text: str, mode: str) -> None:
-    with path.open(mode, encoding="utf-8", newline="\n") as file:
+def _append(path: Path, text: str) -> None:
+    with path.open("a", encoding="utf-8", newline="\n") as file:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())

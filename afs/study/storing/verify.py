@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from afs.console import duration
 from afs.evaluator import Evaluator
 from afs.generator import OWN
 from afs.study.errors import StudyError
-from afs.study.forecast import duration
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, shop_named
 from afs.study.running.workers import in_threads
