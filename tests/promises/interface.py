@@ -1,6 +1,6 @@
 """What a program can rely on: public names, arguments, flags, notebook parameters, and what comes back.
 
-Everything here uses only the first release, so it can describe that release as well as today's code.
+Everything here uses only what is promised, so it can describe a release as well as today's code.
 """
 
 import ast
@@ -10,15 +10,16 @@ import inspect
 import io
 import json
 import re
+import runpy
+from unittest import mock
 
 import pandas as pd
 
 import afs
-from afs import cli, plots, stats
+from afs import benchmark, cli, plots, stats
 from afs.study import Chapter, Effort, Study, grid, score
-from afs.study.chapters import command
 
-MODULES = ("", ".files", ".measures", ".operators", ".playground", ".plots", ".stats", ".study")
+MODULES = ("", ".benchmark", ".files", ".measures", ".operators", ".playground", ".plots", ".stats", ".study")
 PROTOCOLS = ("__mul__", "__format__", "_repr_html_")
 
 
@@ -66,13 +67,14 @@ def _arguments(function):
 
 
 def flags(checkout):
-    helps = {
-        "afs": lambda: cli.main(["--help"]),
-        "afs solve": lambda: cli.main(["solve", "--help"]),
-        "run_all.py": lambda: command.main(checkout, ["--help"]),
-    }
-    pattern = r"(?<![\w-])--?[a-z][a-z-]*"
-    return {name: sorted(set(re.findall(pattern, _printed(call)))) for name, call in helps.items()}
+    def run_all():
+        with mock.patch("sys.argv", ["run_all.py", "--help"]):
+            runpy.run_path(str(checkout / "run_all.py"), run_name="__main__")
+
+    helps = {"afs": _printed(cli.main, ["--help"]), "run_all.py": _printed(run_all)}
+    for command in ("solve", "score"):
+        helps[f"afs {command}"] = _printed(cli.main, [command, "--help"])
+    return {name: sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", text))) for name, text in helps.items()}
 
 
 def notebook_parameters(checkout):
@@ -89,13 +91,14 @@ def notebook_parameters(checkout):
 
 def answers(folder):
     """Use the release as its docs show, and note the names of the files, columns and keys that come back."""
-    _printed(lambda: cli.main(["example", str(folder / "shop")]))
+    _printed(cli.main, ["example", str(folder / "shop")])
     solve = ["solve", str(folder / "shop" / "jobs.csv"), "--setups", str(folder / "shop" / "setups.csv")]
     solve += ["--algorithm", "exact", "--json", "--out", str(folder / "answer")]
-    printed = json.loads(_printed(lambda: cli.main(solve)))
+    printed = json.loads(_printed(cli.main, solve))
     result = afs.solve(afs.read(folder / "shop" / "shop.xlsx"), "nsga2_ig", evaluations=500)
     runs = Study(folder / "study", 1).run(grid(["benchmark-10x2-01"], "nsga2_ig", 2, Effort(50), d=[2, 4]))
     table = pd.DataFrame({"one": [1, 2, 4], "other": [2, 5, 6]})
+    standings = _standings(folder)
     written = (path for path in folder.rglob("*.*") if not path.name.startswith("."))
     return {
         "files": sorted(
@@ -109,8 +112,11 @@ def answers(folder):
         "Result.to_frame": list(result.to_frame()),
         "Schedule.to_frame": list(result.schedule().to_frame()),
         "Study.run": list(runs),
-        "Study": [name for name in vars(Study(folder / "study")) if not name.startswith("_")],
-        "Chapter": [name for name in ("profile", "scale", "out") if hasattr(Chapter("smoke", folder), name)],
+        "Study": _attributes(Study(folder / "study")),
+        "Chapter": _attributes(Chapter("smoke", folder)),
+        "Evaluator": _attributes(afs.Evaluator(result.shop)),
+        "benchmark.rivals": list(benchmark.rivals()),
+        **standings,
         "score": list(score(runs, "d")),
         "score of single runs": list(score(runs, "d", pooled=False)),
         "stats.contrasts": list(stats.contrasts(table)),
@@ -119,7 +125,21 @@ def answers(folder):
     }
 
 
-def _printed(call):
+def _standings(folder):
+    """The keys and columns that `afs score` gives."""
+    rows = [f"{name},mine,1,{' '.join(map(str, range(30)))}" for name in benchmark.INSTANCES[:2]]
+    (folder / "results.csv").write_text("\n".join(["instance,algorithm,seed,sequence", *rows]))
+    score = ["score", str(folder / "results.csv"), "--json", "--out", str(folder / "standings")]
+    printed = json.loads(_printed(cli.main, score))
+    tables = {f"standings/{path.name}": list(pd.read_csv(path)) for path in folder.glob("standings/*.csv")}
+    return {"score --json": list(printed), **dict(sorted(tables.items()))}
+
+
+def _attributes(thing):
+    return [name for name in dir(thing) if not name.startswith("_")]
+
+
+def _printed(call, *arguments):
     with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-        call()
+        call(*arguments)
     return text.getvalue()

@@ -1,64 +1,96 @@
-"""What the first release stored opens whole."""
+"""What a release stored opens whole."""
 
+import json
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
-from record_release import RELEASED, design, shops
+from record_release import EXPORTED, FIRST, SECOND, design, runs_of_a_function, shops
 
 import afs
+from afs import cli
 from afs.study import Run, Study
-from afs.study.chapters import command
+from afs.study.chapters import command, published
 
-STUDY = RELEASED / "study"
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(params=[FIRST, SECOND], ids=["b2690de", "37a3336"])
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def folder(tmp_path):
-    return shutil.copytree(STUDY, tmp_path / "data")
+def folder(release, tmp_path):
+    return shutil.copytree(release / "study", tmp_path / "data")
 
 
-def check_whole(study):
-    assert study.missing(design()) == []
-    rows = pd.read_csv(STUDY / "runs.csv", index_col="run")
-    points = pd.read_csv(STUDY / "fronts.csv", index_col="run")
-    assert sorted(run.key for run in design()) == sorted(rows.index)
-    for run, found in zip(design(), study.run(design()).to_dict("records"), strict=True):
+def check_whole(study, release):
+    runs, stored = design(release), release / "study"
+    assert study.missing(runs) == []
+    rows = pd.read_csv(stored / "runs.csv", index_col="run")
+    points = pd.read_csv(stored / "fronts.csv", index_col="run")
+    assert sorted(run.key for run in runs) == sorted(rows.index[~rows["algorithm"].str.startswith("py-")])
+    for run, found in zip(runs, study.run(runs).to_dict("records"), strict=True):
         assert found["front"].tolist() == points.loc[[run.key]].to_numpy().tolist()
-        for name in ("instance", "algorithm", "seed", "evaluations", "iterations", "seconds", "cpu_seconds"):
+        assert found["instance"] == rows.loc[run.key, "instance"] or run.shop is not None
+        for name in ("algorithm", "seed", "evaluations", "iterations", "seconds", "cpu_seconds"):
             assert found[name] == rows.loc[run.key, name]
     for instance in ("benchmark-10x2-01", "benchmark-30x5-01"):
-        best = pd.read_csv(STUDY / "best_known" / f"{instance}.csv")
+        best = pd.read_csv(stored / "best_known" / f"{instance}.csv")
         objectives, sequences = study.best_known(instance)
         assert objectives.tolist() == best[["flowtime", "tardiness"]].to_numpy().tolist()
         assert [" ".join(map(str, order)) for order in sequences] == best["sequence"].tolist()
 
 
-def test_stored_runs_open_under_their_keys_and_stay_as_they_are(folder):
-    check_whole(Study(folder))
-    for path in STUDY.rglob("*.csv"):
-        assert (folder / path.relative_to(STUDY)).read_bytes() == path.read_bytes()
+def test_stored_runs_open_under_their_keys_and_stay_as_they_are(release, folder):
+    check_whole(Study(folder), release)
+    for path in (release / "study").rglob("*.csv"):
+        assert (folder / path.relative_to(release / "study")).read_bytes() == path.read_bytes()
 
 
-def test_a_new_run_leaves_the_old_ones_whole(folder):
-    Study(folder, 1).run([Run("tuning-14x3-02", "nsga2", seed=9, evaluations=500)])
-    check_whole(Study(folder))
+def test_new_runs_leave_the_old_ones_whole_also_those_of_a_function(release, folder):
+    Study(folder, 1).run([Run("tuning-14x3-02", "nsga2", seed=9, evaluations=500), *runs_of_a_function()])
+    check_whole(Study(folder), release)
+    for name in ("runs.csv", "fronts.csv"):
+        old_lines = (release / "study" / name).read_text().splitlines()
+        assert set(old_lines) < set((folder / name).read_text().splitlines())
     assert not (folder / "damaged.txt").exists()
 
 
-def test_stored_runs_can_be_drawn_on_as_published_ones(folder, tmp_path):
-    check_whole(Study(tmp_path / "new", 1, published=folder))
+def test_stored_runs_can_be_drawn_on_as_published_ones(release, folder, tmp_path):
+    check_whole(Study(tmp_path / "new", 1, published=folder), release)
 
 
 def test_stored_runs_replay(folder, monkeypatch):
-    checkout = RELEASED.parents[2]
-    monkeypatch.setenv(command.CHECKOUT_VARIABLE, str(checkout))
-    assert command.main(checkout, ["--verify", "--out", str(folder.parent), "--workers", "1"]) == 0
+    monkeypatch.setenv(published.CHECKOUT_VARIABLE, str(ROOT))
+    assert command.main(ROOT, ["--verify", "--out", str(folder.parent), "--workers", "1"]) == 0
 
 
-def test_instances_keep_their_checksums():
-    listed = pd.read_csv(STUDY / "instances.csv")
+def test_instances_keep_their_checksums(release):
+    listed = pd.read_csv(release / "study" / "instances.csv")
     assert [afs.named(name).checksum for name in listed["instance"]] == listed["sha256"].tolist()
+
+
+def test_an_instance_is_exported_as_it_was(tmp_path):
+    assert cli.main(["instances", str(tmp_path), EXPORTED]) == 0
+    assert (tmp_path / f"{EXPORTED}.txt").read_bytes() == (SECOND / f"{EXPORTED}.txt").read_bytes()
+
+
+def test_the_record_of_a_published_design_opens_whole(tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    for name in ("run_all.py", "data/paper_tables.csv"):  # these make a folder a checkout
+        shutil.copy(ROOT / name, tmp_path / name)
+    shutil.copy(SECOND / "design.json", tmp_path / "data")
+    monkeypatch.setenv(published.CHECKOUT_VARIABLE, str(tmp_path))
+    assert published.read_record() == json.loads((SECOND / "design.json").read_text())["notebooks"]
+
+
+def test_an_old_table_of_rivals_can_stand_in_for_the_one_that_chapter_6_reads():
+    old, new = pd.read_csv(SECOND / "rivals.csv"), pd.read_csv(ROOT / "data" / "rivals.csv")
+    assert old.dtypes.to_dict() == new.dtypes.to_dict()
+    assert set(old["format"]) == set(new["format"])
 
 
 @pytest.mark.parametrize(
@@ -99,8 +131,8 @@ def test_a_table_that_no_release_saves_is_still_guessed_at(tmp_path, titles):
 
 
 @pytest.mark.filterwarnings("error::afs.files.ShopFileWarning", "ignore:.*no job has a due date")
-@pytest.mark.parametrize("name", shops())
-def test_shop_files_read_as_the_shops_that_were_written(name):
-    path = RELEASED / "shops" / name
-    assert afs.read(f"{path}.xlsx") == shops()[name]
-    assert afs.read(f"{path}.csv", None if name == "bare" else f"{path}-setups.csv") == shops()[name]
+def test_shop_files_read_as_the_shops_that_were_written(release):
+    for name, shop in shops(release).items():
+        path = release / "shops" / name
+        assert afs.read(f"{path}.xlsx") == shop
+        assert afs.read(f"{path}.csv", None if name == "bare" else f"{path}-setups.csv") == shop

@@ -1,4 +1,4 @@
-"""A program written against the first release keeps working: all that it could use is still there."""
+"""A program written against a release keeps working: all that it could use is still there."""
 
 import json
 from itertools import takewhile
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import interface
 import pytest
-from record_release import RELEASED
+from record_release import FIRST, SECOND
 
 from afs.study.chapters.command import CHECKOUT_VARIABLE
 
@@ -14,12 +14,13 @@ ROOT = Path(__file__).parents[2]
 
 
 def released(name):
-    return json.loads((RELEASED / f"{name}.json").read_text())
+    """The record of that name, of each release."""
+    return [json.loads((release / f"{name}.json").read_text()) for release in (FIRST, SECOND)]
 
 
-def lost(old, new):
-    gone = {key: [each for each in names if each not in new.get(key, ())] for key, names in old.items()}
-    return {key: names for key, names in gone.items() if names}
+def lost(records, new):
+    promised = {(key, name) for record in records for key, names in record.items() for name in names}
+    return {(key, name) for key, name in promised if name not in new.get(key, ())}
 
 
 def accepts(old, new):
@@ -38,10 +39,11 @@ def accepts(old, new):
 
 
 def test_public_names_remain_and_take_their_old_arguments():
-    old, new = released("names"), interface.names()
-    assert set(old) - set(new) == set()
-    called = (name for name in old if old[name] is not None)
-    assert {name: (old[name], new[name]) for name in called if not accepts(old[name], new[name])} == {}
+    new = interface.names()
+    for old in released("names"):
+        assert set(old) - set(new) == set()
+        called = (name for name in old if old[name] is not None)
+        assert {name: (old[name], new[name]) for name in called if not accepts(old[name], new[name])} == {}
 
 
 @pytest.mark.parametrize(
@@ -64,12 +66,12 @@ def test_a_break_is_told_from_an_addition(new, fits):
 
 def test_flags_remain(monkeypatch):
     monkeypatch.setenv(CHECKOUT_VARIABLE, str(ROOT))
-    assert lost(released("flags"), interface.flags(ROOT)) == {}
+    assert lost(released("flags"), interface.flags(ROOT)) == set()
 
 
 def test_notebooks_keep_their_names_and_parameters():
-    assert lost(released("notebooks"), interface.notebook_parameters(ROOT)) == {}
+    assert lost(released("notebooks"), interface.notebook_parameters(ROOT)) == set()
 
 
 def test_files_columns_and_keys_remain(tmp_path):
-    assert lost(released("answers"), interface.answers(tmp_path)) == {}
+    assert lost(released("answers"), interface.answers(tmp_path)) == set()
