@@ -64,7 +64,7 @@ def test_stored_runs_can_be_drawn_on_as_published_ones(release, folder, tmp_path
 
 
 def test_stored_runs_replay(folder, monkeypatch):
-    monkeypatch.setenv(published.CHECKOUT_VARIABLE, str(ROOT))
+    monkeypatch.setenv("AFS_CHECKOUT", str(ROOT))
     assert command.main(ROOT, ["--verify", "--out", str(folder.parent), "--workers", "1"]) == 0
 
 
@@ -83,7 +83,7 @@ def test_the_record_of_a_published_design_opens_whole(tmp_path, monkeypatch):
     for name in ("run_all.py", "data/paper_tables.csv"):  # these make a folder a checkout
         shutil.copy(ROOT / name, tmp_path / name)
     shutil.copy(SECOND / "design.json", tmp_path / "data")
-    monkeypatch.setenv(published.CHECKOUT_VARIABLE, str(tmp_path))
+    monkeypatch.setenv("AFS_CHECKOUT", str(tmp_path))
     assert published.read_record() == json.loads((SECOND / "design.json").read_text())["notebooks"]
 
 

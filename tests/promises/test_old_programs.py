@@ -8,8 +8,6 @@ import interface
 import pytest
 from record_release import FIRST, SECOND
 
-from afs.study.chapters.command import CHECKOUT_VARIABLE
-
 ROOT = Path(__file__).parents[2]
 
 
@@ -65,7 +63,7 @@ def test_a_break_is_told_from_an_addition(new, fits):
 
 
 def test_flags_remain(monkeypatch):
-    monkeypatch.setenv(CHECKOUT_VARIABLE, str(ROOT))
+    monkeypatch.setenv("AFS_CHECKOUT", str(ROOT))
     assert lost(released("flags"), interface.flags(ROOT)) == set()
 
 
