@@ -1,8 +1,10 @@
 """Comparisons of algorithms. A table has a column for each algorithm, and a row for each instance or group.
 
 The tests are SciPy's and statsmodels'. Where all values are equal, and they would give NaN, p is 1.
+A missing cell is refused, since a mean over other rows than its rival's would compare nothing.
 """
 
+import re
 from collections.abc import Callable
 from itertools import combinations
 from typing import Any, Literal, NamedTuple
@@ -16,12 +18,20 @@ __all__ = ["Interval", "contrasts", "friedman", "interval", "kruskal", "paired_t
 
 
 class Interval(NamedTuple):
+    """An estimate with its confidence interval. A format applies to each of the three numbers.
+
+    >>> f"{Interval(1.26, -0.04, 2.5):+.1f}"
+    '+1.3 [+0.0, +2.5]'
+    """
+
     value: float
     low: float
     high: float
 
     def __format__(self, spec: str) -> str:
-        value, low, high = (format(number, f"z{spec or '.2f'}") for number in self)
+        # The option z turns -0.0 into 0.0. Its place is after the fill, the alignment and the sign.
+        spec = re.sub(r"^((?:.?[<>=^])?[-+ ]?)z?", r"\1z", spec or ".2f")
+        value, low, high = (format(float(number), spec) for number in self)
         return f"{value} [{low}, {high}]"
 
 
@@ -34,10 +44,12 @@ def pairwise_limit(
     """
     if method not in ("lsd", "tukey"):
         raise ValueError(f"method must be 'lsd' or 'tukey', not {method!r}")
+    _refuse_missing(table)
     rows, columns = table.shape
     if rows < 2 or columns < 2:
         return np.inf
-    freedom, error = columns * (rows - 1), np.sqrt(table.var().mean() / rows)
+    freedom = columns * (rows - 1)
+    error = np.sqrt(table.var().mean() / rows)  # the standard error of one mean
     if method == "lsd":
         return float(stats.t.ppf(1 - alpha / 2, freedom) * np.sqrt(2) * error)
     return float(stats.studentized_range.ppf(1 - alpha, columns, freedom) * error)
@@ -45,8 +57,7 @@ def pairwise_limit(
 
 def contrasts(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
     """The paper's Tables 3 and 4: each pair's difference of means, against both limits."""
-    means = table.mean()
-    frame = _by_pair(table, lambda one, other: {"difference": means[one] - means[other]})
+    frame = _by_pair(table, lambda one, other: {"difference": table[one].mean() - table[other].mean()})
     lsd, tukey = pairwise_limit(table, "lsd", alpha), pairwise_limit(table, "tukey", alpha)
     size = frame["difference"].abs()
     return frame.assign(**{"LSD": lsd, "beyond LSD": size > lsd, "HSD": tukey, "beyond HSD": size > tukey})
@@ -61,7 +72,8 @@ def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
 
     def compare(one: Any, other: Any) -> dict[str, float]:
         differences = (table[one] - table[other]).to_numpy()
-        unequal, mean = differences[differences != 0], interval(differences, alpha=alpha)
+        mean = interval(differences, alpha=alpha)
+        unequal = differences[differences != 0]
         ranks = stats.rankdata(np.abs(unequal))
         return {
             "difference": mean.value,
@@ -77,12 +89,16 @@ def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
 
 def kruskal(table: pd.DataFrame) -> float:
     """The p-value of Kruskal and Wallis, which takes the columns for independent samples."""
+    _refuse_missing(table)
     values = table.to_numpy()
-    return float(stats.kruskal(*values.T).pvalue) if values.shape[1] > 1 and np.ptp(values) else 1.0
+    if values.shape[1] < 2 or np.ptp(values) == 0:
+        return 1.0
+    return float(stats.kruskal(*values.T).pvalue)
 
 
 def friedman(table: pd.DataFrame) -> tuple[float, float]:
     """The p-value of Friedman's test, which compares within rows, and Kendall's W as its effect size."""
+    _refuse_missing(table)
     values = table.to_numpy()
     rows, columns = values.shape
     if columns < 2 or not np.ptp(values, axis=1).any():
@@ -100,6 +116,8 @@ def interval(*samples: ArrayLike, statistic: Callable[..., Any] = np.mean, alpha
 
     `statistic` takes the samples and an `axis`. A single value gives no interval: it is infinite.
     """
+    for number, sample in enumerate(samples, 1):
+        _refuse_missing(pd.DataFrame({f"sample {number}": sample}))
     arrays = [np.asarray(sample, np.float64) for sample in samples]
     value = float(statistic(*arrays, axis=-1))
     if len(arrays[0]) < 2:
@@ -109,7 +127,19 @@ def interval(*samples: ArrayLike, statistic: Callable[..., Any] = np.mean, alpha
     return Interval(value, float(found.low), float(found.high))
 
 
+def _refuse_missing(table: pd.DataFrame) -> None:
+    missing = np.argwhere(table.isna().to_numpy())
+    if len(missing):
+        row, column = missing[0]
+        raise ValueError(
+            f"{table.columns.tolist()[column]!r} has no value in row {table.index.tolist()[row]!r} "
+            f"(missing in all: {len(missing)}); fill it in, or keep only whole rows with dropna()"
+        )
+
+
 def _by_pair(table: pd.DataFrame, compare: Callable[[Any, Any], dict[str, float]]) -> pd.DataFrame:
+    """A row for each pair of columns, with what `compare` returns for their names."""
+    _refuse_missing(table)
     pairs = list(combinations(table.columns, 2))
     if not pairs:
         raise ValueError(f"a comparison needs two columns or more, not {list(table.columns)}")

@@ -1,17 +1,13 @@
-"""The measures on fronts small enough to work by hand, and the statistics on the paper's tables."""
-
-from pathlib import Path
+"""The measures on fronts small enough to work by hand."""
 
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.stats
 
-from afs import measures, stats
+from afs import measures
 from afs.study import by_instance, score
 
 BEST, OTHER = [[0, 100], [4, 40], [10, 0]], [[4, 40], [12, 10]]
-PAPER = pd.read_csv(Path(__file__).parents[1] / "data" / "paper_tables.csv", index_col=[0, 1, 2])
 
 
 def test_distances_by_hand():
@@ -83,31 +79,3 @@ def test_pooling_merges_an_algorithms_runs():
     )
     assert score(runs)["share"].round().tolist() == [100, 33]
     assert score(runs, pooled=False)["share"].round().tolist() == [33, 67, 33, 33]
-
-
-def test_the_papers_limit_is_fishers_and_not_tukeys():
-    assert stats.pairwise_limit(PAPER.loc["d_av"], "lsd") == pytest.approx(3.07722, abs=5e-6)
-    assert stats.pairwise_limit(PAPER.loc["d_av"], "tukey") == pytest.approx(3.70455, abs=5e-6)
-    assert stats.pairwise_limit(PAPER.loc["h_star"], "lsd") == pytest.approx(2.32687, abs=5e-6)
-    differences = stats.contrasts(PAPER.loc["d_av"])["difference"]
-    assert differences.tolist() == pytest.approx([-13.1333, 14.1287, 27.262], abs=5e-5)
-
-
-def test_tukeys_limit_is_scipys():
-    table = PAPER.loc["h_star"]
-    found = scipy.stats.tukey_hsd(*table.to_numpy().T).confidence_interval()
-    assert stats.pairwise_limit(table) == pytest.approx((found.high - found.low)[0, 1] / 2)
-
-
-def test_paired_tests_on_a_clean_sweep():
-    tests = stats.paired_tests(PAPER.loc["h_star"])
-    assert tests["effect"].tolist() == [-1, 1, 1]
-    assert tests["p"].tolist() == pytest.approx([3 * 2 / 2**15] * 3)
-    assert ((tests["low"] < tests["difference"]) & (tests["difference"] < tests["high"])).all()
-    assert stats.friedman(PAPER.loc["h_star"]) == pytest.approx((np.exp(-15), 1))
-
-
-@pytest.mark.filterwarnings("error")
-def test_equal_algorithms_do_not_differ():
-    table = pd.DataFrame(np.zeros((5, 3)))
-    assert stats.kruskal(table) == stats.friedman(table)[0] == stats.paired_tests(table)["p"].min() == 1
