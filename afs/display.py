@@ -7,7 +7,7 @@ from typing import Any
 from afs.instance import Instance
 from afs.result import Result
 from afs.ticks import from_ticks, rounded
-from afs.wording import LABELS
+from afs.wording import LABELS, counted
 
 GAP = "…"
 # Jupyter would typeset a job named "$x$" as a formula. These are the classes that MathJax 2 and 3 skip.
@@ -22,7 +22,7 @@ def instance_html(shop: Instance) -> str:
         int(table.max()) for table in (ticks.part_setups, ticks.transport_setups, ticks.assembly_setups)
     )
     setups = f"setups of up to {number(from_ticks(longest, shop.scale))}" if longest else "no setups"
-    summary = f"{count(shop.n, 'job')}, {count(shop.m, 'part machine')}, {setups}"
+    summary = f"{counted(shop.n, 'job')}, {counted(shop.m, 'part machine')}, {setups}"
     machines = _excerpt(shop.m, 6, 2)
 
     def row(job: int) -> list[str]:
@@ -43,7 +43,7 @@ def result_html(result: Result) -> str:
     """How a front was found, and its ends and knee."""
     points, knee = len(result.objectives), result.knee
     summary = (
-        f"{count(points, 'point')} from {count(result.evaluations, 'evaluation')} "
+        f"{counted(points, 'point')} from {counted(result.evaluations, 'evaluation')} "
         f"in {result.seconds:.2f} s, seed {result.seed}"
         + (". This is the whole Pareto front" if result.proven else "")
         + (". The run was stopped early" if result.interrupted else "")
@@ -82,10 +82,6 @@ def text(words: str) -> str:
 def number(value: Any) -> str:
     plain = value.item() if hasattr(value, "item") else value
     return f"{rounded(plain, 6):,}".removesuffix(".0")
-
-
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
 def _clipped(name: str) -> str:

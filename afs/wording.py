@@ -1,4 +1,7 @@
-"""Words that several layers need. It imports nothing of ours, so that a plot need not wait for Numba."""
+"""The algorithms' names as people read them, and phrases that many messages share.
+
+It imports nothing of ours, so that a plot need not wait for Numba.
+"""
 
 import difflib
 from collections.abc import Callable, Iterable
@@ -27,10 +30,15 @@ LABELS = ByAlgorithm(
 )
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 job" and "1,200 jobs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def suggestion(name: str, known: Iterable[str], otherwise: str = "") -> str:
     """The end of an error message: the known name that was likely meant, or else `otherwise`."""
     names = list(known)
-    unpadded = [other for other in names if other.lstrip("0") == name.lstrip("0")]
-    close = unpadded or difflib.get_close_matches(name, names, n=1, cutoff=0.7)
+    same_but_for_zeros = [other for other in names if other.lstrip("0") == name.lstrip("0")]
+    close = same_but_for_zeros or difflib.get_close_matches(name, names, n=1, cutoff=0.7)
     hint = f"did you mean {close[0]!r}?" if close else otherwise
-    return hint and f"; {hint}"
+    return f"; {hint}" if hint else ""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.benchmark import Reference
-from afs.display import block, count, number, table
+from afs.display import block, number, table
 from afs.files import write_schedule
 from afs.files.writing.plan import write_plan
 from afs.plots import LABELS, gantt_figure
@@ -21,6 +21,7 @@ from afs.plots.fronts import objective_axes, ring, staircase
 from afs.plots.style import OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
 from afs.timetable import Schedule
+from afs.wording import counted
 
 WIDTH, HEIGHT = 560, 340
 LEGEND_COLUMNS, LEGEND_LINE = 3, 0.05  # a line's height is a share of the picture's
@@ -180,7 +181,7 @@ def _late_jobs(schedule: Schedule) -> str:
     if not rows:
         return "<b>No job is late.</b>"
     listing = table(["position", "job", "due", "done", "late by"], rows)
-    return block(f"<b>{count(len(rows), 'late job')} of {shop.n}</b>{listing}")
+    return block(f"<b>{counted(len(rows), 'late job')} of {shop.n}</b>{listing}")
 
 
 def _link(write: Callable[[Schedule, Path], None], schedule: Schedule, name: str) -> str:

@@ -12,12 +12,13 @@ import ipywidgets as widgets
 
 import afs
 from afs import benchmark
-from afs.display import block, count, text
+from afs.display import block, text
 from afs.instance import Instance
 from afs.playground.board import STYLE, Board
 from afs.playground.settings import Settings, field, row
 from afs.playground.shops import Shops
 from afs.result import Result
+from afs.wording import counted
 
 FRAME_SECONDS = 0.25  # drawing holds the GIL, so more frames would slow the search
 MOST_OVERLAID = 5  # with the current run, as many as there are colours
@@ -190,7 +191,7 @@ def _explained(error: Exception) -> str:
 
 
 def _effort(result: Result) -> str:
-    points, evaluations = count(len(result.objectives), "point"), count(result.evaluations, "evaluation")
+    points, evaluations = counted(len(result.objectives), "point"), counted(result.evaluations, "evaluation")
     return f"{points} after {evaluations} and {result.seconds:.1f} s"
 
 

@@ -3,12 +3,13 @@
 import numpy as np
 
 from afs.files.cells.names import printable
-from afs.files.cells.table import counted, listed
+from afs.files.cells.table import listed
 from afs.files.cells.units import DAY, NAMES
 from afs.instance import Instance
 from afs.shifts import WEEKDAYS, Calendar
 from afs.ticks import from_ticks, rounded
 from afs.timetable import schedule
+from afs.wording import counted
 
 FAR_DAYS, FAR_TIMES = 30, 10  # beyond the work: in days, or without dates in multiples of its length
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from afs.files.cells.names import printable
-from afs.files.cells.table import counted, listed
+from afs.files.cells.table import listed
 from afs.files.cells.units import NAMES
 from afs.files.reading.summary import understood
 from afs.files.writing.saving import plain_number
@@ -15,6 +15,7 @@ from afs.instance import Instance
 from afs.result import Result
 from afs.ticks import rounded
 from afs.timetable import Schedule, schedule
+from afs.wording import counted
 
 SPREAD_ROWS = 8  # of a longer front; the points that the text mentions come on top
 
