@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from afs.plots.style import GRID, SAVING
@@ -18,6 +19,7 @@ from afs.plots.style import GRID, SAVING
 VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
+# Without pyplot, a notebook shows a figure or axes only if it has `_repr_png_`.
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         return png_bytes(self)
@@ -59,14 +61,21 @@ def plain_numbers(axis: Axis, ticks: int, whole: bool = False) -> None:
     axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
 
 
-def add_legend(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], **placement: Any) -> None:
-    # Labels are filled in afterwards, since matplotlib drops those that start with an underscore.
-    legend = ax.legend(handles, ["-"] * len(handles), **{"frameon": False, "fontsize": 9, **placement})
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, **VERBATIM)
+def add_legend(
+    ax: Axes, handles: Sequence[Artist], labels: Sequence[str], fontsize: int = 9, **placement: Any
+) -> Legend:
+    """A legend whose labels are shown as they are written."""
+    legend = ax.legend(handles, labels, frameon=False, fontsize=fontsize, **placement)
+    for text in legend.get_texts():
+        text.set(**VERBATIM)
+    return legend
 
 
 def shorten(name: str, most: int) -> str:
     """One line of at most `most` characters. The middle goes, as names tend to differ at their ends."""
     line = " ".join(name.split())
-    return line if len(line) <= most else f"{line[: most // 2]}…{line[most // 2 + 1 - most :]}"
+    if len(line) <= most:
+        return line
+    head = most // 2
+    tail = most - head - 1
+    return f"{line[:head]}…{line[-tail:]}"

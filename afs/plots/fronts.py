@@ -1,5 +1,6 @@
 """Fronts as staircases: everything above and to the right of the stairs is dominated."""
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
@@ -48,20 +49,20 @@ def plot_result(
     `marks` names points to compare with, such as the order in the file. If they lie so far off that
     the front would shrink to a dot, the axes stay on the front and an inset shows all of them together.
     """
-    rivals = {name: as_points(f"the mark {name!r}", [point])[0] for name, point in (marks or {}).items()}
-    ax = new_axes(6.4, 4.2 + 0.2 * len(rivals)) if ax is None else ax
+    marked = {name: as_points(f"the mark {name!r}", [point])[0] for name, point in (marks or {}).items()}
+    ax = new_axes(6.4, 4.2 + 0.2 * len(marked)) if ax is None else ax
     front = result.objectives
-    look = COLOURS[result.algorithm], MARKERS[result.algorithm]
-    handles = [staircase(ax, front, *look), ring(ax, front[result.knee])]
+    colour = COLOURS[result.algorithm]
+    handles = [staircase(ax, front, colour, MARKERS[result.algorithm]), ring(ax, front[result.knee])]
     labels = [LABELS[result.algorithm], _with_values("knee", front[result.knee])]
 
-    everything = np.vstack([front, *rivals.values()])
+    everything = np.vstack([front, *marked.values()])
     span, whole_span = np.ptp(front, axis=0), np.ptp(everything, axis=0)
     crowded = len(front) > 1 and (span < LEAST_SHARE * whole_span).any()
     objective_axes(ax, front if crowded else everything)
-    overview = _overview(ax, front, everything, look[0]) if crowded else ax
-    for (name, point), colour, marker in zip(rivals.items(), cycle(OTHER_COLOURS), cycle(OTHER_MARKERS)):
-        handles += overview.plot(*point, color=colour, marker=marker, markersize=8, linestyle="none")
+    overview = _overview(ax, front, everything, colour) if crowded else ax
+    for (name, point), ink, marker in zip(marked.items(), cycle(OTHER_COLOURS), cycle(OTHER_MARKERS)):
+        handles += overview.plot(*point, color=ink, marker=marker, markersize=8, linestyle="none")
         labels.append(_with_values(shorten(name, 40), point))
 
     if result.shop.name:
@@ -80,25 +81,24 @@ def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") ->
     """
     if not runs:
         raise ValueError("runs is empty; give at least one name with its fronts")
-    fronts = {name: [as_points(f"a front of {name!r}", each) for each in own] for name, own in runs.items()}
-    everything = [front for own in fronts.values() for front in own]
+    fronts_of = {name: [as_points(f"a front of {name!r}", front) for front in runs[name]] for name in runs}
+    everything = [front for fronts in fronts_of.values() for front in fronts]
     best, corner = merge(everything), reference_point(everything, 0.04)
-    columns = len(fronts) if len(fronts) <= 5 else 4
-    rows = -(-len(fronts) // columns)
+    columns = len(runs) if len(runs) <= 5 else 4
+    rows = math.ceil(len(runs) / columns)
     figure = new_figure(min(10.5, 1 + 3.2 * columns), 0.7 + 2.7 * rows)
     axes = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
-    for ax, (name, own) in zip(axes.flat, fronts.items(), strict=False):
-        some, half, every = (
-            _to_corner(attainment(own, share), corner) for share in (100 / len(own), 50, 100)
-        )
-        ax.fill(*np.vstack([some, every[::-1]]).T, color=COLOURS[name], alpha=0.25, linewidth=0)
-        ax.plot(*half.T, color=COLOURS[name], linewidth=1.8)
+    for ax, (name, fronts) in zip(axes.flat, fronts_of.items(), strict=False):
+        percents = 100 / len(fronts), 50, 100
+        by_any, by_half, by_all = (_to_corner(attainment(fronts, percent), corner) for percent in percents)
+        ax.fill(*np.vstack([by_any, by_all[::-1]]).T, color=COLOURS[name], alpha=0.25, linewidth=0)
+        ax.plot(*by_half.T, color=COLOURS[name], linewidth=1.8)
         ax.plot(*_to_corner(best, corner).T, color="black", linewidth=0.8, linestyle="--")
         objective_axes(ax, best)
         plain_numbers(ax.xaxis, 3, best.dtype.kind == "i")
         ax.set_title(shorten(LABELS[name], 30), loc="left", fontsize=10, **VERBATIM)
         ax.label_outer()
-    for ax in axes.flat[len(fronts) :]:
+    for ax in axes.flat[len(runs) :]:
         ax.remove()
     low = best.min(axis=0) - 0.04 * (corner - best.min(axis=0))
     axes[0, 0].set(xlim=(low[0], corner[0]), ylim=(low[1], corner[1]))
@@ -138,6 +138,7 @@ def _to_corner(front: NDArray[Any], corner: NDArray[Any]) -> NDArray[Any]:
 
 
 def staircase(ax: Axes, front: NDArray[Any], colour: str, marker: str) -> Line2D:
+    """Draw a front as steps, with a marker on each of its points."""
     flowtime, tardiness = front[np.lexsort((-front[:, 1], front[:, 0]))].T
     size = 5 if len(front) <= 40 else 3
     look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size, "linewidth": 1.1}
@@ -149,6 +150,7 @@ def ring(ax: Axes, point: NDArray[Any]) -> Line2D:
 
 
 def objective_axes(ax: Axes, points: NDArray[Any]) -> None:
+    """Label the axes as flowtime and tardiness, with ticks that suit `points`."""
     tidy(ax)
     ax.set(xlabel="total flowtime F", ylabel="total tardiness T")
     whole = bool((points == np.round(points)).all())

@@ -15,10 +15,12 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, shorten, tidy
-from afs.plots.date_axis import BREAK, draw_dates, time_label
+from afs.plots.date_axis import BREAK_LOOKS, draw_dates, time_label
 from afs.plots.job_labels import LATE, label_bars, tag_height, tag_jobs
+from afs.shifts import UNIT_NAMES
 from afs.ticks import rounded
 from afs.timetable import Schedule
+from afs.wording import counted
 
 # Paul Tol's light palette without its grey, which setups take. Black text reads on all of them.
 JOB_COLOURS = to_rgba_array(
@@ -26,7 +28,7 @@ JOB_COLOURS = to_rgba_array(
 )
 # More families take paler shades of the same colours, and the rarest share a grey.
 FAMILY_COLOURS = np.vstack([JOB_COLOURS, 0.6 + 0.4 * JOB_COLOURS[:7], to_rgba_array("#CCCCCC")])
-KEY_ROW_POINTS = 13
+KEY_ROW_POINTS = 13  # the height of a row in the key to the families' colours
 SETUP = "#666666"
 JOBS_PER_PANEL = 25
 MOST_PANELS = 16  # 400 jobs; a longer schedule gets denser panels, and not every job is named
@@ -43,9 +45,9 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None, title: str | None = N
     _check(schedule)
     if ax is None:
         width = _width(schedule)
-        ax = new_axes(width, (_panel_height(schedule, width - 1.5) + 0.2) / 0.77 + 0.3)
+        ax = new_axes(width, (_panel_height(schedule, width - 1.5) + 0.2) / 0.77 + 0.45)
     _draw(ax, schedule, 0, _makespan(schedule))
-    _head(ax, schedule, title)
+    _title_and_keys(ax, schedule, title)
     ax.set_xlabel(time_label(schedule.shop), fontsize=9)
     return ax
 
@@ -56,19 +58,21 @@ def gantt_figure(schedule: Schedule, title: str | None = None) -> Figure:
     cuts = _cuts(schedule)
     # Margins are in inches and set by hand: a layout engine would measure every label several times.
     left = 0.25 + 0.085 * max(map(len, _machine_names(schedule)))
-    dates = 0.15 * bool(schedule.shop.calendar)  # their labels have two lines
-    right, gap, bottom = 0.3 + 2 * dates, 0.4 + 2 * dates, 0.5 + dates
-    top = 0.6 + _key_rows(schedule) * KEY_ROW_POINTS / 72
+    right, gap, bottom = 0.3, 0.4, 0.5
+    if schedule.shop.calendar:  # a date takes two lines
+        right, gap, bottom = 0.6, 0.7, 0.65
+    top = 0.75 + _key_rows(schedule) * KEY_ROW_POINTS / 72
     width = _width(schedule)
     inner = width - left - right
-    panel, count = _panel_height(schedule, inner), len(cuts) - 1
+    panel = _panel_height(schedule, inner)
+    count = len(cuts) - 1
     height = top + count * (panel + gap) - gap + bottom
     figure = new_figure(width, height, layout="none")
     for index in range(count):
         floor = height - top - index * (panel + gap) - panel
         ax = figure.add_axes((left / width, floor / height, inner / width, panel / height))
         _draw(ax, schedule, cuts[index], cuts[index + 1])
-    _head(figure.axes[0], schedule, title)
+    _title_and_keys(figure.axes[0], schedule, title)
     figure.axes[-1].set_xlabel(time_label(schedule.shop), fontsize=9)
     return figure
 
@@ -100,7 +104,8 @@ def _machine_names(schedule: Schedule) -> list[str]:
 
 def _cuts(schedule: Schedule) -> NDArray[np.float64]:
     """Where the time axis wraps: at equal times, unless that would crowd the jobs into a few panels."""
-    count = min(math.ceil(schedule.shop.n / JOBS_PER_PANEL - 0.2), MOST_PANELS) or 1
+    wanted = math.ceil(schedule.shop.n / JOBS_PER_PANEL - 0.2)  # a few jobs more get no panel of their own
+    count = max(1, min(wanted, MOST_PANELS))
     cuts = np.linspace(0, _makespan(schedule), count + 1)
     if np.histogram(schedule.completion, cuts)[0].max() <= 2 * JOBS_PER_PANEL:
         return cuts
@@ -115,40 +120,57 @@ def _draw(ax: Axes, schedule: Schedule, begin: float, end: float) -> None:
     ax.spines["left"].set_visible(False)
     plain_numbers(ax.xaxis, 8, whole=schedule.shop.scale == 1)
 
-    n, rows = schedule.start.shape
-    width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi
+    rows = len(schedule.machines)
+    width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi  # in points
     tags = min(tag_height(schedule, width), 0.55 * height)
     row_height = (height - tags) / rows
     ax.set(xlim=(begin, end + 0.003 * (end - begin)), ylim=(height / row_height - 0.5, -0.5))
     if schedule.shop.calendar:
         draw_dates(ax, schedule.shop.calendar, begin, end, width, rows)
-    step = math.ceil(7 / row_height)
-    named = [*range(0, rows - 1 - step, step), *([rows - 2] if step == 1 else []), rows - 1]
+    _name_machines(ax, schedule, row_height)
+    _draw_bars(ax, schedule, begin, end, width)
+    label_bars(ax, schedule, begin, end, width, row_height)
+    tag_jobs(ax, schedule, begin, end, width, row_height)
+
+
+def _name_machines(ax: Axes, schedule: Schedule, row_height: float) -> None:
+    """Name every row; or, if rows are lower than a line of text, every so many and assembly."""
     names = _machine_names(schedule)
-    ax.set_yticks(named, [names[row] for row in named], fontsize=np.clip(row_height - 2, 6, 9), **VERBATIM)
+    step = math.ceil(7 / row_height)
+    assembly = len(names) - 1
+    rows = list(range(len(names))) if step == 1 else [*range(0, assembly - step, step), assembly]
+    ax.set_yticks(rows, [names[row] for row in rows], fontsize=np.clip(row_height - 2, 6, 9), **VERBATIM)
     ax.tick_params(axis="y", length=0)
 
+
+def _colours(schedule: Schedule) -> NDArray[np.float64]:
+    """The colour of the job at each position."""
+    shop, shades = schedule.shop, _family_shades(schedule)
+    if shades:
+        return FAMILY_COLOURS[[shades.get(shop.families[job], -1) for job in schedule.sequence]]
     # In a small shop a job keeps its colour from chart to chart; in a large one neighbours must differ.
-    colours = JOB_COLOURS[schedule.sequence if n <= len(JOB_COLOURS) else np.arange(n) % len(JOB_COLOURS)]
-    if shades := _family_shades(schedule):
-        colours = FAMILY_COLOURS[[shades.get(schedule.shop.families[job], -1) for job in schedule.sequence]]
-    edges = {"edgecolors": "white", "linewidths": 0.5 if shades else 0}  # neighbours may share a colour
+    return JOB_COLOURS[
+        schedule.sequence if shop.n <= len(JOB_COLOURS) else np.arange(shop.n) % len(JOB_COLOURS)
+    ]
+
+
+def _draw_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: float) -> None:
+    edge = 0.5 if schedule.shop.families else 0  # neighbours of one family share a colour
     setups, _ = _bars(schedule.setup_start, schedule.start, begin, end, 0.22)
     setups = setups[setups[:, 0, 0] < setups[:, 2, 0]]
     # Operations of no length stay: a late job without assembly work still gets its frame, as a line.
     work, (positions, machines) = _bars(schedule.start, schedule.end, begin, end, 0.42)
     visited = schedule.visits[positions, machines]
     work, positions, machines = work[visited], positions[visited], machines[visited]
-    late = work[(machines == rows - 1) & (schedule.job_tardiness[positions] > 0)]
+    late = work[(machines == schedule.shop.m + 1) & (schedule.job_tardiness[positions] > 0)]
     frame = min(1.3, 0.1 * width / max(len(late), 1))  # thinner where frames would hide the bars
-    for corners, look in (
-        (setups, {"gid": "setups", "facecolors": SETUP, "linewidths": 0}),
-        (work, {"gid": "operations", "facecolors": colours[positions], **edges}),
-        (late, {"gid": "late", "facecolors": "none", "edgecolors": LATE, "linewidths": frame}),
+    colours = _colours(schedule)[positions]
+    for bars in (
+        PolyCollection(setups, gid="setups", facecolors=SETUP, linewidths=0),
+        PolyCollection(work, gid="operations", facecolors=colours, edgecolors="white", linewidths=edge),
+        PolyCollection(late, gid="late", facecolors="none", edgecolors=LATE, linewidths=frame),
     ):
-        ax.add_collection(PolyCollection(corners, **look), autolim=False)  # type: ignore[arg-type]
-    label_bars(ax, schedule, begin, end, width, row_height)
-    tag_jobs(ax, schedule, begin, end, width, row_height)
+        ax.add_collection(bars, autolim=False)
 
 
 def _family_shades(schedule: Schedule) -> dict[str, int]:
@@ -168,7 +190,7 @@ def _key_rows(schedule: Schedule) -> int:
 
 def _bars(
     starts: NDArray[Any], ends: NDArray[Any], begin: float, end: float, half_height: float
-) -> tuple[NDArray[np.float64], tuple[NDArray[np.intp], ...]]:
+) -> tuple[Any, tuple[NDArray[np.intp], ...]]:
     """Corners of the bars that show between two times, and their positions and machines."""
     shown = np.nonzero((ends >= begin) & (starts <= end))
     x = np.column_stack([starts[shown], starts[shown], ends[shown], ends[shown]])
@@ -176,13 +198,20 @@ def _bars(
     return np.stack([x, y], axis=-1), shown
 
 
-def _head(ax: Axes, schedule: Schedule, title: str | None) -> None:
+def _totals(schedule: Schedule) -> str:
+    shop = schedule.shop
     late = np.count_nonzero(schedule.job_tardiness)
+    unit = f" {UNIT_NAMES[shop.unit]}" if shop.unit in UNIT_NAMES else ""
+    tardiness, flowtime = rounded(schedule.tardiness, 2), rounded(schedule.flowtime, 2)
+    return (
+        f"{late} of {counted(shop.n, 'job')} late\n"
+        f"Total tardiness {tardiness:,.12g}{unit}, total flowtime {flowtime:,.12g}{unit}"
+    )
+
+
+def _title_and_keys(ax: Axes, schedule: Schedule, title: str | None) -> None:
     if title is None:
-        title = (
-            f"F = {rounded(schedule.flowtime, 2):,.12g}, T = {rounded(schedule.tardiness, 2):,.12g}, "
-            f"{late} of {schedule.shop.n} jobs late"
-        )
+        title = _totals(schedule)
     rise = _key_rows(schedule) * KEY_ROW_POINTS
     ax.set_title(title, loc="left", fontsize=10, pad=18 + rise, **VERBATIM)
     placement: dict[str, Any] = {
@@ -192,17 +221,18 @@ def _head(ax: Axes, schedule: Schedule, title: str | None) -> None:
         "fontsize": 8,
     }
     if shades := _family_shades(schedule):
-        names = [shorten(family, 22) for family in shades] + ["others"] * (
-            len(set(schedule.shop.families)) > len(shades)
-        )
-        patches = [Patch(facecolor=FAMILY_COLOURS[shade]) for shade in (*shades.values(), -1)][: len(names)]
-        add_legend(ax, patches, names, ncols=_key_columns(schedule), loc="lower left", **placement)
-        ax.add_artist(ax.legend_).set_clip_on(False)  # type: ignore[arg-type]
+        names = [shorten(family, 22) for family in shades]
+        patches = [Patch(facecolor=FAMILY_COLOURS[shade]) for shade in shades.values()]
+        if len(set(schedule.shop.families)) > len(shades):
+            names.append("others")
+            patches.append(Patch(facecolor=FAMILY_COLOURS[-1]))
+        legend = add_legend(ax, patches, names, ncols=_key_columns(schedule), loc="lower left", **placement)
+        ax.add_artist(legend).set_clip_on(False)  # or the next legend would replace it
         placement["bbox_transform"] = offset_copy(ax.transAxes, ax.figure.figure, y=rise, units="points")
     keys: dict[str, Any] = {
         "setup": Patch(facecolor=SETUP),
         "late job, + its tardiness": Patch(facecolor="none", edgecolor=LATE, linewidth=1.3),
     }
     if schedule.shop.calendar and schedule.shop.calendar.shifts:
-        keys |= {name: Line2D([], [], **look) for name, look in BREAK.items()}
+        keys |= {name: Line2D([], [], **look) for name, look in BREAK_LOOKS.items()}
     add_legend(ax, list(keys.values()), list(keys), ncols=len(keys), loc="lower right", **placement)

@@ -26,9 +26,11 @@ LETTER = 0.66  # a generous width of one character, as a share of the font size
 LEADER = 8  # height of the line from a bar to its tag
 
 
-def label_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: float, row: float) -> None:
+def label_bars(
+    ax: Axes, schedule: Schedule, begin: float, end: float, width: float, row_height: float
+) -> None:
     """Write each job's label into those of its bars that have room."""
-    size = min(9.0, 0.7 * row)
+    size = min(9.0, 0.7 * row_height)
     if size < 5:
         return
     starts, ends = np.clip(schedule.start, begin, end), np.clip(schedule.end, begin, end)
@@ -54,24 +56,26 @@ def label_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: fl
 def tag_height(schedule: Schedule, width: float) -> float:
     """The room that the tags need under the assembly row."""
     longest = _longest(_tags(schedule))
-    return LEADER + 5 + (TAG_SIZE if _level(schedule.shop.n, longest, width) else longest)
+    return LEADER + 5 + (TAG_SIZE if _fit_level(schedule.shop.n, longest, width) else longest)
 
 
-def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: float, row: float) -> None:
+def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: float, row_height: float) -> None:
     """Name the jobs that finish between two times. If they are too many, name every so many."""
     tags, done = _tags(schedule), schedule.completion
-    level = _level(len(tags), _longest(tags), width)
-    pitch = _longest(tags) + 4 if level else TAG_SIZE + 1.5
+    level = _fit_level(len(tags), _longest(tags), width)
+    pitch = _longest(tags) + 4 if level else TAG_SIZE + 1.5  # from one tag to the next
     positions = np.flatnonzero(((done > begin) | (begin == 0)) & (done <= end))
     positions = positions[:: max(1, math.ceil(len(positions) * pitch / width))]
     bars = (np.maximum(schedule.start[positions, -1], begin) + done[positions]) / 2
     places = _spread(bars, pitch * (end - begin) / width, begin, end)
     top = len(schedule.machines) - 0.56
-    bottom = top + LEADER / row
+    bottom = top + LEADER / row_height
     for position, place in zip(positions, places, strict=True):
         colour = LATE if schedule.job_tardiness[position] else "#333333"
         look: dict[str, Any] = {"color": colour, "fontsize": TAG_SIZE, "rotation": 0 if level else 90}
-        tag = ax.text(place, bottom + 1 / row, tags[position], ha="center", va="top", **look, **VERBATIM)
+        tag = ax.text(
+            place, bottom + 1 / row_height, tags[position], ha="center", va="top", **look, **VERBATIM
+        )
         tag.set_in_layout(False)
     leaders = [[(bar, top), (place, bottom)] for bar, place in zip(bars, places, strict=True)]
     ax.add_collection(LineCollection(leaders, colors="#999999", linewidths=0.5), autolim=False)
@@ -90,19 +94,21 @@ def _bar_labels(schedule: Schedule) -> list[str]:
 
 
 def _tags(schedule: Schedule) -> list[str]:
-    return [
-        (name if label == name else f"{label}. {name}") + (f" +{rounded(late, 2):,.12g}" if late else "")
-        for name, label, late in zip(
-            _names(schedule), _bar_labels(schedule), schedule.job_tardiness, strict=True
-        )
-    ]
+    """Such as "3. Locker +45": the label in the bars if that is not the name, the name, and any tardiness."""
+    tags = []
+    for name, label, late in zip(
+        _names(schedule), _bar_labels(schedule), schedule.job_tardiness, strict=True
+    ):
+        tag = name if label == name else f"{label}. {name}"
+        tags.append(f"{tag} +{rounded(late, 2):,.12g}" if late else tag)
+    return tags
 
 
 def _longest(tags: list[str]) -> float:
     return LETTER * TAG_SIZE * max(map(len, tags))
 
 
-def _level(count: int, longest: float, width: float) -> bool:
+def _fit_level(count: int, longest: float, width: float) -> bool:
     """Whether the tags fit side by side without being turned."""
     return count * (longest + 4) <= 0.7 * width
 

@@ -14,15 +14,17 @@ from afs.wording import ByAlgorithm
 # For whatever is not one of our algorithms, so that a colour never means two things in one figure.
 OTHER_COLOURS = ("#D55E00", "#CC79A7", "#666666", "#332288", "#999933", "#882255")
 OTHER_MARKERS = ("X", "v", "p", "<", ">", "h", "d")
-_guests: dict[Any, int] = {}  # numbered as they first appear, so that each keeps its look in every figure
+# Users' algorithms, numbered as they first appear, so that each keeps its look in every figure.
+_guests: dict[Any, int] = {}
 
 
 def _guest_colour(name: Any) -> str:
     number = _guests.setdefault(name, len(_guests))
     if number < len(OTHER_COLOURS):
         return OTHER_COLOURS[number]
-    # Steps of the golden ratio never return to a hue.
-    return to_hex(colorsys.hsv_to_rgb(number * 0.618034 % 1, 0.75, (0.55, 0.8)[number % 2])).upper()
+    hue = number * 0.618034 % 1  # steps of the golden ratio never return to a hue
+    brightness = 0.8 if number % 2 else 0.55
+    return to_hex(colorsys.hsv_to_rgb(hue, 0.75, brightness)).upper()
 
 
 def _guest_marker(name: Any) -> str:

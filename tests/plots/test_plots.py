@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from datetime import timedelta
 from itertools import combinations
 
 import matplotlib
@@ -57,7 +58,15 @@ def test_gantt_bars_of_a_schedule_worked_by_hand():
     assert bars(ax, "late") == [(2, 10, 11)]  # job 0 ends on its due date, which is in time
     assert [text.get_text() for text in ax.texts] == ["1 +1", "0"]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["part 1", "transport", "assembly"]
-    assert ax.get_title("left") == "F = 27, T = 1, 1 of 2 jobs late"
+    assert ax.get_title("left") == "1 of 2 jobs late\nTotal tardiness 1, total flowtime 27"
+
+
+def test_the_gantt_title_names_the_unit_and_fits_the_narrowest_chart():
+    shop = afs.Instance([[50_000], [70_001]], due=[0, 0], unit=timedelta(minutes=1), machines=["x" * 22])
+    figure = gantt_figure(afs.schedule(shop, [0, 1]))
+    (title,) = figure.findobj(lambda artist: isinstance(artist, Text) and "jobs late" in artist.get_text())
+    assert "Total tardiness 170,001 minutes" in title.get_text()
+    assert figure.bbox.contains(*title.get_window_extent().p1)
 
 
 def test_gantt_bars_agree_with_the_objectives():
