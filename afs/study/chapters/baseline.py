@@ -1,63 +1,73 @@
-"""What a change did: each changed run beside its twin, the same run with the published settings."""
+"""The runs with which a reader's changed runs are compared.
 
-import math
-from collections.abc import Mapping, Sequence
+A run's twin is the same run with the settings and the budget of our full study.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from afs import measures
+from afs.study.chapters.parameters import SETTINGS, Changes
 from afs.study.running.runs import Effort, Run
+from afs.study.study import Study
 from afs.wording import LABELS
 
+COMPUTED_SEEDS = 3  # of a twin that is not stored; enough to show how seeds differ
 
-def twin(run: Run, settings: Mapping[str, tuple[Any, Any]], effort: Effort, usual: Effort) -> Run:
-    """`settings` holds the new and the published value of each changed setting."""
+
+def twin_of(run: Run, changes: Changes, your_effort: Effort, our_effort: Effort) -> Run:
     parameters = dict(run.parameters)
-    for name, (new, old) in settings.items():
-        if name in parameters and parameters[name] in (new if isinstance(new, list) else [new]):
-            parameters[name] = old
-    budget = usual.budget(*run.size) if run.budget == effort.budget(*run.size) else run.budget
-    parameters = {name: value for name, value in parameters.items() if value is not None}
+    for name, (yours, ours) in changes.items():
+        levels = yours if isinstance(yours, list) else [yours]
+        if name in SETTINGS and name in parameters and parameters[name] in levels:
+            parameters[name] = ours
+    budget = our_effort.budget(*run.size) if run.budget == your_effort.budget(*run.size) else run.budget
     return replace(
         run,
-        parameters=parameters,
+        parameters={name: value for name, value in parameters.items() if value is not None},
         evaluations=budget.get("evaluations"),
         cpu_seconds=budget.get("cpu_seconds"),
     )
 
 
-def label(run: Run, names: Sequence[str]) -> str:
-    """The algorithm, with its values of the settings `names`; its plain name if it takes none of them."""
-    values = [f"{name} = {run.parameters[name]}" for name in names if name in run.parameters]
-    return f"{LABELS[run.algorithm]} ({', '.join(values)})" if values else run.algorithm
+def affordable(pairs: Sequence[tuple[Run, Run]], study: Study) -> list[tuple[Run, Run]]:
+    """The pairs whose twin is stored, and those with the first seeds on the first instance of each size."""
+    missing = {run.key for run in study.missing(twin for _, twin in pairs)}
+    first_instances = {run.size: run.instance for run, _ in reversed(pairs)}.values()
+    first_seeds = sorted({run.seed for run, _ in pairs})[:COMPUTED_SEEDS]
+    return [
+        (run, twin)
+        for run, twin in pairs
+        if twin.key not in missing or (run.instance in first_instances and run.seed in first_seeds)
+    ]
 
 
-def effects(changed: pd.DataFrame, twins: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """Mean H* of single runs, for each value of `changed["algorithm"]`. The two frames match row by row."""
-    from scipy.stats import t
+def case_of(run: Run) -> str:
+    """What a run shares with those that differ from it in the seed alone."""
+    return " ".join(value for field, value in run.identity.items() if field != "seed")
 
-    pairs = changed[["instance", "algorithm", "front"]].assign(twin=twins["front"].to_numpy())
-    for _, own in pairs.groupby("instance"):
-        fronts = [*own["front"], *own["twin"]]
-        best, corner = measures.merge(fronts), measures.reference_point(fronts)
-        for side, column in (("published", "twin"), ("yours", "front")):
-            pairs.loc[own.index, side] = [
-                measures.hypervolume_gap(each, best, corner) for each in own[column]
-            ]
-    rows = {}
-    for name, own in pairs.groupby("algorithm", sort=False):
-        means = own.groupby("instance")[["published", "yours"]].mean()
-        rises, count = means["yours"] - means["published"], len(means)
-        # Student's interval, since a bootstrap of a preview's few instances is too sure of itself.
-        rise, half = rises.mean(), t.ppf(1 - alpha / 2, count - 1) * rises.sem() if count > 1 else math.inf
-        verdict = "not clearly different" if abs(rise) <= half + 1e-9 else "worse" if rise > 0 else "better"
-        rows[LABELS[name]] = {
-            "H*, published": means["published"].mean(),
-            "H*, yours": means["yours"].mean(),
-            "difference": f"{rise:+z.1f}" + (f" ± {half:.1f}" if count > 1 else ""),
-            "instances improved": f"{(rises < 0).sum()} of {count}",
-            "yours is": verdict if count > 1 else "",
-        }
-    return pd.DataFrame.from_dict(rows, orient="index")
+
+def stored_seeds(twins: Mapping[str, Run], seeds: Collection[int], study: Study) -> list[tuple[str, Run]]:
+    """Each case's twin under all those `seeds` with which it is stored."""
+    candidates = [(case, replace(twin, seed=seed)) for case, twin in twins.items() for seed in seeds]
+    missing = {run.key for run in study.missing(twin for _, twin in candidates)}
+    return [(case, twin) for case, twin in candidates if twin.key not in missing]
+
+
+def label(algorithm: str, run: Run, plain_levels: Mapping[str, Any]) -> str:
+    """The algorithm's name, and those of the run's settings that are not at their plain level."""
+    levels = [
+        f"{name} = {run.parameters[name]}"
+        for name, plain in plain_levels.items()
+        if run.parameters.get(name, plain) != plain
+    ]
+    return f"{LABELS[algorithm]} ({', '.join(levels)})" if levels else algorithm
+
+
+def with_defaults(run: Run, settings: Mapping[str, Any]) -> Run:
+    """A level of None stands for the default, and a user's function does not know that."""
+    unset = [name for name, levels in settings.items() if isinstance(levels, list) and None in levels]
+    if not run.function or not unset:
+        return run
+    given = {name: value for name, value in run.parameters.items() if value is not None or name not in unset}
+    return replace(run, parameters=given)

@@ -1,11 +1,15 @@
-"""The Jupyter kernel in which a chapter runs: who drives it, and how it tells them of a stop."""
+"""What a chapter asks of the Jupyter kernel that runs it: plain words for a stop, and for a long silence."""
 
+import os
+from functools import cache
 from typing import Any
 
-from afs.console import by_hand as by_hand
+from numba.core import event
+
 from afs.study.errors import StudyError
 
 STOPPED = "Stopped. The finished runs are stored, and the study goes on from them."
+COMPILING = "Compiling the algorithms. This takes up to about a minute, and only the first time on a machine."
 
 
 def spare_tracebacks() -> None:
@@ -13,10 +17,30 @@ def spare_tracebacks() -> None:
     from IPython import get_ipython
 
     shell: Any = get_ipython()
-    shell.set_custom_exc((KeyboardInterrupt, StudyError), _tell)
+    shell.set_custom_exc((KeyboardInterrupt, StudyError), _show_one_sentence)
 
 
-def _tell(shell: Any, kind: type, error: Any, trace: Any, tb_offset: Any = None) -> None:
+def _show_one_sentence(shell: Any, kind: type, error: Any, trace: Any, tb_offset: Any = None) -> None:
     sentence = STOPPED if isinstance(error, KeyboardInterrupt) else str(error)
     error._render_traceback_ = lambda: [sentence]
     shell.showtraceback((kind, error, trace))
+
+
+@cache  # once in a kernel
+def announce_compiling() -> None:
+    """Say so when Numba starts on the first of our functions that it does not find on disk."""
+    if not os.environ.get("TQDM_DISABLE"):  # run_all.py sets it, since the report would keep such lines
+        event.register("numba:compile", _CompileNote())
+
+
+class _CompileNote(event.Listener):
+    shown = False
+
+    def on_start(self, started: Any) -> None:
+        module = str(started.data["dispatcher"].py_func.__module__)
+        if module.startswith("afs.") and not self.shown:
+            self.shown = True
+            print(COMPILING, flush=True)
+
+    def on_end(self, ended: Any) -> None:
+        """Numba demands this method."""

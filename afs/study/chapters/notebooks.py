@@ -2,32 +2,35 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from afs.atomic import replace_file
-from afs.study.chapters.parameters import assigned
-from afs.study.chapters.published import checkout, of_design, read_record
+from afs.study.chapters import tables
+from afs.study.chapters.baseline import with_defaults
+from afs.study.chapters.parameters import assigned, check_names
+from afs.study.chapters.published import of_design, read_record
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run
+from afs.study.storing.checkout import checkout
+
+_TAKE_OVER = re.compile(r"""take_over\(\s*["']([^"']+)["'],\s*["']([^"']+)["']""")
 
 
 class Notebook:
     """Cells tagged `design` draw nothing, and leave the notebook's runs in the variable `design`."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path, path.stem
+        self.path = path
+        self.name = path.stem
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        self._code = [
-            (cell["metadata"].get("tags", []), "".join(cell["source"]))
-            for cell in cells
-            if cell["cell_type"] == "code"
-        ]
+        self._cells = [cell for cell in cells if cell["cell_type"] == "code"]
         self.parameters = assigned(self._tagged("parameters"))
-        taken = [
-            pair for _, code in self._code for pair in re.findall(r'take_over\(\s*"(\w+)",\s*"(\w+)"', code)
-        ]
+        taken = [pair for cell in self._cells for pair in _TAKE_OVER.findall("".join(cell["source"]))]
         self.needs = {notebook for notebook, _ in taken}  # the notebooks from which it takes over
         self.inputs = {table for _, table in taken}
 
@@ -50,7 +53,7 @@ class Notebook:
 
     @property
     def published(self) -> dict[str, Any]:
-        """The values from which the published report was made. A new parameter has its default."""
+        """The values from which our full study was made. A new parameter has its default."""
         recorded = read_record().get(self.name, {}).get("parameters", {})
         try:
             defaults = of_design(self.defaults)
@@ -62,17 +65,31 @@ class Notebook:
 
     def design(self, out: Path, values: Mapping[str, Any], twins: bool = False) -> list[Run]:
         """Its runs; with `twins`, also those that it will set beside them if a setting is changed."""
-        scope = {**self.defaults, **self._own(values), "out": out}
+        scope = {**self.defaults, **self._its_parameters(values), "out": out}
         try:
             exec(self._tagged("design"), scope)
         except (TypeError, ValueError, StudyError) as error:
             raise StudyError(f"{self.name}: {error}") from error
         runs = list(scope.get("design", []))
-        return (
-            runs + [twin for _, twin in scope["chapter"].twins(runs)]
-            if twins and "chapter" in scope
-            else runs
-        )
+        if "chapter" in scope:
+            runs = [with_defaults(run, scope["chapter"].settings) for run in runs]
+            if twins:
+                runs += [twin for _, twin in scope["chapter"].twins(runs)]
+        return runs
+
+    def handed_over(self, name: str, out: Path, profile: str) -> pd.DataFrame | None:
+        """The table that it last handed over, or None if there is none of this profile that is up to date."""
+        path = tables.path_of(out, name)
+        if profile == "full" and not path.exists():
+            path = tables.path_of(checkout(), name)
+        if not path.exists():
+            return None
+        if out != checkout():  # in the checkout, the files' times are Git's and say nothing
+            inputs = [tables.path_of(out, table) for table in self.inputs]
+            if any(file.exists() and file.stat().st_mtime > path.stat().st_mtime for file in inputs):
+                return None
+        table = pd.read_csv(path)
+        return table if "design" in table and set(table["profile"]) == {profile} else None
 
     def execute(self, out: Path, values: Mapping[str, Any]) -> Path:
         """Write the executed notebook into `out`/notebooks. If it fails, the one that was there stays."""
@@ -85,7 +102,7 @@ class Notebook:
             executed = papermill.execute_notebook(
                 self.path,
                 None,
-                self._own({**values, "out": ".."}),  # relative, so that the notebook holds no path
+                self._its_parameters({**values, "out": ".."}),  # relative, so that the notebook holds no path
                 kernel_name="python3",
                 kernel_manager_class="afs.study.chapters.own_kernel.OwnKernel",
                 cwd=None,
@@ -100,23 +117,37 @@ class Notebook:
         replace_file(target, nbformat.writes(executed) + "\n")
         return target
 
-    def _own(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def _its_parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in values.items() if name in self.parameters}
 
     def _tagged(self, tag: str) -> str:
-        return "\n".join(code for tags, code in self._code if tag in tags)
+        cells = [cell for cell in self._cells if tag in cell["metadata"].get("tags", [])]
+        return "\n".join("".join(cell["source"]) for cell in cells)
 
 
 def all_notebooks() -> list[Notebook]:
     return [Notebook(path) for path in sorted((checkout() / "notebooks").glob("[0-9]*.ipynb"))]
 
 
+def in_running_order(notebooks: Sequence[Notebook]) -> list[Notebook]:
+    """Each notebook comes after those from which it takes over."""
+    by_name = {notebook.name: notebook for notebook in notebooks}
+    for notebook in notebooks:
+        check_names(sorted(notebook.needs), by_name, f"{notebook.name} takes over from an unknown chapter,")
+    sorter = TopologicalSorter({notebook.name: sorted(notebook.needs) for notebook in notebooks})
+    try:
+        return [by_name[name] for name in sorter.static_order()]
+    except CycleError as error:
+        circle = " -> ".join(error.args[1])
+        raise StudyError(f"these chapters hand tables over in a circle: {circle}") from None
+
+
 def published_design() -> list[Run]:
-    """The runs of the published report, whatever a reader has since saved in the parameters cells."""
-    out = checkout() / "out" / "full"
-    return [
-        run for each in all_notebooks() for run in each.design(out, {**each.published, "profile": "full"})
-    ]
+    """The runs of our full study, whatever a reader has since saved in the parameters cells."""
+    runs = []
+    for notebook in all_notebooks():
+        runs += notebook.design(checkout() / "out" / "full", {**notebook.published, "profile": "full"})
+    return runs
 
 
 def _tidy(notebook: Any, keep_injected: bool) -> None:
@@ -125,19 +156,16 @@ def _tidy(notebook: Any, keep_injected: bool) -> None:
     notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     if keep_injected:
         notebook.metadata["papermill"] = {"parameters": parameters}
-    cells, count = [], 0
-    for cell in notebook.cells:
-        tags = cell.metadata.get("tags", [])
-        cell.metadata = {key: value for key in ("tags", "jupyter") if (value := cell.metadata.get(key))}
-        if "injected-parameters" in tags:
-            if not keep_injected:  # in the checkout, a reader's change to the parameters cell must count
-                continue
+    for cell in list(notebook.cells):
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
+        if "injected-parameters" in cell.metadata.get("tags", []):
             cell.id = "injected-parameters"
-        if cell.cell_type == "code":
-            cell.execution_count = count = count + 1
-            cell.outputs = [each for each in cell.outputs if each.get("data") != {"text/plain": ""}]
-            for output in cell.outputs:
-                if "execution_count" in output:
-                    output.execution_count = count
-        cells.append(cell)
-    notebook.cells = cells
+            if not keep_injected:  # in the checkout, a reader's change to the parameters cell must count
+                notebook.cells.remove(cell)
+    code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for count, cell in enumerate(code_cells, start=1):
+        cell.execution_count = count
+        cell.outputs = [output for output in cell.outputs if output.get("data") != {"text/plain": ""}]
+        for output in cell.outputs:
+            if "execution_count" in output:
+                output.execution_count = count

@@ -1,4 +1,4 @@
-"""The kernels in which the study executes its notebooks."""
+"""The Jupyter kernels in which run_all.py executes the notebooks."""
 
 import logging
 import os
@@ -19,7 +19,7 @@ class _OwnSpecs(KernelSpecManager):
         # The notebooks run side by side, so a pool of BLAS threads in each would only spin.
         env = {"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         env["TQDM_DISABLE"] = "1"  # nobody watches, and the report would keep the lines
-        env["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path[1:]])
+        env["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[3]), *sys.path[1:]])
         return KernelSpec(argv=command, language="python", display_name="Python 3", env=env)
 
 
@@ -35,5 +35,6 @@ def kill_kernels() -> None:
     """Kernels live in sessions of their own, where Ctrl-C does not reach them."""
     logging.getLogger("papermill").disabled = True  # it would report their death as a fault
     for manager in list(_started):
-        if process := getattr(manager.provisioner, "process", None):
+        process = getattr(manager.provisioner, "process", None)
+        if process:
             process.kill()

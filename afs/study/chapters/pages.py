@@ -1,5 +1,6 @@
 """The executed notebooks as linked HTML pages that need no network."""
 
+import base64
 import html
 import re
 from collections.abc import Sequence
@@ -30,23 +31,25 @@ summary { color: #767676; font-size: .8rem; cursor: pointer; } pre { padding: .6
 
 
 def export(notebooks: Sequence[Path], folder: Path) -> Path:
-    """Write a page for each notebook, with its code folded away. The first is also the index."""
-    books = {path.stem: nbformat.read(path, 4) for path in notebooks}
-    titles = {name: book.cells[0].source.splitlines()[0].lstrip("# ") for name, book in books.items()}
+    """Write a page for each notebook, with its code folded away. Return the index, which is the first."""
+    cells = {path: nbformat.read(path, 4).cells for path in notebooks}
+    titles = {path: cells[path][0].source.partition("\n")[0].lstrip("# ") for path in notebooks}
     style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
-    for name, book in books.items():
-        links = "".join(
-            f'<a href="{other}.html"{" aria-current=page" * (other == name)}>{html.escape(title)}</a>'
-            for other, title in {**titles, next(iter(titles)): "Summary"}.items()
-        )
+    for path in notebooks:
+        links = ""
+        for other in notebooks:
+            current = " aria-current=page" if other == path else ""
+            title = "Summary" if other == notebooks[0] else titles[other]
+            links += f'<a href="{html.escape(other.stem)}.html"{current}>{html.escape(title)}</a>'
+        body = _with_pictures("".join(map(_cell, cells[path])), path.parent)
         page = (
             '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
-            f"<title>{html.escape(titles[name])}</title><style>{style}</style>"
-            f"<nav>{links}</nav><main>{''.join(map(_cell, book.cells))}</main><nav>{links}</nav></html>\n"
+            f"<title>{html.escape(titles[path])}</title><style>{style}</style>"
+            f"<nav>{links}</nav><main>{body}</main><nav>{links}</nav></html>\n"
         )
-        replace_file(folder / f"{name}.html", page)
-        if name == notebooks[0].stem:
+        replace_file(folder / f"{path.stem}.html", page)
+        if path == notebooks[0]:
             replace_file(folder / "index.html", page)
     return folder / "index.html"
 
@@ -67,7 +70,10 @@ def _output(output: Any) -> str:
         return f'<img{size} src="data:image/png;base64,{data["image/png"]}">'
     if "text/markdown" in data:
         return _markdown(data["text/markdown"])
-    return str(data.get("text/html") or f"<pre>{html.escape(data.get('text/plain', ''))}</pre>")
+    for kind in ("text/html", "image/svg+xml"):
+        if kind in data:
+            return str(data[kind])
+    return f"<pre>{html.escape(data.get('text/plain', ''))}</pre>"
 
 
 def _markdown(text: str) -> str:
@@ -76,5 +82,19 @@ def _markdown(text: str) -> str:
         return str(convert(latex, display="block" if options["display_mode"] else "inline"))
 
     page = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=mathml).render(text)
-    page = re.sub(r'href="(\w+)\.ipynb"', r'href="\1.html"', page)
-    return re.sub(r'<a href="\.\./([^"]+)">(.*?)</a>', r"<code>\1</code>", page)  # files of the checkout
+    page = re.sub(r'href="(\w+)\.ipynb(#[^"]*)?"', r'href="\1.html"', page)
+    # The checkout's other files have no page, so a link to one becomes its path.
+    page = re.sub(r'<a href="(\w+\.py)">.*?</a>', r"<code>notebooks/\1</code>", page)
+    return re.sub(r'<a href="\.\./([^"]+)">.*?</a>', r"<code>\1</code>", page)
+
+
+def _with_pictures(page: str, folder: Path) -> str:
+    """Put the PNG files that Markdown cells show into the page itself. Their paths start at `folder`."""
+
+    def embedded(source: re.Match[str]) -> str:
+        path = folder / source[1]
+        if not path.is_file():
+            return source[0]
+        return f'src="data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"'
+
+    return re.sub(r'src="([^":]+\.png)"', embedded, page)

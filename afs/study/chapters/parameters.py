@@ -3,20 +3,27 @@
 import ast
 from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import yaml
 
+from afs.algorithms.grasp import Grasp
+from afs.console import by_hand
+from afs.study.chapters.prose import code
 from afs.study.errors import StudyError
 from afs.wording import suggestion
 
 SCALE = ("sizes", "per_size", "runs", "evaluations_per_job")
 SETTINGS = ("population", "mutation_rate", "d", "greediness")  # of the algorithms; a list gives levels
 PAPERMILL_CELL = "# Parameters\n"
+PREVIEW_SECONDS = 60.0
+
+Changes: TypeAlias = dict[str, tuple[Any, Any]]  # a parameter's new value, and that of our full study
 
 
 def from_text(name: str, text: str) -> Any:
+    """The number, word or list that `text` spells."""
     try:
         return _as_python(yaml.safe_load(text.replace("(", "[").replace(")", "]")))
     except yaml.YAMLError:
@@ -40,6 +47,7 @@ def check_injected(notebook: str, history: Iterable[str]) -> None:
 
 
 def assigned(source: str) -> list[str]:
+    """The variables that a cell sets."""
     try:
         nodes = ast.walk(ast.parse(source))
     except SyntaxError:  # a cell that failed is in the history too
@@ -47,30 +55,55 @@ def assigned(source: str) -> list[str]:
     return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
 
 
-def understood(name: str, value: Any, published: Any) -> Any:
-    """A parameter's value, in the shape that the published one has."""
-    if isinstance(value, str) and not isinstance(published, str):
+def understood(name: str, value: Any, ours: Any) -> Any:
+    """A parameter's value, in the shape that it has in our full study, where it is `ours`."""
+    if isinstance(value, str) and not isinstance(ours, str):
         value = from_text(name, value)  # `papermill -p` passes a list as text
-    if isinstance(value, tuple | range | np.ndarray):
-        value = value.tolist() if isinstance(value, np.ndarray) else list(value)
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, tuple | range):
+        value = list(value)
+
     if isinstance(value, list) and name in SETTINGS:
         levels = [level for index, level in enumerate(value) if level not in value[:index]]
         if not levels:
             raise StudyError(f"{name} is an empty list; give one value, or the levels to compare")
         return levels if len(levels) > 1 else levels[0]
-    if isinstance(published, list) and not isinstance(value, list) and value is not None:
-        return understood(
-            name, [value] if not isinstance(value, str) else from_text(name, f"[{value}]"), None
-        )
-    if isinstance(value, list) and isinstance(published, Real | str):
+    if isinstance(ours, list) and not isinstance(value, list) and value is not None:
+        return from_text(name, f"[{value}]") if isinstance(value, str) else [value]
+    if isinstance(value, list) and isinstance(ours, Real | str):
         raise StudyError(f"{name} takes one value, not {value}; only {', '.join(SETTINGS)} take levels")
     if name == "alpha" and not (isinstance(value, Real) and 0 < float(value) < 1):
         raise StudyError(f"alpha must be a number between 0 and 1, not {value!r}")
+    if name == "reading" and value not in ("first", "second", ours):
+        raise StudyError(f'reading must be "first" or "second", not {value!r}')
     return value
 
 
+def plain_level(name: str, ours: Any) -> Any:
+    """Our full study's value of a setting, as a level in a list. `d` may stay None, as it depends on n."""
+    return Grasp.Parameters().greediness if name == "greediness" and ours is None else ours
+
+
+def preview_seconds(preview: Any) -> float | None:
+    """The time that the parameter `preview` allows, or None for no limit."""
+    if isinstance(preview, str):
+        preview = from_text("preview", preview)
+    if preview is False:
+        return None
+    if preview is True or preview is None:
+        return PREVIEW_SECONDS if by_hand() else None
+    if not isinstance(preview, int | float) or not preview > 0:
+        raise StudyError(f"preview must be True, False or a number of seconds, not {preview!r}")
+    return float(preview)
+
+
 def spell_changes(changes: Mapping[str, tuple[Any, Any]]) -> str:
-    return ", ".join(f"`{name} = {new!r}` (published: `{old!r}`)" for name, (new, old) in changes.items())
+    """As Markdown, such as "`d = 8` (our full study: `None`)"."""
+    return ", ".join(
+        f"{code(f'{name} = {yours!r}')} (our full study: {code(repr(ours))})"
+        for name, (yours, ours) in changes.items()
+    )
 
 
 def _as_python(value: Any) -> Any:

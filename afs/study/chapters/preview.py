@@ -1,134 +1,88 @@
-"""The part of a design that fits in a given time."""
+"""A preview: the part of a long design that is computed while a reader waits.
 
-import statistics
+It keeps some instances and their first seeds. Each of those keeps all its algorithms and its whole budget.
+"""
+
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import count
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from afs.study.chapters.prose import count_of
 from afs.study.forecast import forecast
-from afs.study.running.runs import Run, spell
+from afs.study.running.runs import Run
 
-LEAST_INSTANCES = 2  # of each kind; one would give no interval
+LEAST_INSTANCES = 2  # one would give no interval
 
 
 @dataclass(frozen=True)
 class Preview:
-    """Some instances and their first seeds. Each keeps all its runs, so that every comparison stays fair."""
+    instances: frozenset[str]
+    last_seed: int
 
-    kept: frozenset[tuple[str, int]]
-    divisor: int = 1  # of every budget
+    def of(self, runs: Sequence[Run]) -> list[Run]:
+        """What it keeps of a design, or of a part of one. Every part keeps at least its smallest shops."""
+        places = _places(runs)
+        instances = places.keys() & self.instances
+        for instance in sorted(places, key=lambda name: (places[name][1], places[name])):
+            if len(instances) < LEAST_INSTANCES:
+                instances.add(instance)
+        last_seed = max(self.last_seed, min(run.seed for run in runs))
+        return [run for run in runs if run.instance in instances and run.seed <= last_seed]
 
-    def of(self, runs: Iterable[Run]) -> list[Run]:
-        return [_shortened(run, self.divisor) for run in runs if (run.instance, run.seed) in self.kept]
-
-    def scale(self, design: Sequence[Run]) -> str:
-        """Such as "14 of the 150 instances (up to 100 jobs), with 1 of the 10 seeds"."""
-        runs = self.of(design)
-
-        def kept(field: str) -> str:
-            some, every = (len({getattr(run, field) for run in own}) for own in (runs, design))
-            return count_of(some, every, f"{field}s")
-
-        text = kept("instance")
-        if (jobs := max(run.size[0] for run in runs)) < max(run.size[0] for run in design):
-            text += f" (up to {jobs} jobs)"
-        text += f", with {kept('seed')}"
-        return text + (f" and 1/{self.divisor:,} of each budget" if self.divisor > 1 else "")
+    def extent(self, design: Sequence[Run]) -> str:
+        """Such as "14 of the 150 instances (none above 100 jobs), with 1 of the 10 seeds"."""
+        kept = self.of(design)
+        instances = count_of({run.instance for run in kept}, {run.instance for run in design}, "instance")
+        seeds = count_of({run.seed for run in kept}, {run.seed for run in design}, "seed")
+        most_jobs = max(run.size[0] for run in kept)
+        if any(run.size[0] > most_jobs for run in design):
+            instances += f" (none above {most_jobs} jobs)"
+        return f"{instances}, with {seeds}"
 
 
-def plan(
-    design: Sequence[Run],
-    missing: Sequence[Run],
-    free: Collection[str],
-    seconds: float,
-    workers: int,
-    time_runs: Callable[[list[Run]], Iterable[float]],
-) -> tuple[Preview | None, float]:
-    """A preview that takes about `seconds`, or None if the whole does; and the seconds of all missing runs.
+def plan(design: Sequence[Run], stored: Collection[str], seconds: float, workers: int) -> Preview:
+    """As much of a fixed order as fits in `seconds`. Runs whose keys are in `stored` cost nothing.
 
-    `time_runs` computes a pilot, whose times correct the forecast for this machine and these settings.
-    Only the keys in `free` count as stored, so that the same change gives the same preview again.
+    The order is: the first instance of each size, from small to large; then the second of each, and so
+    on, all with one seed; then one more seed on all of them, and so on.
     """
-    room, expected = seconds * workers, sum(forecast(missing))
-    if expected <= room / 4:
-        return None, expected
-    on: dict[str, list[Run]] = defaultdict(list)
-    for run in {run.key: run for run in design}.values():
-        on[run.instance].append(run)
-    order, slowness = _breadth_first(on), dict[str, float]()
+    due = list({run.key: run for run in design if run.key not in stored}.values())
+    first_seed = min(run.seed for run in due)  # if a reader asks for more seeds, the first new one
+    instance_cost: dict[str, float] = defaultdict(float)
+    seed_cost: dict[int, float] = defaultdict(float)
+    for run, cost in zip(due, waiting_times(due, workers), strict=True):
+        if run.seed == first_seed:
+            instance_cost[run.instance] += cost
+        else:
+            seed_cost[run.seed] += cost
 
-    def costs(runs: list[Run], divisor: int) -> list[float]:
-        due = [_shortened(run, divisor) for run in runs if divisor > 1 or run.key not in free]
-        return [each * slowness.get(run.algorithm, 1) for run, each in zip(due, forecast(due), strict=True)]
-
-    rounds = {name: _rounds(runs, free) for name, runs in on.items()}
-
-    def of_round(instances: Iterable[str], place: int) -> list[Run]:
-        return [run for name in instances for runs in rounds[name][place : place + 1] for run in runs]
-
-    core = _of_every_kind(order, on)
-    pilot, divisor = of_round(core, 0), 1
-    if sum(costs(pilot, 1)) > room * 0.8:
-        if expected <= room:
-            return None, expected
-        divisors = (step * 10**power for power in range(16) for step in (2, 5, 10))
-        divisor = next((each for each in divisors if sum(costs(pilot, each)) <= room / 4), 10**16)
-    timed = [_shortened(run, divisor) for run in pilot if divisor > 1 or run.key not in free]
-    ratios = defaultdict(list)
-    for run, took, foreseen in zip(timed, time_runs(timed), forecast(timed), strict=True):
-        ratios[run.algorithm].append(took / foreseen)
-    slowness |= {algorithm: statistics.median(own) for algorithm, own in ratios.items()}
-    expected = sum(costs(list(missing), 1))
-    if expected <= room * 1.2:
-        return None, expected
-
-    kept, left = list(pilot), room - sum(costs(pilot, divisor))
-    for name in order:  # more instances first, as they are the independent evidence
-        own = costs(runs := of_round([name], 0), divisor)
-        if name not in core and sum(own) <= max(left, 0) and max(own, default=0) <= seconds / 2:
-            kept, left = kept + runs, left - sum(own)
-    instances = {run.instance for run in kept}
-    for place in count(1):
-        runs = of_round(instances, place)
-        left -= sum(costs(runs, divisor))
-        if not runs or left < 0:
-            break
-        kept += runs
-    return Preview(frozenset((run.instance, run.seed) for run in kept), divisor), expected
+    places = _places(design)
+    instances: set[str] = set()
+    for instance in sorted(places, key=lambda name: places[name]):
+        seconds -= instance_cost[instance]
+        if seconds < 0:
+            return Preview(frozenset(instances), first_seed)
+        instances.add(instance)
+    for seed in sorted(seed_cost):
+        seconds -= seed_cost[seed]
+        if seconds < 0:
+            return Preview(frozenset(instances), seed - 1)
+    return Preview(frozenset(instances), max(run.seed for run in design))
 
 
-def _rounds(runs: list[Run], free: Collection[str]) -> list[list[Run]]:
-    """An instance's runs, seed by seed. If the change lies in later seeds alone, they must come at once."""
-    rounds = [[run for run in runs if run.seed == seed] for seed in sorted({run.seed for run in runs})]
-    stored = [all(run.key in free for run in own) for own in rounds]
-    return [runs] if stored[0] and not all(stored) else rounds
+def waiting_times(runs: Sequence[Run], workers: int) -> list[float]:
+    """The seconds that each run adds to the wait. Users' functions run on one core."""
+    costs = zip(runs, forecast(runs), strict=True)
+    return [seconds if run.function else seconds / workers for run, seconds in costs]
 
 
-def _breadth_first(on: dict[str, list[Run]]) -> list[str]:
-    """The first instance of each size from small to large, then the second of each, and so on."""
-    seen: Counter[tuple[str, tuple[int, int]]] = Counter()
-    place = {}
-    for name in sorted(on):
-        group = name.split("-")[0], on[name][0].size
-        seen[group] += 1
-        place[name] = seen[group], group[1]
-    return sorted(on, key=place.__getitem__)
-
-
-def _of_every_kind(order: list[str], on: dict[str, list[Run]]) -> list[str]:
-    """Instances that get other runs serve another part of the chapter, and no part may come out empty."""
-    kinds = defaultdict(list)
-    for name in order:
-        treatments = frozenset((run.algorithm, spell(run.parameters), *run.budget) for run in on[name])
-        kinds[name.split("-")[0], treatments, len(on[name])].append(name)
-    return [name for names in kinds.values() for name in names[:LEAST_INSTANCES]]
-
-
-def _shortened(run: Run, divisor: int) -> Run:
-    if divisor == 1:
-        return run
-    if run.evaluations:
-        return replace(run, evaluations=max(1, run.evaluations // divisor))
-    return replace(run, cpu_seconds=float(f"{(run.cpu_seconds or 0) / divisor:.9g}"))
+def _places(runs: Sequence[Run]) -> dict[str, tuple[int, int, int]]:
+    """For each instance: its number among those of its set and size, its jobs, and its machines."""
+    counts: Counter[tuple[str, int, int]] = Counter()
+    places = {}
+    for instance, run in sorted({run.instance: run for run in runs}.items()):
+        instance_set = run.identity["instance"].split("-")[0]
+        n, m = run.size
+        counts[instance_set, n, m] += 1
+        places[instance] = counts[instance_set, n, m], n, m
+    return places

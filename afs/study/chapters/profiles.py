@@ -19,6 +19,7 @@ class Scale:
     clock: bool = True  # False turns CPU time into evaluations, so that every result repeats
 
     def instances(self, group: str = "benchmark", per_size: int | None = None) -> list[str]:
+        """The names of its instances in the set `group`."""
         return instance_names(group, self.sizes, self.per_size if per_size is None else per_size)
 
     def timed(self, cpu_ms: float) -> Effort:
@@ -60,4 +61,5 @@ def _sizes(sizes: Any) -> tuple[tuple[int, int], ...]:
         raise ValueError(
             f"sizes must be pairs of jobs and machines, such as [[30, 5], [50, 10]], not {sizes!r}"
         )
-    return tuple({(whole_number("n in sizes", n, 1), whole_number("m in sizes", m, 1)): 0 for n, m in pairs})
+    checked = [(whole_number("n in sizes", n, 1), whole_number("m in sizes", m, 1)) for n, m in pairs]
+    return tuple(dict.fromkeys(checked))  # without repeats

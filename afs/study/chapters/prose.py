@@ -1,61 +1,29 @@
-"""Words for computed findings, so that a chapter's text follows its data."""
+"""The paper's names, and a few words for the notes that a chapter shows."""
 
-from collections.abc import Iterable
-from typing import Any
-
-import pandas as pd
-
-from afs.wording import LABELS
+import re
+from collections.abc import Collection, Sequence
 
 PAPER_ALGORITHMS = ["grasp", "nsga2", "nsga2_ig"]
 MEASURES = {"d_av": "d_av", "h_star": "H*"}
 
 
-def listing(items: Iterable[Any], none: str = "none") -> str:
-    words = [str(item) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or none
+def listing(words: Sequence[str]) -> str:
+    """Such as "3, 4 and 5"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
 
 
-def in_order(means: pd.Series) -> str:
-    """Lowest, and so best, first.
-
-    >>> in_order(pd.Series({"grasp": 2, "nsga2": 2, "nsga2_ig": 1}))
-    'NSGA2-IG, then GRASP level with NSGA-II'
-    """
-    return ", then ".join(" level with ".join(tied) for tied in _places(means))
-
-
-def ranking(means: pd.Series) -> str:
-    """The same in signs, for a narrow column: "NSGA2-IG < GRASP = NSGA-II"."""
-    return " < ".join(" = ".join(tied) for tied in _places(means))
+def count_of(some: Collection[object], whole: Collection[object], noun: str) -> str:
+    """Such as "14 of the 15 seeds"."""
+    if len(whole) == 1:
+        return f"the one {noun}"
+    if len(some) == len(whole):
+        return f"all {len(whole):,} {noun}s"
+    return f"{len(some):,} of the {len(whole):,} {noun}s"
 
 
-def _places(means: pd.Series) -> list[list[str]]:
-    ordered = means.round(9).sort_values(kind="stable")
-    return [[LABELS[name] for name in tied.index] for _, tied in ordered.groupby(ordered)]
-
-
-def count_of(count: int, total: int, things: str) -> str:
-    """`things` is a plural in s.
-
-    >>> [count_of(count, 15, "groups") for count in (0, 14, 15)]
-    ['none of the 15 groups', '14 of the 15 groups', 'all 15 groups']
-    """
-    if total == 1:
-        return f"{'the one' if count else 'no'} {things.removesuffix('s')}"
-    if count == total:
-        return f"both {things}" if total == 2 else f"all {total:,} {things}"
-    return f"{f'{count:,}' if count else 'none'} of the {total:,} {things}"
-
-
-def rate(fraction: float) -> str:
-    return f"{100 * fraction:g}%"
-
-
-def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
-def verdict(holds: bool, contradicted: bool) -> str:
-    """A claim that the data neither bear out nor rule out stays open."""
-    return "replicates" if holds else "does not replicate" if contradicted else "inconclusive"
+def code(text: str) -> str:
+    """Markdown that shows a user's text as it is, whatever signs it holds."""
+    longest = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * (longest + 1)
+    return f"{fence} {text} {fence}" if longest else f"{fence}{text}{fence}"

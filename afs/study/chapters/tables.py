@@ -1,69 +1,85 @@
-"""One table in three forms: for the notebook, for programs, and for a paper."""
+"""One table in three forms: HTML for the notebook, CSV for programs, and LaTeX for a paper."""
 
-from collections.abc import Iterable
+import html
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import cache
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 P_COLUMNS = ("p", "PR(>F)", "p-adj")  # ours, and statsmodels' in its ANOVA and Tukey tables
-_LATEX = {"·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "Δ": r"$\Delta$", "δ": r"$\delta$"}
-_LATEX |= {"−": "$-$", "–": "--", "<": "$<$", ">": "$>$", "σ": r"$\sigma$", "µ": r"$\mu$"}
-_RESERVED = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {"\\": r"\textbackslash ", "~": r"\textasciitilde ", "^": r"\textasciicircum "}
-)
+SENTENCE_LENGTH = 30  # a longer cell is set flush left
+
+_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"}
+_LATEX |= {"\\": r"\textbackslash ", "~": r"\textasciitilde ", "^": r"\textasciicircum ", "[": "{[}"}
+_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "·": r"$\cdot$", "√": r"$\surd$", "–": "--"}
+
+
+def path_of(out: Path, name: str) -> Path:
+    return out / "data" / "tables" / f"{name}.csv"
 
 
 def as_html(frame: pd.DataFrame, digits: int) -> str:
-    # Not pandas' Styler, whose random element ids would change the notebook at every run.
+    # Not pandas' Styler: GitHub strips its styles, and its random ids would change the notebook at every run.
+    spelled = _spelled(frame, digits, _html_text)
+    ignored = ["tex2jax_ignore", "mathjax_ignore"]  # or Jupyter would take text between two $ for a formula
     with pd.option_context("display.max_colwidth", None):
-        return str(_spelled(frame, digits).to_html(border=0, index=_has_labels(frame), justify="right"))
+        text = spelled.to_html(
+            border=0, index=_has_labels(frame), justify="right", escape=False, classes=ignored
+        )
+    return str(text)
 
 
 def as_csv(frame: pd.DataFrame) -> str:
-    flat = frame.set_axis(
-        [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame], axis=1
-    )
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
+    flat = frame.set_axis(names, axis=1)
     return str(flat.to_csv(index=_has_labels(frame), lineterminator="\n", float_format="%.8g"))
 
 
 def as_latex(frame: pd.DataFrame, digits: int) -> str:
-    """Needs the LaTeX package booktabs."""
-    spelled = _spelled(frame, digits)
-    names = {"index": _escaped(spelled.index.names), "columns": _escaped(spelled.columns.names)}
-    style = spelled.rename_axis(**names).style.format(escape="latex")
-    for axis in (0, 1):
-        style = style.format_index(escape="latex", axis=axis)
-    labels = frame.index.nlevels if _has_labels(frame) else 0
-    layout = "l" * labels + "".join("r" if kind.kind in "iuf" else "l" for kind in frame.dtypes)
-    shown = style if labels else style.hide(axis=0)
-    text = shown.to_latex(hrules=True, column_format=layout, multirow_align="naive", multicol_align="c")
-    return str(text).translate(str.maketrans(_LATEX))
-
-
-def _escaped(names: Iterable[Any]) -> list[str | None]:
-    # Before pandas 3, a Styler escapes values and labels, but not the names of the axes.
-    return [None if name is None else str(name).translate(_RESERVED) for name in names]
+    """Needs the LaTeX packages booktabs and, for rare signs, amssymb."""
+    style = _spelled(frame, digits, _latex_text).style
+    layout = "".join("r" if dtype.kind in "iuf" else "l" for dtype in frame.dtypes)
+    if _has_labels(frame):
+        layout = "l" * frame.index.nlevels + layout
+    else:
+        style = style.hide(axis=0)
+    return str(style.to_latex(hrules=True, column_format=layout, multirow_align="naive", multicol_align="c"))
 
 
 def _has_labels(frame: pd.DataFrame) -> bool:
+    """Does the index do more than count the rows?"""
     return any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu"
 
 
-def _spelled(frame: pd.DataFrame, digits: int) -> pd.DataFrame:
-    """The same table with every cell as text."""
+def _spelled(frame: pd.DataFrame, digits: int, escape: Callable[[str], str]) -> pd.DataFrame:
+    """The same table, with its cells, labels and names as escaped text."""
     spelled = frame.astype(object)
     for place, label in enumerate(frame.columns):
         name = label[-1] if isinstance(label, tuple) else label
         cells = spelled.iloc[:, place]
-        spelled.iloc[:, place] = [_spell(cell, digits, name in P_COLUMNS) for cell in cells]
+        spelled.iloc[:, place] = [escape(_spell(cell, digits, name in P_COLUMNS)) for cell in cells]
+
+    def spell_label(label: Any) -> str:
+        return escape(f"{label:g}" if isinstance(label, float) else str(label))
+
+    for axis, labels in enumerate(frame.axes):
+        names = [None if name is None else spell_label(name) for name in labels.names]
+        levels = [list(map(spell_label, labels.get_level_values(level))) for level in range(labels.nlevels)]
+        if labels.nlevels == 1:
+            spelled = spelled.set_axis(pd.Index(levels[0], name=names[0]), axis=axis)
+        else:
+            spelled = spelled.set_axis(pd.MultiIndex.from_arrays(levels, names=names), axis=axis)
     return spelled
 
 
 def _spell(cell: Any, digits: int, is_p_value: bool) -> str:
-    if not pd.api.types.is_scalar(cell):  # such as a sequence of jobs
-        return " ".join(map(str, cell)) if pd.api.types.is_list_like(cell) else str(cell)
+    if pd.api.types.is_list_like(cell):  # such as a sequence of jobs
+        return ", ".join(map(str, cell))
     if pd.isna(cell):
         return ""
     if pd.api.types.is_bool(cell):
@@ -73,3 +89,49 @@ def _spell(cell: Any, digits: int, is_p_value: bool) -> str:
     if is_p_value:
         return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
     return f"{cell:,}" if isinstance(cell, Integral) else f"{cell:z,.{digits}f}"
+
+
+def _html_text(text: str) -> str:
+    escaped = html.escape(text, quote=False)
+    return f'<div align="left">{escaped}</div>' if len(text) > SENTENCE_LENGTH else escaped
+
+
+def _latex_text(text: str) -> str:
+    return "".join(map(_latex_sign, unicodedata.normalize("NFC", text)))
+
+
+def _latex_sign(sign: str) -> str:
+    if sign in _LATEX:
+        return _LATEX[sign]
+    if sign.isspace():
+        return " "
+    if sign.isascii():
+        return sign
+    if sign in _math_commands():
+        return f"${_math_commands()[sign]}$"
+    plain = unicodedata.normalize("NFKC", sign)  # 2 for ², and the Greek letter for the micro sign
+    for form in ("super", "sub"):
+        if unicodedata.decomposition(sign).startswith(f"<{form}>"):
+            return f"\\text{form}script{{{_latex_text(plain)}}}"
+    if plain != sign:
+        return _latex_text(plain)
+    name = unicodedata.name(sign, "")
+    if name.startswith("GREEK") or (unicodedata.category(sign) in ("Sm", "So") and ord(sign) > 0xFF):
+        return f"({name.lower()})"  # LaTeX has no command for it
+    return sign  # LaTeX itself reads accented letters, dashes and quotes
+
+
+@cache
+def _math_commands() -> dict[str, str]:
+    """The command for each Greek letter and mathematical sign, from the table that latex2mathml ships."""
+    from latex2mathml.symbols_parser import SYMBOLS_FILE
+
+    commands = {}
+    for line in Path(SYMBOLS_FILE).read_text(encoding="utf-8").splitlines():
+        if re.match(r"[0-9A-F]{5}\^[^^]\^\\[A-Za-z]+\^", line):
+            _, sign, command, _, _, category, packages, *_ = line.split("^")
+            needed = {name for name in packages.split() if not name.startswith("-")}  # "-" marks a conflict
+            takes_argument = category in ("mathaccent", "mathradical", "mathover", "mathunder")
+            if not takes_argument and (not needed or needed & {"amssymb", "amsfonts"}):
+                commands[sign] = command
+    return commands

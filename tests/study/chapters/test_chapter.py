@@ -1,7 +1,9 @@
 """What happens when a reader changes a chapter, in a small checkout of two notebooks."""
 
+import html
 import json
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -13,14 +15,16 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from markdown_it import MarkdownIt
 
+import afs
 from afs.study import Chapter, Effort, Study, StudyError, grid
-from afs.study.chapters import baseline, command
-from afs.study.chapters.notebooks import Notebook, published_design
+from afs.study.chapters import command, effects
+from afs.study.chapters.chapter import took_over_a_preview
+from afs.study.chapters.kernel import COMPILING
+from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
+from afs.study.chapters.origin import Origin
 from afs.study.chapters.own_kernel import OwnKernel
-from afs.study.chapters.preview import plan
-from afs.study.chapters.profiles import PROFILES
-from afs.study.forecast import forecast
 from afs.study.running.progress import seconds_left
 
 ROOT = Path(__file__).parents[3]
@@ -28,7 +32,7 @@ PARAMETERS = """profile = "full"
 out = None
 preview = True
 sizes, per_size, runs, evaluations_per_job = [[12, 2]], 3, 2, 300
-mutation_rate = 0.3
+mutation_rate, greediness, reading = 0.3, None, "second"
 d, alpha, steps = None, 0.05, [1, 2]"""
 DESIGN = """from afs.study import Chapter, grid
 chapter = Chapter.open("04_first", globals(), levels=True)
@@ -90,7 +94,7 @@ def said(monkeypatch):
 @pytest.mark.parametrize(
     ("edit", "named"),
     [
-        ({"parameters": PARAMETERS.replace("0.3", "0.6")}, "`mutation_rate = 0.6` (published: `0.3`)"),
+        ({"parameters": PARAMETERS.replace("0.3", "0.6")}, "`mutation_rate = 0.6` (our full study: `0.3`)"),
         ({"parameters": PARAMETERS.replace("0.05", "0.1")}, "`alpha = 0.1`"),
         ({"design": DESIGN.replace('"grasp"', '"nsga2"')}, "04_first has other runs"),
     ],
@@ -112,7 +116,7 @@ def test_the_unchanged_design_rebuilds_the_checkout_and_publish_replaces_it(chec
     assert {run.parameters.get("mutation_rate") for run in published_design()} == {None, 0.3}
     assert command.main(checkout, [*arguments, "--publish"]) == command.main(checkout, arguments) == 0
     assert {run.parameters.get("mutation_rate") for run in published_design()} == {None, 0.6}
-    assert "not the published" not in capsys.readouterr().out
+    assert "not our full study" not in capsys.readouterr().out
     assert not (checkout / "out").exists()
 
 
@@ -146,11 +150,25 @@ def test_levels_become_competitors_beside_the_published_setting(checkout, said):
     assert variables["d"] == [1, 8]
     results = chapter.run(design_of(chapter))
     names = ["NSGA2-IG (d = 1)", "NSGA2-IG (d = 8)"]
-    assert results["algorithm"].value_counts().to_dict() == dict.fromkeys(["grasp", *names], 6)
-    assert "`d = [1, 8]` (published: `None`)" in said[0]
+    assert results["algorithm"].value_counts().to_dict() == dict.fromkeys(["grasp", "nsga2_ig", *names], 6)
+    assert "`d = [1, 8]` (our full study: `None`)" in said[0]
     table = pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv", index_col=0)
     assert list(table.index) == names
-    assert table["H*, published"].nunique() == 1
+    assert table["H*, ours"].nunique() == 1
+
+
+@pytest.mark.parametrize(
+    ("levels", "competitor"),
+    [
+        ({"greediness": [0.5, 0.9]}, "GRASP (greediness = 0.5)"),
+        ({"mutation_rate": [0.5, 0.3]}, "NSGA2-IG (mutation_rate = 0.5)"),
+    ],
+)
+def test_our_own_level_keeps_the_plain_name_and_the_stored_runs(checkout, said, levels, competitor):
+    chapter, _ = opened(**levels)
+    assert len(chapter.study.missing(design_of(chapter))) == 6
+    names = chapter.run(design_of(chapter))["algorithm"]
+    assert names.value_counts().to_dict() == dict.fromkeys(["grasp", "nsga2_ig", competitor], 6)
 
 
 def test_a_chapter_that_cannot_compare_levels_says_so(checkout, said):
@@ -183,6 +201,7 @@ def test_values_are_read_as_meant(checkout, given, meant):
         ({"alpha": 5}, "between 0 and 1"),
         ({"d": []}, "empty list"),
         ({"d": "[1, 8"}, "cannot read"),
+        ({"reading": "third"}, '"first" or "second"'),
         ({"preview": "soon"}, "preview must be"),
     ],
 )
@@ -198,7 +217,7 @@ def test_a_later_chapter_names_the_design_of_its_numbers(checkout, said):
     assert later.take_over("04_first", "scores").equals(table)
     later.state_source()
     assert later.as_published
-    assert said == ["> The numbers of chapter 4 come here from the published design."]
+    assert said == ["> The numbers of chapter 4 come here from our full study."]
 
     opened(mutation_rate=0.6)[0].hand_over(table * 3, "scores")
     later = opened("05_second")[0]
@@ -213,46 +232,136 @@ def test_a_later_chapter_names_the_design_of_its_numbers(checkout, said):
     assert all("chapter 4 with `mutation_rate = 0.6`" in text for text in said[1:])
 
 
-def test_a_planted_effect_is_found_and_none_is_not():
-    generator = np.random.default_rng(0)
-    points = 1000 + generator.integers(0, 50, (12, 1, 2))
-    twins = pd.DataFrame({"instance": range(12), "algorithm": "mine", "front": list(points)})
-    for shift, verdict in ((-5, "better"), (5, "worse"), (0, "not clearly different")):
-        table = baseline.effects(twins.assign(front=list(points + shift)), twins, 0.05)
-        assert table["yours is"].item() == verdict
+def test_a_preview_marks_all_that_follows_from_it(checkout, said):
+    chapter, _ = opened(mutation_rate=0.6, preview=1e-6)
+    design = design_of(chapter)
+    assert len(chapter.run(design)) == 4  # two instances, one seed and both algorithms
+    assert "2 of the 3 instances, with 1 of the 2 seeds" in said[0]
+    assert len(chapter.run(grid(["tuning-9x2-01"], "grasp", 1, Effort(50)))) == 1
+    assert len(chapter.run([run for run in design if run.algorithm == "nsga2_ig"])) == 2
+    table = pd.DataFrame({"score": [1.5]})
+    opened(out=checkout)[0].hand_over(table, "older")
+    chapter.hand_over(table, "scores")
+
+    later, last = opened("05_second")[0], opened("05_second")[0]
+    later.take_over("04_first", "older")
+    assert not took_over_a_preview(later)
+    later.take_over("04_first", "scores")
+    later.take_over("04_first", "older")
+    later.hand_over(table, "claims")
+    last.take_over("05_second", "claims")
+    assert took_over_a_preview(later) and took_over_a_preview(last)
 
 
-def planned(design, seconds, slowness=1.0):
-    return plan(design, design, (), seconds, 2, lambda runs: [slowness * each for each in forecast(runs)])
+def test_a_preview_leaves_a_stored_part_whole_and_cuts_no_budget(checkout, said):
+    chapter, _ = opened(d=8, preview=1e-6)
+    design = design_of(chapter)
+    large = grid(["tuning-20x2-01", "tuning-20x2-02", "tuning-21x2-01"], "nsga2_ig", 2, Effort(300))
+    assert set(chapter.run(design + large)["n"]) == {12}
+    assert "none above 12 jobs" in said[0]
+    assert len(chapter.run([run for run in design if run.algorithm == "grasp"])) == 6
+    assert chapter.run(large)["n"].tolist() == [20, 20]
+    stored = pd.read_csv(checkout / "out/full/data/runs.csv")
+    assert set(stored["budget"]) == {"evaluations=3600", "evaluations=6000"}
 
 
-@pytest.mark.parametrize("slowness", [0.5, 1, 3])
-@pytest.mark.parametrize("effort", [Effort(100_000), Effort(1e8), Effort(cpu_ms=110)], ids=str)
-def test_a_preview_fits_its_time_and_keeps_comparisons_whole(effort, slowness):
-    main = grid(PROFILES["full"].instances(per_size=3), ["grasp", "nsga2"], 5, effort)
-    side = grid(["tuning-50x5-01", "tuning-50x5-02", "tuning-50x5-03"], "nsga2_ig", 2, effort, d=[1, 2])
-    preview, whole = planned(main + side, 60, slowness)
-    kept = preview.of(main + side)
-    assert 30 < slowness * sum(forecast(kept)) / 2 <= 60
-    assert whole == pytest.approx(slowness * sum(forecast(main + side)))
-    assert len({run.instance for run in preview.of(side)}) >= 2
-    table = pd.DataFrame((run.instance, run.seed, run.algorithm) for run in preview.of(main))
-    assert table.groupby([0, 1]).size().eq(2).all()
-    assert table.groupby(0)[1].nunique().nunique() == 1
+def test_a_changed_run_meets_all_stored_seeds(checkout, said, monkeypatch):
+    sides = []
+    monkeypatch.setattr(effects, "effects", lambda *given: sides.extend(given[:2]) or pd.DataFrame([[0]]))
+    chapter, _ = opened(mutation_rate=0.301, runs=1)
+    chapter.run(design_of(chapter))
+    yours, ours = sides
+    assert (set(yours["seed"]), set(yours["mutation_rate"])) == ({1}, {0.301})
+    assert (sorted(ours["seed"]), set(ours["mutation_rate"])) == ([1, 1, 1, 2, 2, 2], {0.3})
 
 
-def test_a_preview_of_more_seeds_holds_the_new_ones():
-    design = grid(PROFILES["full"].instances(per_size=2), "nsga2", 20, Effort(100_000))
-    free, new = {run.key for run in design if run.seed <= 10}, [run for run in design if run.seed > 10]
-    preview, _ = plan(design, new, free, 60, 2, forecast)
-    assert {run.seed for run in preview.of(design)} == set(range(1, 21))
-    assert 60 < sum(forecast(preview.of(new))) <= 120
+def test_twins_keep_the_settings_that_were_not_changed(checkout):
+    chapter, _ = opened(mutation_rate=0.6)
+    design = grid(["second-12x2-01"], "nsga2", 5, chapter.scale.effort, mope=False, **chapter.settings)
+    twins = [twin for _, twin in chapter.twins(design)]
+    assert twins == grid(["second-12x2-01"], "nsga2", 3, chapter.scale.effort, mope=False, mutation_rate=0.3)
 
 
-def test_a_short_design_runs_whole():
-    design = grid(["benchmark-30x5-01"], "grasp", 10, Effort(cpu_ms=60))
-    assert planned(design, 60)[0] is None
-    assert planned(design, 60, slowness=3)[0] is not None
+def test_another_reading_whose_runs_are_stored_is_a_change_that_computes_nothing(checkout, said, monkeypatch):
+    first = grid(afs.instance_names("tuning", [(12, 2)], 3), "nsga2_ig", 2, Effort(300))
+    Study(checkout / "data").run(first)
+    monkeypatch.setattr("afs.study.running.runs.solve", lambda *_, **__: pytest.fail("computed"))
+    chapter, _ = opened(reading="first", preview=1e-6)
+    assert len(chapter.run(first)) == 6
+    assert len(said) == 1 and "`reading = 'first'`" in said[0] and "preview" not in said[0]
+    assert chapter.out == checkout / "out" / "full" and not chapter.as_published
+
+
+def test_two_functions_of_one_name_keep_two_labels_and_their_own_default(checkout, said):
+    def shifted_by(shift):
+        def _mine_(evaluator, seed, d=2):
+            return [np.roll(np.arange(12), shift + d)]
+
+        return _mine_
+
+    chapter, _ = opened(d=[1, 8])
+    functions = [shifted_by(0), shifted_by(1)]
+    results = chapter.run(grid(chapter.scale.instances(), functions, 2, Effort(300), **chapter.settings))
+    assert results["algorithm"].value_counts().tolist() == [6] * 6
+    assert len(pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv")) == 4
+
+
+@pytest.mark.parametrize("name", ["_mine_", "a` *b* `c", "<b>$x$</b>"])
+def test_a_users_name_stays_text_in_the_notes(name):
+    origin = Origin(f"_{name}", {"algorithms": ([name], ["grasp"])})
+    page = MarkdownIt().render(str(origin))
+    assert set(re.findall(r"<(\w+)", page)) == {"p", "code"}
+    assert html.unescape(page).count(name) == 2
+
+
+def test_a_chapter_can_import_the_modules_beside_it(checkout, monkeypatch):
+    monkeypatch.setattr(sys, "path", [path for path in sys.path if not path.endswith("notebooks")])
+    (checkout / "notebooks" / "beside_it.py").write_text("SEEDS = 1")
+    write_first(checkout, design=f"{DESIGN}\nimport beside_it\ndesign = design[: beside_it.SEEDS]")
+    assert len(Notebook.named("04_first").design(checkout / "out", {})) == 1
+
+
+def add_chapters(checkout, **needs):
+    for name, others in needs.items():
+        calls = "\n".join(f'chapter.take_over("9{other}", "table")' for other in others)
+        write(checkout / "notebooks" / f"9{name}.ipynb", body=calls)
+
+
+def test_a_chapter_runs_after_those_that_it_needs_however_few_they_are(checkout):
+    add_chapters(checkout, a="b", b="cd", c="", d="c")
+    names = [notebook.name for notebook in in_running_order(all_notebooks())]
+    assert [name for name in names if name.startswith("9")] == ["9c", "9d", "9b", "9a"]
+
+
+@pytest.mark.parametrize(
+    ("needs", "message"),
+    [
+        ({"a": "b", "b": "a"}, "in a circle: 9a -> 9b -> 9a"),
+        ({"a": "z"}, "9a takes over from an unknown chapter, '9z'"),
+    ],
+)
+def test_chapters_that_cannot_be_ordered_are_named(checkout, capsys, needs, message):
+    add_chapters(checkout, **needs)
+    assert command.main(checkout, ["--dry-run"]) == 1
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its shell quotes otherwise")
+def test_the_closing_line_can_be_pasted_into_a_shell(checkout, capsys, monkeypatch):
+    summary = checkout / "my study's" / "00.ipynb"
+    monkeypatch.setattr(command, "_execute", lambda *_: [summary])
+    assert command.main(checkout, ["--profile", "full", "--workers", "1"]) == 0
+    line = capsys.readouterr().out.split("Open the summary: ")[1]
+    assert shlex.split(line) == ["jupyter", "lab", str(summary)]
+
+
+@pytest.mark.parametrize("status", [0, 1])
+def test_publish_fails_where_a_finding_no_longer_fits(checkout, capsys, status):
+    script = checkout / "tests" / "findings" / "check.py"
+    script.parent.mkdir(parents=True)
+    script.write_text(f"print('d = 4 is no longer best'); raise SystemExit({status})")
+    assert command.main(checkout, ["--publish", "--workers", "1"]) == status
+    assert ("d = 4 is no longer best" in capsys.readouterr().err) == bool(status)
 
 
 def test_the_first_estimate_does_not_trust_one_tiny_run():
@@ -287,12 +396,16 @@ def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
         client.wait_for_ready(120)
         execute(
             "import os; del os.environ['TQDM_DISABLE']\n"
-            "import afs.study.chapters.chapter as c; c.PREVIEW_SECONDS = 1"
+            "import afs.study.chapters.parameters as p; p.PREVIEW_SECONDS = 1"
         )
         change = f"{PARAMETERS}\nper_size, runs, evaluations_per_job = 99, 20, 50_000\n"
         _, shown = execute(f"{change}{DESIGN}\nchapter.run(design);")
         assert re.search(r"per_size = 99.*a preview:\S* \d+ of the 99 instances.*preview = False", shown)
         stored = len(pd.read_csv(checkout / "out/full/data/runs.csv"))
+
+        compiling = "import numba\ndef new(): pass\nnew.__module__ = {!r}\nnumba.njit(new)()"
+        assert COMPILING not in shown + execute(compiling.format("__main__"))[1]
+        assert COMPILING in execute(compiling.format("afs.kernels"))[1]
 
         reply, shown = execute(
             f"{change}preview = False\n{DESIGN}\nchapter.run(design);", r"\d of [\d,]+ runs"

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import afs
 from afs.study import Chapter
+from afs.study.chapters.tables import as_html
 
 
 @pytest.fixture
@@ -36,3 +38,31 @@ def test_a_series_is_a_table_of_one_column(forms):
     cells, csv, _ = forms(pd.Series({"jobs": 1200, "share": 0.5, "proven": True}))
     assert cells == ["1,200", "0.50", "yes"]
     assert csv.columns[1] == "value"
+
+
+def test_a_results_front_is_a_table(forms):
+    result = afs.solve(afs.generate(4, 2), "grasp", evaluations=100, progress=False)
+    cells, csv, _ = forms(result.to_frame())
+    assert cells[3] == ", ".join(str(result.shop.jobs[job]) for job in result.sequences[0])
+    assert csv["flowtime"].tolist() == result.objectives[:, 0].tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("α ≥ Δ", r"$\alpha$ $\geq$ $\Delta$"),
+        ("µs → ∞", r"$\mu$s $\rightarrow$ $\infty$"),
+        ("R² ≈ C₁", r"R\textsuperscript{2} $\approx$ C\textsubscript{1}"),
+        ("✓ ✗", r"$\checkmark$ (ballot x)"),
+        ("[_mine_] 5% & é", r"{[}\_mine\_] 5\% \& é"),
+    ],
+)
+def test_latex_spells_signs_in_cells_labels_and_names(forms, text, latex):
+    columns = pd.MultiIndex.from_tuples([(text, "x")], names=[text, None])
+    table = pd.DataFrame([[text]], pd.Index([text], name=text), columns)
+    assert forms(table)[2].count(latex) == 5
+
+
+def test_markup_in_a_table_stays_text():
+    page = as_html(pd.DataFrame([["<b>"]], pd.Index(["<b>"], name="<b>"), ["<b>"]), 2)
+    assert page.count("&lt;b&gt;") == 4

@@ -1,0 +1,46 @@
+"""Where a chapter's numbers come from, in the words that go with each table it hands to a later chapter."""
+
+from dataclasses import dataclass, field
+
+from afs.study.chapters.parameters import Changes, spell_changes
+from afs.study.chapters.prose import code
+
+UNCHANGED = "unchanged"
+AS_PREVIEW = "as a preview of"
+
+
+@dataclass
+class Origin:
+    """All ways in which the numbers depart from the profile's design."""
+
+    notebook: str = ""
+    changes: Changes = field(default_factory=dict)
+    edited: bool = False  # the runs are not those of our full study, though the parameters are
+    rescaled: bool = False  # the scale was given to `Chapter` itself, not as a notebook's parameter
+    preview: str = ""  # how much of the design a preview kept
+    # The origin of each table that was taken over, by its notebook and its name.
+    sources: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        """UNCHANGED, or such as "chapter 5 with ...; and from chapter 4 as a preview of ..."."""
+        departures = []
+        if self.changes:
+            departures.append(f"with {spell_changes(self.changes)}")
+        if self.edited:
+            departures.append("with a changed cell or algorithm")
+        if self.rescaled:
+            departures.append("at a scale of its own")
+        if self.preview:
+            departures.append(f"{AS_PREVIEW} {self.preview}")
+
+        origins = [origin for origin in dict.fromkeys(self.sources.values()) if origin != UNCHANGED]
+        if departures:
+            place = f"chapter {chapter_number(self.notebook)}" if self.notebook else "a notebook"
+            origins.insert(0, f"{place} {', '.join(departures)}")
+        return "; and from ".join(origins) if origins else UNCHANGED
+
+
+def chapter_number(notebook: str) -> str:
+    """The 4 of 04_experiment. A notebook without a number goes by its name, as Markdown."""
+    number = notebook.split("_")[0]
+    return str(int(number)) if number.isdecimal() else code(notebook)
