@@ -59,7 +59,7 @@ class Playground:
 
     @property
     def _opened(self) -> bool:
-        return "_panel" in vars(self)
+        return "_panel" in vars(self)  # asking for `_panel` itself would open it
 
     @cached_property
     def _panel(self) -> "Panel":
@@ -73,10 +73,15 @@ class Playground:
         from IPython.display import display
 
         # Front ends offer the kernel a keyboard; batch runners do not.
-        if (request := _request()) and request["content"].get("allow_stdin", True):
-            own = f"afs-{self.widget.model_id}"
-            display({**self.widget.add_class(own)._repr_mimebundle_(), "text/plain": ""}, raw=True)
-            display({"text/plain": _NOTE, "text/html": _STAND_IN + _COME_BACK % own}, raw=True)
+        request = _request()
+        if request and request["content"].get("allow_stdin", True):
+            from afs.playground.shops import UPLOAD_GUARD
+
+            css_class = f"afs-{self.widget.model_id}"
+            self.widget.add_class(css_class)
+            display({**self.widget._repr_mimebundle_(), "text/plain": ""}, raw=True)
+            html = _STAND_IN + _COME_BACK % css_class + UPLOAD_GUARD
+            display({"text/plain": _NOTE, "text/html": html}, raw=True)
         else:
             display({"text/plain": _NOTE, "text/markdown": f"*{_NOTE}*"}, raw=True)
 

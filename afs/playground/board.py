@@ -15,13 +15,13 @@ from afs.benchmark import Reference
 from afs.display import block, number, table
 from afs.files import write_schedule
 from afs.files.writing.plan import write_plan
-from afs.plots import LABELS, gantt_figure
+from afs.plots import gantt_figure
 from afs.plots.canvas import add_legend, new_axes, png_bytes
 from afs.plots.fronts import objective_axes, ring, staircase
 from afs.plots.style import OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
 from afs.timetable import Schedule
-from afs.wording import counted
+from afs.wording import LABELS, counted
 
 WIDTH, HEIGHT = 560, 340
 LEGEND_COLUMNS, LEGEND_LINE = 3, 0.05  # a line's height is a share of the picture's
@@ -39,12 +39,15 @@ STYLE = """<style>
 .afs-playground th, .afs-playground td { padding: 0 8px; line-height: 1.6; text-align: right; }
 .afs-playground p { line-height: 1.6; }
 .afs-playground a { color: var(--jp-content-link-color, #0645AD); text-decoration: underline; }
-.afs-playground .afs-error { color: var(--jp-error-color1, #B2182B); }
+.afs-refusal:has(p:empty) { display: none; }
+.afs-playground .afs-error, .afs-refusal p { color: var(--jp-error-color1, #B2182B); }
 .jp-OutputArea:has(.afs-playground) .jp-OutputArea-child:has(.afs-note) { display: none; }
 </style>"""
 
 
 class Board:
+    """`targets` are the buttons over the points of the picture `front`, and `places` their positions."""
+
     def __init__(self) -> None:
         self.schedule: Schedule | None = None
         self.reference: Reference | None = None
@@ -64,31 +67,33 @@ class Board:
         self.gantt.add_class("afs-gantt")
         self.targets.observe(self._follow_click, "index")
 
-    def offer_points(self, result: Result | None) -> None:
-        """List the points of a front with its knee picked; with None, list nothing."""
-        self.schedule = None
-        self.details.layout.display = "none"
-        self.picker.layout.visibility = "visible" if result else "hidden"
-        labels = (
-            [
-                f"F {number(flowtime)}, T {number(tardiness)}" + (" (knee)" if point == result.knee else "")
-                for point, (flowtime, tardiness) in enumerate(result.objectives)
-            ]
-            if result
-            else []
-        )
+    def offer_points(self, result: Result, picked: int) -> None:
+        """List the points of a front, with one picked."""
+        self.withdraw_points()
+        labels = [f"F {number(flowtime)}, T {number(tardiness)}" for flowtime, tardiness in result.objectives]
+        labels[result.knee] += " (knee)"
         self.targets.options = [str(point) for point in range(len(labels))]
         self.targets.tooltips, self.targets.index = labels, None
         self.points.options = labels
-        self.points.index = result.knee if result else None
+        self.points.index = picked
+        self.picker.layout.visibility = "visible"
+
+    def withdraw_points(self) -> None:
+        """Take away the list of points, the schedule and its downloads."""
+        self.schedule, self.downloads.value = None, ""
+        self.details.layout.display = "none"
+        self.picker.layout.visibility = "hidden"
+        self.targets.options = self.points.options = []
 
     def draw_fronts(self, runs: Mapping[int, Result], current: int, point: int | None = None) -> None:
         """Draw numbered runs, the current one on top with a ring round `point`."""
         # Fixed margins: the frames of a live run neither jump nor pay for a layout engine.
         ax = new_axes(WIDTH / 100, HEIGHT / 100, layout="none")
-        lines, labels = [], [f"run {run}: {_label(result)}" for run, result in runs.items()]
+        lines = []
+        labels = [f"run {run}: {LABELS[result.algorithm]}" for run, result in runs.items()]
         for run, result in runs.items():
-            colour, marker = (looks[(run - 1) % len(looks)] for looks in (OTHER_COLOURS, OTHER_MARKERS))
+            colour = OTHER_COLOURS[(run - 1) % len(OTHER_COLOURS)]
+            marker = OTHER_MARKERS[(run - 1) % len(OTHER_MARKERS)]
             lines.append(staircase(ax, result.objectives, colour, marker))
             lines[-1].set(alpha=1 if run == current else 0.5, zorder=2.5 if run == current else 2)
         if self.reference:
@@ -98,7 +103,7 @@ class Board:
         objective_axes(ax, np.vstack([result.objectives for result in runs.values()]))
         # Above the axes, the legend can hide no point.
         ax.set_position((0.17, 0.14, 0.79, 0.83 - LEGEND_LINE * math.ceil(len(lines) / LEGEND_COLUMNS)))
-        above = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        above: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
         add_legend(ax, lines, labels, ncols=LEGEND_COLUMNS, fontsize=8, **above)
         if point is not None:
             ring(ax, runs[current].objectives[point])
@@ -109,22 +114,19 @@ class Board:
 
     def list_runs(self, runs: Mapping[int, Result]) -> None:
         header = ["run", "algorithm", "seed", "population", "mutation", "d", "evaluations", "seconds"]
-        rows = [
-            [
-                str(run),
-                _label(result),
-                str(result.seed),
-                *(_parameter(result, name) for name in ("population", "mutation_rate", "d")),
-                number(result.evaluations),
-                f"{result.seconds:.2f}",
-                *map(number, (len(result.objectives), *result.objectives.min(axis=0))),
-                *([f"{self.reference.h_star(result.objectives):z.2f}%"] if self.reference else []),
-            ]
-            for run, result in runs.items()
-        ]
-        self.runs.value = table(
-            [*header, "points", "least F", "least T", *["H*"] * bool(self.reference)], rows
-        )
+        header += ["points", "least F", "least T"]
+        if self.reference:
+            header.append("H*")
+        rows = []
+        for run, result in runs.items():
+            row = [str(run), LABELS[result.algorithm], str(result.seed)]
+            row += [_parameter(result, name) for name in ("population", "mutation_rate", "d")]
+            row += [number(result.evaluations), f"{result.seconds:.2f}", number(len(result.objectives))]
+            row += [number(least) for least in result.objectives.min(axis=0)]
+            if self.reference:
+                row.append(f"{self.reference.h_star(result.objectives):z.2f}%")
+            rows.append(row)
+        self.runs.value = table(header, rows)
 
     def standing(self, result: Result) -> str:
         """A sentence on how a run compares with the best-known front, if there is one."""
@@ -147,10 +149,10 @@ class Board:
         self.downloads.value = f"<b>The schedule with {values}.</b> Download it as {links}"
 
     def _place_targets(self, pixels: NDArray[Any]) -> None:
-        own = f"afs-{self.targets.model_id}"  # a notebook may hold several playgrounds
-        self.targets.add_class(own)
+        scope = f"afs-{self.targets.model_id}"  # a notebook may hold several playgrounds
+        self.targets.add_class(scope)
         rules = (
-            f".{own} button:nth-of-type({point}) {{ left: {x / WIDTH:.2%}; top: {1 - y / HEIGHT:.2%}; }}"
+            f".{scope} button:nth-of-type({point}) {{ left: {x / WIDTH:.2%}; top: {1 - y / HEIGHT:.2%}; }}"
             for point, (x, y) in enumerate(pixels, start=1)
         )
         self.places.value = f"<style>{' '.join(rules)}</style>"
@@ -160,10 +162,6 @@ class Board:
             self.points.index = change.new
 
 
-def _label(result: Result) -> str:
-    return LABELS.get(result.algorithm, result.algorithm)
-
-
 def _parameter(result: Result, name: str) -> str:
     value = result.parameters.get(name, "")
     return "rule" if value is None else str(value)
@@ -171,13 +169,11 @@ def _parameter(result: Result, name: str) -> str:
 
 def _late_jobs(schedule: Schedule) -> str:
     shop = schedule.shop
-    rows = [
-        [str(position + 1), shop.jobs[job], *map(number, (shop.due[job], done, late))]
-        for position, (job, done, late) in enumerate(
-            zip(schedule.sequence, schedule.completion, schedule.job_tardiness, strict=True)
-        )
-        if late
-    ]
+    rows = []
+    for position in np.flatnonzero(schedule.job_tardiness):
+        job = schedule.sequence[position]
+        times = shop.due[job], schedule.completion[position], schedule.job_tardiness[position]
+        rows.append([str(position + 1), shop.jobs[job], *map(number, times)])
     if not rows:
         return "<b>No job is late.</b>"
     listing = table(["position", "job", "due", "done", "late by"], rows)

@@ -1,4 +1,4 @@
-"""What happens on a click.
+"""The playground's controls put together, and what happens on a click.
 
 All slow work runs in threads, so that the kernel stays free to hear the Stop button.
 """
@@ -15,7 +15,7 @@ from afs import benchmark
 from afs.display import block, text
 from afs.instance import Instance
 from afs.playground.board import STYLE, Board
-from afs.playground.settings import Settings, field, row
+from afs.playground.settings import Settings, error_html, field, row
 from afs.playground.shops import Shops
 from afs.result import Result
 from afs.wording import counted
@@ -44,12 +44,14 @@ class Panel:
             ]
         ).add_class("afs-playground")
 
-        self._turn, self._stopping = threading.Lock(), threading.Event()
+        self._one_at_a_time, self._stopping = threading.Lock(), threading.Event()
         self._shop: Instance | None = None
+        self._shop_choice: list[Any] = []  # the values of the controls from which it was built
         # What is on show. Several events may ask for the same picture, and only the first draws it.
-        self._listed: int | None = None
-        self._picked: tuple[int, int] | None = None
-        self._drawn: tuple[Any, ...] | None = None
+        self._listed_run: int | None = None
+        self._drawn_fronts: tuple[int, ...] | None = None
+        self._shown_point: tuple[int, int] | None = None
+        self._last_pick = (0, 0)  # the run and point to return to after a correction of the shop
 
         self.start.on_click(self._on_start)
         self.stop.on_click(lambda _: self.halt())
@@ -67,16 +69,16 @@ class Panel:
         """Do tasks one at a time, and show their errors: Jupyter would bury them in its log."""
 
         def guarded() -> None:
-            with self._turn:
+            with self._one_at_a_time:
                 try:
                     task()
                 except Exception as error:
-                    self._say(_explained(error), "afs-error")
+                    self.status.value = error_html(error)
 
         _in_thread(guarded)
 
-    def _say(self, message: str, kind: str = "") -> None:
-        self.status.value = block(f'<p class="{kind}">{text(message)}</p>')
+    def _say(self, message: str) -> None:
+        self.status.value = block(f"<p>{text(message)}</p>")
 
     def _on_start(self, _: object) -> None:
         if self.start.disabled:  # a double click outruns the button's new state
@@ -93,7 +95,7 @@ class Panel:
                 raise ValueError("There is no shop to solve. Choose one, or upload another file.")
             result = self._solve(self._shop, arguments)
             self.results.append(result)
-            self._offer_runs()
+            self._offer_runs(len(self.results))
             self._say(_outcome(len(self.results), result) + self.board.standing(result))
         finally:
             self.start.disabled, self.stop.disabled = False, True
@@ -103,7 +105,8 @@ class Panel:
         """Search in another thread, and meanwhile draw the front whenever it has moved."""
         self._say("Preparing the solver. The first time on a machine, this can take a minute.")
         afs.warm_up(arguments["algorithm"], shop)
-        run, newest, shown = len(self.results) + 1, None, None
+        run = len(self.results) + 1
+        newest = drawn = None
 
         def watch(result: Result) -> bool:
             nonlocal newest
@@ -111,54 +114,66 @@ class Panel:
             return self._stopping.is_set()
 
         self._say(f"Run {run} is searching.")
-        self.board.offer_points(None)
+        self._clear_board()
         self.board.list_runs(self._runs())
-        self._listed = self._picked = self._drawn = None
         search = _in_thread(lambda: afs.solve(shop, progress=False, watch=watch, **arguments))
         while not wait([search], FRAME_SECONDS).done:
-            if (so_far := newest) is not None:
-                self._say(f"Run {run} is searching: {_effort(so_far)}.")
-                if so_far.objectives.tolist() != shown:
-                    shown = so_far.objectives.tolist()
-                    self.board.draw_fronts({**self._overlaid(run), run: so_far}, run)
+            so_far = newest  # the search may replace it at any moment
+            if so_far is None:
+                continue
+            self._say(f"Run {run} is searching: {_effort(so_far)}.")
+            if so_far.objectives.tolist() != drawn:
+                drawn = so_far.objectives.tolist()
+                self.board.draw_fronts({**self._overlaid(run), run: so_far}, run)
         return search.result()
 
     def _refresh(self) -> None:
         """Bring the board into line with the controls."""
         self._follow_shop()
         run = self.inspected.value
-        if run is None:
+        if run is None or self._shop is None:
             self.board.widget.layout.display = "none"
-            self.board.offer_points(None)
-            self._listed = self._picked = self._drawn = None
+            self._clear_board()
             return
         result = self.results[run - 1]
-        if run != self._listed:
-            self.board.offer_points(result)
+        if run != self._listed_run:
+            last_run, last_point = self._last_pick
+            self.board.offer_points(result, last_point if run == last_run else result.knee)
             self.board.list_runs(self._runs())
-            self._listed, self._picked = run, None
+            self._listed_run, self._shown_point = run, None
         point, others = self.board.points.index or 0, self._overlaid(run)
-        if (run, point, *others) != self._drawn:
+        if (run, point, *others) != self._drawn_fronts:
             self.board.draw_fronts(dict(sorted({**others, run: result}.items())), run, point)
-            self._drawn = (run, point, *others)
-        if (run, point) != self._picked:
-            self.board.show_schedule(result.schedule(point))
-            self._picked = (run, point)
+            self._drawn_fronts = (run, point, *others)
+        if (run, point) != self._shown_point:
+            # Not the run's own shop: an equal one may have another start, unit, calendar or families.
+            self.board.show_schedule(afs.schedule(self._shop, result.sequences[point]))
+            self._shown_point = self._last_pick = (run, point)
+
+    def _clear_board(self) -> None:
+        self.board.withdraw_points()
+        self._listed_run = self._drawn_fronts = self._shown_point = None
 
     def _follow_shop(self) -> None:
-        shop = self.shops.load()
-        if shop is not self._shop:
-            self._shop, self.board.reference = shop, _reference_of(shop)
-            self._offer_runs()
-            self._say("Press Run." if shop else "")
+        """If a control of the shop has changed, take away all that was made for the old one."""
+        choice = [control.value for control in self.shops.controls]
+        if choice == self._shop_choice:
+            return
+        self._clear_board()
+        self._shop_choice, self._shop = choice, self.shops.load()
+        self.board.reference = _reference_of(self._shop)
+        self._offer_runs(self._last_pick[0])
+        self._say("Press Run." if self._shop else "")
 
     def _runs(self) -> dict[int, Result]:
         """The runs on the present shop, by number. Those on another shop do not compare."""
         return {run: result for run, result in enumerate(self.results, 1) if result.shop == self._shop}
 
-    def _offer_runs(self) -> None:
-        self.inspected.options = runs = list(self._runs())
-        self.inspected.value = runs[-1] if runs else None
+    def _offer_runs(self, wanted: int) -> None:
+        """List the runs on the present shop, and choose the wanted one, or else the last."""
+        runs = list(self._runs())
+        self.inspected.options = runs
+        self.inspected.value = wanted if wanted in runs else max(runs, default=None)
 
     def _overlaid(self, current: int) -> dict[int, Result]:
         others = [(run, result) for run, result in self._runs().items() if run != current]
@@ -184,10 +199,6 @@ def _in_thread(work: Callable[[], Any]) -> Future[Any]:
 
     threading.Thread(target=settle, name="afs playground", daemon=True).start()
     return future
-
-
-def _explained(error: Exception) -> str:
-    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
 def _effort(result: Result) -> str:

@@ -1,15 +1,16 @@
-"""The controls for algorithm, budget, seed and parameters."""
+"""The controls for algorithm, budget, seed and parameters, and the look that all controls share."""
 
 from typing import Any
 
 import ipywidgets as widgets
 
 import afs
+from afs.display import block, text
 
 # Which of the controls each algorithm listens to. Any other algorithm runs with its defaults.
 TUNABLE = {"nsga2": ("population", "mutation_rate"), "nsga2_ig": ("population", "mutation_rate", "d")}
 BUDGETS = {"seconds": 1.0, "evaluations": 1_000_000}
-BY_RULE = 0
+BY_RULE = 0  # in place of a value of d
 
 
 def field(kind: Any, description: str, width: int, **traits: Any) -> Any:
@@ -20,6 +21,11 @@ def field(kind: Any, description: str, width: int, **traits: Any) -> Any:
 
 def row(*children: widgets.Widget) -> widgets.Box:
     return widgets.Box(children, layout={"flex_flow": "row wrap", "grid_gap": "0 12px"})
+
+
+def error_html(error: Exception) -> str:
+    message = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+    return block(f'<p class="afs-error">{text(message)}</p>')
 
 
 class Settings:

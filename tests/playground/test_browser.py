@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import time
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -145,6 +146,9 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
         transfer.value.save_as(tmp_path / name)
         return tmp_path / name
 
+    def cells_of_the_plan():
+        return set(pd.concat(pd.read_excel(download("plan.xlsx"), None, header=None)).stack())
+
     def in_kernel(expression):
         request = json.dumps({"code": "", "silent": True, "user_expressions": {"value": expression}})
         reply = page.evaluate(f"{SESSION}.session.kernel.requestExecute({request}).done")
@@ -156,7 +160,9 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
 
     # Run All leaves the controls on a laptop's screen, and a run at the defaults shows a trade-off there.
     expect(status).to_have_text("Press Run.")
-    expect(page.get_by_text("gives a front of size").last).to_contain_text(FIRST)
+    cells = page.evaluate("jupyterapp.shell.currentWidget.content.model.toJSON().cells")
+    assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code")
+    assert not [out for cell in cells for out in cell.get("outputs", []) if out["output_type"] == "error"]
     screenshot("opened")
     expect(app).to_be_in_viewport(ratio=1)
     expect(page.get_by_text(NOTE).first).to_be_hidden()
@@ -202,10 +208,16 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
     expect(app).not_to_contain_text("H*")
     expect(gantt).to_be_visible()
 
+    # A file that Jupyter would drop is refused aloud, and the button goes on working.
+    upload("Upload a shop", "year.csv", JOBS + "x" * 12_000_000)
+    expect(app.locator(".afs-refusal")).to_contain_text("year.csv: 12.0 MB is too large")
+    screenshot("large_upload")
+
     # A faulty file is explained, and the mended one is read under the same name.
     upload("Upload a shop", "week.csv", JOBS.replace("5,6", "5,soon"))
     expect(app.locator(".afs-error")).to_contain_text(re.compile(r"week\.csv.*row 3.*soon"))
     expect(front).to_be_hidden()
+    expect(app.locator(".afs-refusal")).to_be_hidden()
     screenshot("bad_upload")
     upload("Upload a shop", "week.csv", JOBS)
     expect(app).to_contain_text("4 jobs, 2 part machines")
@@ -232,13 +244,25 @@ def test_a_visit_to_the_playground(browser, address, tmp_path):
         assert saved.end[saved.machine == "assembly"].sum() == exact.objectives[point, 0]
     late = app.locator("table", has_text="late by").locator("td:nth-child(2)")
     expect(late).to_have_text(["$x_1$"])
-    assert "Gehäuse" in set(pd.concat(pd.read_excel(download("plan.xlsx"), None, header=None)).stack())
+    assert "Gehäuse" in cells_of_the_plan()
     screenshot("own_shop")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
+    # After each correction the same point is on show, and its plan has the new dates.
+    done = exact.schedule(0).completion[-1]
+    unit = app.get_by_label("Times are", exact=True)
+    next_picture(gantt, lambda: unit.select_option(label="minutes"))
+    for correct, start, length in (
+        (lambda: app.get_by_label("Time 0").fill("2026-02-02 07:00"), "2026-02-02 07:00", "min"),
+        (lambda: app.get_by_label("Time 0").fill("2026-03-02 07:00"), "2026-03-02 07:00", "min"),
+        (lambda: unit.select_option(label="hours"), "2026-03-02 07:00", "h"),
+    ):
+        next_picture(gantt, correct)
+        expect(app).to_contain_text("The schedule with F {}, T {}.".format(*exact.objectives[0]))
+        dates = [cell for cell in cells_of_the_plan() if isinstance(cell, datetime)]
+        assert pd.Timestamp(start) + pd.Timedelta(done, length) in dates and min(dates) >= pd.Timestamp(start)
+
     # With working hours, the shop is read anew.
-    enter("Time 0", "2026-03-02 07:00")
-    app.get_by_label("Times are", exact=True).select_option(label="hours")
     enter("Hours", "Mon-Fri 07:00-16:00")
     expect(app).to_contain_text(re.compile("work Mon.*Fri 07:00.16:00"))
     screenshot("hours")
