@@ -1,4 +1,4 @@
-"""Every rule on made-up scores, with a planted effect and with none, at the size of the published design."""
+"""Every rule on made-up scores, with a planted effect and with none, at the size of our full study."""
 
 from pathlib import Path
 
@@ -8,12 +8,11 @@ import pytest
 import scipy.stats
 
 from afs import SIZES
-from afs.report import claims
-from afs.report.estimates import Estimate, mean_of, means_of_both, slopes, spread
-from afs.report.verdicts import Rules
+
+from estimates import Estimate, mean_of, means_of_both, shares, shares_of_both, spread
+from verdicts import CLAIMS, Rules, calibration_claims, experiment_claims, verdict_table
 
 PAPER = pd.read_csv(Path(__file__).parents[2] / "data" / "paper_tables.csv", index_col=[0, 1, 2])
-PAPER_SHARES = {"nsga2_ig": 94.66, "grasp": 5.49, "nsga2": 0.0}
 YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
 RULES = Rules(5, 0.05)
 RARELY = 0.12  # alpha, and room for the chance in a few dozen trials
@@ -42,9 +41,9 @@ def how_often(rule, trials):
 
 
 def calibration(rng, name, first, per_size=None):
-    levels, sizes, published, sigma = CALIBRATIONS[name]
+    levels, sizes, count, sigma = CALIBRATIONS[name]
     means = {level: 30 + first * (level == 0) for level in range(levels)}
-    return made_up(rng, means, sigma / np.sqrt(2), per_size or published, sizes)
+    return made_up(rng, means, sigma / np.sqrt(2), per_size or count, sizes)
 
 
 @pytest.mark.parametrize("name", CALIBRATIONS)
@@ -83,11 +82,11 @@ def test_a_lead_on_one_measure_is_not_enough_and_few_instances_leave_it_open():
 
 
 @pytest.mark.parametrize(("lead", "upset", "right"), [(20, 0, YES), (20, 50, NO), (0, 0, OPEN)])
-def test_one_group_can_refute_best_in_every_group(lead, upset, right):
+def test_one_group_can_refute_best_at_every_size(lead, upset, right):
     def rule(rng):
         tables = on_both(rng, {"a": 20, "b": 20 + lead, "c": 60}, noise=8)
         tables["h_star"].loc[(50, 10), "a"] = tables["h_star"].loc[(50, 10), "a"].to_numpy() + upset
-        return RULES.best_in_every_group(tables, "a")
+        return RULES.best_at_every_size(tables, "a")
 
     assert how_often(rule, 3)[right] >= 0.8
 
@@ -96,11 +95,9 @@ def test_one_group_can_refute_best_in_every_group(lead, upset, right):
 @pytest.mark.parametrize(("off", "right", "wrong"), [(0, YES, NO), (12, NO, YES), (5, OPEN, YES)])
 def test_our_means_agree_with_the_papers_unless_one_is_off(per_size, off, right, wrong):
     def rule(rng):
-        tables = {}
-        for measure in ("d_av", "h_star"):
-            means = PAPER.loc[measure].mean() + [0, off * (measure == "h_star"), 0]
-            tables[measure] = made_up(rng, means.to_dict(), [10, 14, 3], per_size)
-        return RULES.agrees(means_of_both(tables, PAPER))
+        means = PAPER.loc["d_av"].mean() + [0, off, 0]
+        table = made_up(rng, means.to_dict(), [10, 14, 3], per_size)
+        return RULES.agrees(means_of_both(table, PAPER.loc["d_av"]))
 
     found = how_often(rule, 15)
     assert found[right] >= 0.5
@@ -120,16 +117,16 @@ def made_up_shares(rng, hybrid):
 @pytest.mark.parametrize(("hybrid", "right"), [(0.9466, YES), (0.82, NO), (0.8966, OPEN)])
 def test_shares_agree_with_the_papers_unless_they_are_off(hybrid, right):
     def rule(rng):
-        return RULES.agrees(claims.shares_of_both(made_up_shares(rng, hybrid), PAPER_SHARES))
+        return RULES.agrees(shares_of_both(made_up_shares(rng, hybrid)))
 
     assert how_often(rule, 20)[right] >= 0.8
 
 
 def test_a_share_weighs_points_and_its_error_is_that_of_repeated_studies():
     two = pd.DataFrame({"algorithm": "a", "share": [100, 0], "reference_points": [30, 10]})
-    assert claims.shares(two)["a"] == 75
+    assert shares(two)["a"] == 75
     rng = np.random.default_rng(0)
-    studies = [claims.shares_of_both(made_up_shares(rng, 0.9), PAPER_SHARES)["grasp"] for _ in range(100)]
+    studies = [shares_of_both(made_up_shares(rng, 0.9))["grasp"] for _ in range(100)]
     ours, theirs = map(pd.DataFrame, zip(*studies, strict=True))
     assert ours["error"].mean() == pytest.approx(ours["value"].std(), rel=0.2)
     assert theirs["error"].tolist() == ours["error"].tolist()
@@ -141,15 +138,11 @@ def test_the_papers_own_error_counts():
     assert RULES.agrees({"x": (ours, Estimate(5, 2, 8))}).verdict == OPEN
 
 
-def test_bounds_and_slopes_are_scipys():
+def test_bounds_are_scipys():
     one, other = (pd.Series(np.random.default_rng(size).normal(0, size, size)) for size in (7, 20))
     welch = scipy.stats.ttest_ind(one, other, equal_var=False).confidence_interval(0.9)
     gap = mean_of(one).minus(mean_of(other))
     assert (gap.at_least(0.05), gap.at_most(0.05)) == pytest.approx(tuple(welch))
-    groups = PAPER.loc["h_star", "grasp"].xs(5, level="m", drop_level=False)
-    line = scipy.stats.linregress(np.log2(groups.index.get_level_values("n")), groups)
-    assert slopes(groups) == {"n": pytest.approx((line.slope, line.stderr, 3))}
-    assert slopes(groups.head(2)) == {}
     table = pd.DataFrame({"a": 0, "b": [1, 1, 3, 5, 5]})
     assert spread(table) == 2
     assert np.isnan(spread(table.head(2)))
@@ -157,9 +150,12 @@ def test_bounds_and_slopes_are_scipys():
 
 def test_what_the_design_lacks_is_not_tested():
     tables = on_both(np.random.default_rng(0), {"grasp": 1, "nsga2": 2, "mine": 3})
-    rulings = [RULES.beats(tables, "nsga2_ig", "grasp"), RULES.best_in_every_group(tables, "nsga2_ig")]
-    rulings += [RULES.agrees(means_of_both(tables, PAPER)), RULES.alike(tables["d_av"][["mine"]])]
-    rulings += [RULES.best(tables["d_av"].head(0), "mine")]
+    rulings = [RULES.beats(tables, "nsga2_ig", "grasp"), RULES.best_at_every_size(tables, "nsga2_ig")]
+    rulings += [
+        RULES.agrees(means_of_both(tables["d_av"], PAPER.loc["d_av"])),
+        RULES.alike(tables["d_av"][["mine"]]),
+    ]
+    rulings += [RULES.best(tables["d_av"][[]].head(0), "mine")]
     assert {ruling.verdict for ruling in rulings} == {"not tested"}
 
 
@@ -167,3 +163,43 @@ def test_what_the_design_lacks_is_not_tested():
 def test_a_senseless_margin_or_level_is_refused(bad):
     with pytest.raises(ValueError, match=f"{min(bad)} must be a number"):
         Rules(**bad)
+
+
+@pytest.mark.parametrize(("behind", "per_size", "right"), [(0, 10, YES), (30, 10, NO), (0, 2, OPEN)])
+def test_a_small_test_finds_nothing_unless_the_effect_is_large(behind, per_size, right):
+    table = calibration(np.random.default_rng(0), "rate", behind, per_size)
+    assert RULES.small_test_finds_nothing(table).verdict == right
+
+
+def tidy(tables):
+    scores = pd.concat(
+        {measure: table.rename_axis(columns="algorithm").stack() for measure, table in tables.items()}, axis=1
+    )
+    return scores.reset_index().assign(share=33.0, reference_points=10)
+
+
+def test_the_papers_own_tables_give_the_figures_that_we_quote_from_it():
+    groups = PAPER.assign(instance="only").set_index("instance", append=True)
+    scores = tidy({measure: groups.loc[measure] for measure in ("d_av", "h_star")})
+    scores["share"] = scores["algorithm"].map({"grasp": 5.49, "nsga2": 0.0, "nsga2_ig": 94.66})
+    rulings = experiment_claims(RULES, scores, PAPER)
+    assert {claim: ruling.ours for claim, ruling in rulings.items()} == {
+        claim: CLAIMS[claim] for claim in rulings
+    }
+
+
+def test_a_reversed_result_is_reported_and_a_preview_gives_figures_but_no_verdict():
+    scores = tidy(on_both(np.random.default_rng(0), {"grasp": 10, "nsga2": 60, "nsga2_ig": 30}, noise=4))
+    rulings = experiment_claims(RULES, scores, PAPER)
+    whole, preview = verdict_table(rulings), verdict_table(rulings, preview=True)
+    assert whole["verdict"].tolist() == [YES, NO, YES, NO, NO, NO]
+    assert set(preview["verdict"]) == {"no verdict"}
+    assert preview["ours"].equals(whole["ours"])
+
+
+def test_a_preview_of_one_question_leaves_the_other_verdicts():
+    rng = np.random.default_rng(0)
+    rates, d = made_up(rng, {0.3: 10, 0.5: 30}, 4), made_up(rng, {2: 10, 4: 10}, 1)
+    tables = {"rates": rates, "d up to 100 jobs": d, "d at 200 jobs": d}
+    rulings = calibration_claims(RULES, tables, previewed=["d up to 100 jobs"])
+    assert [ruling.verdict for ruling in rulings.values()] == [YES, NO, "no verdict", YES]
