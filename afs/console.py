@@ -1,5 +1,6 @@
-"""A run's contact with the person who waits for it: a line of progress, and Ctrl-C."""
+"""A run's contact with the person who waits for it: messages, a line of progress, and Ctrl-C."""
 
+import os
 import signal
 import sys
 import threading
@@ -7,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-QUIET_SECONDS = 3.0
+QUIET_VARIABLE = "AFS_QUIET"  # in the environment, it turns all progress off
+REWRITE_SECONDS, LOG_SECONDS = 0.3, 15.0  # between two reports of progress, to a person and to a log
 
 
 def in_notebook() -> bool:
@@ -19,52 +21,70 @@ def by_hand() -> bool:
     """Is a person at this kernel? JupyterLab and editors offer a cell their input; papermill does not."""
     if not in_notebook():
         return False
-    from IPython import get_ipython
-
-    shell: Any = get_ipython()
+    shell: Any = sys.modules["IPython"].get_ipython()
     return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def tell(text: str, end: str = "\n") -> None:
+    """Print a message on stderr, or in a notebook on stdout, since Jupyter paints stderr red."""
+    print(text, end=end, file=sys.stdout if in_notebook() else sys.stderr, flush=True)
 
 
 def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{max(1, round(seconds))} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"
 
 
 def on_cores(seconds: float, workers: int) -> str:
-    return f"about {duration(seconds / workers)} on {workers} core{'s' * (workers > 1)}"
+    """How long `workers` cores take over `seconds` of work, such as "about 3 min on 2 cores"."""
+    noun = "core" if workers == 1 else "cores"
+    return f"about {duration(seconds / workers)} on {workers} {noun}"
 
 
 class ProgressLine:
-    """One line on stderr that is rewritten in place, and wiped at the end."""
+    """For a person, one line that is rewritten in place and wiped at the end. For a log, plain lines."""
 
-    def __init__(self, wanted: bool | None) -> None:
-        watched = sys.stderr is not None and (sys.stderr.isatty() or in_notebook())
-        self._pause = 0.5 if watched else 10.0  # a log gets few lines
-        self._next = {True: 0.0, False: float("inf"), None: QUIET_SECONDS}[wanted]
+    def __init__(self, first_due: float = 0.0) -> None:
+        self.next_due = first_due  # in the caller's seconds
         self._width = 0
 
-    def due(self, seconds: float) -> bool:
-        return seconds >= self._next
-
     def show(self, seconds: float, text: str) -> None:
-        self._next, self._width = seconds + self._pause, max(self._width, len(text))
-        print(f"\r{text:{self._width}}", end="", file=sys.stderr, flush=True)
+        if QUIET_VARIABLE in os.environ:
+            return
+        if by_hand() or (sys.stderr is not None and sys.stderr.isatty()):
+            self.next_due = seconds + REWRITE_SECONDS
+            self._width = max(self._width, len(text))
+            tell("\r" + text.ljust(self._width), end="")
+        else:
+            self.next_due = seconds + LOG_SECONDS
+            tell(text)
 
-    def wipe(self) -> None:
+    def close(self, last_words: str = "") -> None:
+        """Wipe the line. A log, which has none to wipe, gets `last_words`."""
         if self._width:
-            print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
+            tell("\r" + " " * self._width + "\r", end="")
+        elif last_words:
+            self.show(0, last_words)
 
 
 @contextmanager
-def noting_interrupts() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into a flag, so that it cannot strike while a search is half way through a step."""
+def noting_interrupts(raising: bool = False) -> Iterator[threading.Event]:
+    """Let Ctrl-C set a flag. Only if `raising` does it also raise KeyboardInterrupt, wherever it strikes."""
     pressed = threading.Event()
-    on_main = threading.current_thread() is threading.main_thread()
-    if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+
+    def note(number: int, frame: Any) -> None:
+        pressed.set()
+        if raising:
+            raise KeyboardInterrupt
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield pressed
         return
-    signal.signal(signal.SIGINT, lambda number, frame: pressed.set())
+    signal.signal(signal.SIGINT, note)
     try:
         yield pressed
     finally:

@@ -19,6 +19,8 @@ from afs.measures import efficient
 from afs.ticks import as_numbers, refuse_first
 from afs.timetable import total_ticks
 
+WORST = np.iinfo(np.int64).max
+
 
 class BudgetSpent(RuntimeError):
     """An `Evaluator` was asked to score after its budget had run out."""
@@ -30,6 +32,8 @@ class Evaluator:
     Args:
         evaluations, cpu_seconds: the budget, if any; the first limit reached ends it. The call that
             reaches it is finished, and later ones raise `BudgetSpent`. CPU time is the calling thread's.
+
+    It is a Python object, and cannot enter an `@njit` function.
 
     >>> evaluator = Evaluator(Instance(parts=[[2], [5]], due=[9, 5]), evaluations=3)
     >>> evaluator([[0, 1]]).tolist()
@@ -45,17 +49,18 @@ class Evaluator:
     ) -> None:
         check_shop(shop)
         self._budget = Budget.given(None, cpu_seconds, evaluations) or Budget()
-        self._shop, self._n, problem = shop, shop.n, Problem(shop)
+        self._shop, self._n = shop, shop.n
+        problem = Problem(shop)
         self._state = problem.tables, problem.sweep, new_desk(np.maximum(-problem.due, 0))
         self._skips = shop.skips_matter  # the kernels do not know that rule, and only check the jobs
         self._lock = threading.Lock()  # the kernels share one workspace, and release the GIL
         self._jobs = np.zeros(shop.n, np.int64)
         # The front starts with a point that any sequence dominates.
-        self._points, self._best = np.full((1, 2), np.iinfo(np.int64).max), np.zeros((1, shop.n), np.int64)
+        self._points, self._best = np.full((1, 2), WORST), np.zeros((1, shop.n), np.int64)
         # Numba's dispatch on these nested types would cost more than a sweep, so it is done once.
-        nothing = *self._state, self._points, self._jobs, self._points[:0]
-        score_batch(*nothing)
-        types = tuple(map(numba.typeof, nothing))
+        empty_batch = *self._state, self._points, self._jobs, self._points[:0]
+        score_batch(*empty_batch)
+        types = tuple(map(numba.typeof, empty_batch))
         self._batch, self._sweep = score_batch.compile(types), score_sweep.compile(types)
         self._count, self._spent = 0, False
         self._timed = self._budget.cpu_seconds < math.inf
@@ -78,7 +83,9 @@ class Evaluator:
     @property
     def best(self) -> NDArray[np.int64]:
         """(k, n): the non-dominated ones of all whole sequences scored so far, by rising flowtime."""
-        return self._best[: len(self._best) if self._points[0, 0] < np.iinfo(np.int64).max else 0].copy()
+        if self._points[0, 0] == WORST:
+            return self._best[:0].copy()
+        return self._best.copy()
 
     def __call__(self, sequences: ArrayLike) -> NDArray[Any]:
         """Flowtime and tardiness, (k, 2), of k whole sequences, (k, n). Jobs count from 0."""
@@ -117,7 +124,7 @@ class Evaluator:
                 raise self._fault(partial, job)
             if self._skips:
                 objectives = total_ticks(self._shop, self._inserted(np.arange(length + 1), length))
-                newcomers = length + 1 == self._n
+                newcomers = len(objectives) if length + 1 == self._n else 0  # only whole sequences
             if newcomers:
                 self._remember(objectives, lambda rows: self._inserted(rows, length))
             return self._charge(objectives)
@@ -142,6 +149,7 @@ class Evaluator:
         return len(jobs)
 
     def _fault(self, partial: Any, job: Any) -> ValueError:
+        """Why the kernel refused this sweep."""
         job, jobs = whole_number("job", job, 0, self._n - 1), _whole("partial", partial)
         refuse_first("partial", jobs, (jobs < 0) | (jobs >= self._n), f"a job from 0 to {self._n - 1}")
         if job in jobs:
@@ -149,17 +157,22 @@ class Evaluator:
         return ValueError(f"partial repeats job {np.bincount(jobs).argmax()}")
 
     def _inserted(self, positions: NDArray[np.int64], length: int) -> NDArray[np.int64]:
+        """The sequences of the last sweep that have its job at these positions."""
         places, at = np.arange(length + 1), positions[:, None]
         return self._jobs[np.where(places == at, length, places - (places > at))]
 
     def _remember(self, objectives: NDArray[np.int64], sequences_of: Any) -> None:
-        points, old = np.concatenate([self._points, objectives]), len(self._points)
+        """Merge new points into the front. `sequences_of(rows)` builds the sequences of those that stay."""
+        old = len(self._points)
+        points = np.concatenate([self._points, objectives])
         kept = efficient(points)
-        best, new = self._best.take(kept, axis=0, mode="clip"), kept >= old
-        best[new] = sequences_of(kept[new] - old)
+        is_new = kept >= old
+        best = self._best.take(kept, axis=0, mode="clip")  # the new rows are filled in next
+        best[is_new] = sequences_of(kept[is_new] - old)
         self._points, self._best = points[kept], best
 
     def _charge(self, ticks: NDArray[np.int64]) -> NDArray[Any]:
+        """Count these points against the budget, and return them in the shop's unit of time."""
         self._count += len(ticks)
         if self._count >= self._budget.evaluations or (self._timed and time.thread_time() >= self._deadline):
             self._spent = True
@@ -181,7 +194,8 @@ class Evaluator:
         raise TypeError("an Evaluator cannot count in another process; send its shop, and make one there")
 
     def __repr__(self) -> str:
-        return f"Evaluator({self._shop!r}, {self._count:,} evaluations{', exhausted' * self._spent})"
+        state = ", exhausted" if self._spent else ""
+        return f"Evaluator({self._shop!r}, {self._count:,} evaluations{state})"
 
 
 @cache

@@ -1,6 +1,8 @@
 """`solve`: run an algorithm on a shop within a budget."""
 
+import math
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
@@ -21,9 +23,12 @@ from afs.result import Result
 from afs.ticks import from_ticks, frozen
 
 DEFAULT_SECONDS = 2.0
+QUIET_SECONDS = 3.0  # before progress is shown unasked
 WATCH_SECONDS = 0.1
 MOST_POINTS = 1_000
 UNTHINNED = ("grasp", "nsga2", "nsga2_ig", "exact")  # the paper keeps every point, and a proof must
+# While a study runs a user's function, each `solve` that it calls adds its count of evaluations to this list.
+STUDY_TALLY: ContextVar[list[int] | None] = ContextVar("STUDY_TALLY", default=None)
 
 
 def solve(
@@ -50,11 +55,12 @@ def solve(
         seed: with the shop, the parameters and the count of evaluations, it fixes the result.
         initial: one sequence, or several, to start from. The front is never worse than they are.
         workers: threads for the default algorithm. They change its speed, not its path.
-        progress: show a progress line on stderr. By default it appears after three seconds.
+        progress: show a progress line, on stderr or below the cell. By default it waits three seconds.
         watch: called with the result so far, about ten times a second. True stops the run.
         parameters: those of the algorithm; docs/algorithms.md lists them.
 
-    Ctrl-C ends the run and returns the best front so far, with `interrupted` set.
+    Ctrl-C ends the run and returns the best front so far, with `interrupted` set. Inside a function that a
+    study runs, it stops the study.
 
     >>> solve(generate(n=6, m=2, seed=1), algorithm="exact").proven
     True
@@ -63,10 +69,12 @@ def solve(
     settings = checked_parameters(algorithm, shop.n, parameters)
     kind = ALGORITHMS[algorithm]
     budget = Budget.given(seconds, cpu_seconds, evaluations)
-    budget = budget or (Budget() if kind.finite else Budget(seconds=DEFAULT_SECONDS))
-    seed, workers = whole_number("seed", seed, 0, 2**128), whole_number("workers", workers, 1)
+    if budget is None:
+        budget = Budget() if kind.finite else Budget(seconds=DEFAULT_SECONDS)
+    seed = whole_number("seed", seed, 0, 2**128)
+    workers = whole_number("workers", workers, 1)
     given = _checked_initial(initial, shop.n)
-    line = ProgressLine(None if progress is None else flag("progress", progress))
+    line = _progress_line(progress)
     if watch is not None and not callable(watch):
         raise TypeError(f"watch must be a function of the result so far, not {watch!r}")
 
@@ -101,14 +109,15 @@ def solve(
         )
 
     next_watch = WATCH_SECONDS / 10
-    with noting_interrupts() as interrupt:
+    tally = STUDY_TALLY.get()
+    with noting_interrupts() as interrupt:  # so that Ctrl-C cannot strike half way through a step
         try:
             while not interrupt.is_set() or not search.evaluations:
                 search.advance(clock.next_stop(budget, search.evaluations))
                 spent = clock.spent(budget, search.evaluations)
                 if spent >= 1 or search.finished:
                     return so_far()
-                if line.due(clock.seconds):
+                if clock.seconds >= line.next_due:
                     share = "" if kind.finite else f"{spent:.0%}, "
                     line.show(clock.seconds, f"{kind.label}: {share}{search.evaluations:,} evaluations")
                 if watch and clock.seconds >= next_watch:
@@ -116,10 +125,12 @@ def solve(
                         break
                     next_watch = clock.seconds + WATCH_SECONDS
         except KeyboardInterrupt:  # raised by a handler of the caller's own, or by `watch`
-            if not search.evaluations:
+            if not search.evaluations or tally is not None:
                 raise
         finally:
-            line.wipe()
+            line.close()
+            if tally is not None:
+                tally.append(search.evaluations)
         return replace(so_far(), interrupted=True)
 
 
@@ -128,6 +139,12 @@ def warm_up(algorithm: str = DEFAULT_ALGORITHM, shop: Instance | None = None) ->
     checked_parameters(algorithm, 1, {})
     shop = generate(1, 1) if shop is None else shop
     _compile(algorithm, _problem(shop).types, shop.skips_matter)
+
+
+def _progress_line(progress: bool | None) -> ProgressLine:
+    if progress is None:
+        return ProgressLine(first_due=QUIET_SECONDS)
+    return ProgressLine(first_due=0 if flag("progress", progress) else math.inf)
 
 
 def _problem(shop: Instance) -> Problem:
@@ -142,9 +159,11 @@ def _search(kind: type[Search], problem: Problem, settings: Any, start: Start) -
 
 @cache
 def _compile(algorithm: str, types: Types, skipping: bool = False) -> None:
+    """Run the algorithm briefly on a tiny shop, with these types of integer and this rule for setups."""
     if skipping and not ALGORITHMS[algorithm].finite:
         _compile(algorithm, types)  # its first turn may not reach all of the algorithm's kernels
-    problem = (SkippingProblem if skipping else Problem)(generate(n=6, m=2), types)
+    tiny = generate(n=6, m=2)
+    problem = SkippingProblem(tiny, types) if skipping else Problem(tiny, types)
     settings = checked_parameters(algorithm, problem.n, {})
     search = _search(ALGORITHMS[algorithm], problem, settings, Start(0, problem.pad([])))
     search.warm_up()
@@ -159,7 +178,8 @@ def _strongest(front: NDArray[Any], most: int) -> NDArray[np.int64]:
     kept = np.arange(len(front))
     while len(kept) > most:
         steps = np.diff(front[kept].astype(np.float64), axis=0)
-        kept = np.delete(kept, 1 + np.argmin(steps[1:, 0] * -steps[:-1, 1]))
+        areas = steps[1:, 0] * -steps[:-1, 1]  # that each point between the two ends adds
+        kept = np.delete(kept, 1 + np.argmin(areas))
     return kept
 
 

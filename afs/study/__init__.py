@@ -3,11 +3,17 @@
 It needs the `study` extra.
 """
 
-from afs.study.chapters.chapter import Chapter
-from afs.study.chapters.prose import MEASURES, PAPER_ALGORITHMS
-from afs.study.running.runs import Effort, Run, grid
-from afs.study.scores import by_instance, score
-from afs.study.study import Study, StudyError
+try:
+    from afs.study.chapters.chapter import Chapter
+    from afs.study.chapters.prose import MEASURES, PAPER_ALGORITHMS
+    from afs.study.running.runs import Effort, Run, grid
+    from afs.study.scores import by_instance, score
+    from afs.study.study import Study, StudyError
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        f'afs.study needs the `study` extra ({error}). In the checkout, run: pip install -e ".[study]"',
+        name=error.name,
+    ) from error
 
 __all__ = [
     "MEASURES",

@@ -34,7 +34,8 @@ def score(
         if column not in results:
             raise ValueError(f"results has no column {column!r}{suggestion(column, map(str, results))}")
     for column in ("instance", "front"):
-        if (empty := results[column].isna()).any():
+        empty = results[column].isna()
+        if empty.any():
             raise ValueError(f"row {empty.idxmax()} of results has no {column}")
     return pd.DataFrame(_rows(_with_sizes(results), columns, pooled, scaling, margin))
 
@@ -63,21 +64,21 @@ def _rows(
     results: pd.DataFrame, by: list[str], pooled: bool, scaling: Scaling, margin: float
 ) -> Iterator[dict[str, Any]]:
     for (instance, n, m), runs in results.groupby(["instance", "n", "m"], sort=False, dropna=False):
-        rivals = dict(iter(runs.groupby(by, sort=False, dropna=False)))
-        merged = {rival: measures.merge(own["front"]) for rival, own in rivals.items()}
+        runs_of = dict(iter(runs.groupby(by, sort=False, dropna=False)))
+        merged = {competitor: measures.merge(group["front"]) for competitor, group in runs_of.items()}
         reference = measures.merge(merged.values())
         delta = measures.ranges(merged.values(), scaling)
         corner = measures.reference_point(merged.values(), margin)
-        for rival, own in rivals.items():
-            for seed, front in (
-                [(None, merged[rival])] if pooled else zip(own["seed"], own["front"], strict=True)
-            ):
+        for competitor, group in runs_of.items():
+            names = {"instance": instance, "n": n, "m": m, **dict(zip(by, competitor, strict=True))}
+            if pooled:
+                entries = [(names, merged[competitor])]
+            else:
+                single_runs = zip(group["seed"], group["front"], strict=True)
+                entries = [({**names, "seed": seed}, front) for seed, front in single_runs]
+            for columns, front in entries:
                 yield {
-                    "instance": instance,
-                    "n": n,
-                    "m": m,
-                    **dict(zip(by, rival, strict=True)),
-                    **({} if pooled else {"seed": seed}),
+                    **columns,
                     "d_av": measures.average_distance(front, reference, delta),
                     "h_star": measures.hypervolume_gap(front, reference, corner),
                     "share": measures.share(front, reference),

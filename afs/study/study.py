@@ -1,32 +1,30 @@
 """A folder of results that grows by the runs it is asked for and does not have."""
 
 import os
-import sys
-import traceback
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
-from itertools import count
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
+from afs.console import ProgressLine, duration, tell
 from afs.instance import whole_number
 from afs.study.errors import StudyError
-from afs.study.forecast import duration, forecast
+from afs.study.forecast import workload
+from afs.study.running.failures import describe_failures
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, as_they_stand, labels
 from afs.study.running.workers import Finished, cores, in_threads, on_cluster
+from afs.study.storing.access import locked
 from afs.study.storing.best_known import improve_best, list_instances, path_of, read_best, unlisted
-from afs.study.storing.store import SPENT, Store
+from afs.study.storing.store import Store, and_more
 from afs.study.storing.verify import repeatable, replayable
 
 __all__ = ["Study", "StudyError"]
-
-FAILURES_SHOWN = 10
 
 
 class Study:
@@ -48,28 +46,34 @@ class Study:
         self.folder, self.scheduler = Path(folder), scheduler
         self.workers = cores() if workers is None else whole_number("workers", workers, 1)
         self._published = None if published is None else Path(published)
-        self._store, self._told = Store(self.folder), set[str]()
+        self._store = Store(self.folder)
+        self._reported: set[str] = set()
 
     def run(self, runs: Iterable[Run]) -> pd.DataFrame:
         """Compute what is not stored yet, and return a row for each run, with its `front`.
 
-        If runs fail, the others are finished and stored, and then `StudyError` names the failures.
+        If runs fail, the others are finished and stored, and then `StudyError` shows their tracebacks.
         """
         listed = as_they_stand(runs)
-        self._announce(self._store, self._store.damage)
-        if _unknown(listed, self._store) or self._bereft(listed):
+        self._report_damage(self._store, self._store.damage)
+        if _not_stored(listed, self._store) or self._without_best(listed):
             with locked(self.folder):
                 self._store = Store(self.folder)  # another study may have been here
-                self._announce(self._store, self._store.damage + self._store.strays)
-                self._rebuild_best(self._bereft(listed), listed)
+                self._report_damage(self._store, self._store.damage + self._store.strays)
+                self._rebuild_best(self._without_best(listed), listed)
                 self._complete(listed)
+        else:
+            self._report_reuse(listed)
         return pd.DataFrame(map(self._describe, listed, labels(listed)))
 
     def missing(self, runs: Iterable[Run]) -> list[Run]:
         """The distinct runs that `run` would have to compute."""
-        unknown = _unknown(as_they_stand(runs), self._store)
-        self._announce(self._store, self._store.damage + (self._store.strays if unknown else []))
-        return unknown and _unknown(unknown, self._source())
+        absent = _not_stored(as_they_stand(runs), self._store)
+        if not absent:
+            self._report_damage(self._store, self._store.damage)
+            return []
+        self._report_damage(self._store, self._store.damage + self._store.strays)
+        return _not_stored(absent, self._source())
 
     def best_known(self, instance: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The objectives and the sequences of the best front found on a benchmark instance.
@@ -86,7 +90,8 @@ class Study:
                 self._rebuild_best([instance], [])
         folders = [self.folder] if self._copies_from is None else [self.folder, self._copies_from]
         for folder in folders:
-            if len(rows := read_best(folder, instance)):
+            rows = read_best(folder, instance)
+            if len(rows):
                 return rows[:, :2], rows[:, 2:]
         raise StudyError(
             f"{self.folder} holds no best-known front of {instance}; run an algorithm on it first"
@@ -95,7 +100,10 @@ class Study:
     def start_afresh(self) -> Path:
         """Move the stored runs into a folder of their own, and copy no published run from now on."""
         with locked(self.folder):
-            aside = next(path for index in count(1) if not (path := self._replaced / str(index)).exists())
+            number = 1
+            while (self._replaced / str(number)).exists():
+                number += 1
+            aside = self._replaced / str(number)
             aside.mkdir(parents=True)
             for path in (self._store.runs_path, self._store.fronts_path):
                 if path.exists():
@@ -112,136 +120,157 @@ class Study:
         return None if self._replaced.exists() else self._published
 
     def _source(self) -> Store:
+        """The store from which runs may be copied."""
         if self._copies_from is None:
             return self._store
         source = Store(self._copies_from)
-        self._announce(source, source.damage + source.strays)
+        self._report_damage(source, source.damage + source.strays)
         return source
 
-    def _announce(self, store: Store, causes: Sequence[str]) -> None:
-        if news := [cause for cause in causes if cause not in self._told]:
-            self._told.update(news)
-            kept = f", and their lines kept in {self.folder / 'damaged.txt'}" * (store is self._store)
-            advice = (
-                f"These runs will be computed again where needed{kept}. "
-                "To spare that, stop and restore runs.csv and fronts.csv from Git or a backup."
-            )
-            _tell("\n  ".join(["Stored runs are damaged:", *news]) + f"\n{advice}")
+    def _report_damage(self, store: Store, causes: Sequence[str]) -> None:
+        news = [cause for cause in causes if cause not in self._reported]
+        if not news:
+            return
+        self._reported.update(news)
+        kept = f", and their lines kept in {self.folder / 'damaged.txt'}" if store is self._store else ""
+        tell("\n  ".join(["Stored runs are damaged:", *news]))
+        tell(
+            f"These runs will be computed again where needed{kept}. "
+            "To spare that, stop and restore runs.csv and fronts.csv from Git or a backup."
+        )
 
-    def _bereft(self, runs: Iterable[Run]) -> list[str]:
+    def _report_reuse(self, runs: Sequence[Run]) -> None:
+        """Say which of the user's functions will not be called, and which can never find their runs."""
+        stored = {run.key: run.algorithm for run in runs if run.function and run.key in self._store.rows}
+        for name, count in Counter(stored.values()).items():
+            noun = "run" if count == 1 else "runs"
+            tell(f"Reusing {count:,} stored {noun} of {name}: its code and variables are unchanged.")
+        doubts = {run.algorithm: run.function.doubt for run in runs if run.function and run.function.doubt}
+        for name, doubt in doubts.items():
+            tell(f"{name} runs afresh: it reaches {doubt}, and a change there would go unseen.")
+
+    def _without_best(self, runs: Iterable[Run]) -> list[str]:
         """The benchmark instances that have stored runs, and no best-known file."""
         names = {run.instance for run in runs if run.shop is None and run.instance.startswith("benchmark-")}
         lost = {name for name in names if not path_of(self.folder, name).exists()}
-        return sorted(lost and lost & {row["instance"] for row in self._store.rows.values()})
+        stored = {row["instance"] for row in self._store.rows.values()}
+        return sorted(lost & stored)
 
     def _rebuild_best(self, instances: Sequence[str], design: Iterable[Run]) -> None:
         """The store has no sequences, so the runs that found the best points are replayed."""
         if not instances:
             return
-        store, more = self._store, f" and {len(instances) - 1:,} more" * (len(instances) > 1)
-        lost = f"{path_of(self.folder, instances[0])}{more}: missing, or lacking points of stored runs"
-        for instance in instances if self._copies_from else []:
-            improve_best(self.folder, instance, read_best(self._copies_from or self.folder, instance))
-        wanted, ours = {key for name in instances for key in unlisted(store, name)}, set(replayable(store))
+        store = self._store
+        if self._copies_from is not None:
+            for instance in instances:
+                improve_best(self.folder, instance, read_best(self._copies_from, instance))
+        wanted = {key for instance in instances for key in unlisted(store, instance)}
         replays = {run.key: run for run in design if run.key in wanted}
-        for key in wanted & ours:
+        for key in wanted.intersection(replayable(store)):
             with suppress(ValueError):  # an algorithm or a parameter that is no more
                 replays[key] = repeatable(store, key)
-        seconds = sum(float(store.rows[key]["cpu_seconds"]) for key in replays) / self.workers
-        if replays:
-            _tell(f"{lost}. Replaying {len(replays):,} runs to rebuild it, about {duration(seconds)}.")
-        else:
-            _tell(f"{lost}. {'No run here can rebuild it' if wanted else 'Copied from the published one'}.")
+
+        files = f"{path_of(self.folder, instances[0])}{and_more(instances)}"
+        loss = f"{files}: missing, or lacking points of stored runs."
+        if not replays:
+            tell(
+                f"{loss} No run here can rebuild it." if wanted else f"{loss} Copied from the published one."
+            )
+            return
+        seconds = sum(map(store.cpu_seconds, replays)) / self.workers
+        tell(f"{loss} Replaying {len(replays):,} runs to rebuild it, about {duration(seconds)}.")
         found: dict[str, list[NDArray[Any]]] = {}
         with closing(self._perform(list(replays.values()))) as finished:
-            for run, outcome in finished if replays else []:
+            for run, outcome in finished:
                 if isinstance(outcome, Outcome):
-                    found.setdefault(run.instance, []).append(_rows(outcome))
+                    found.setdefault(run.instance, []).append(_points_with_sequences(outcome))
         for instance, rows in found.items():  # at the end, so that an interrupt leaves no partial front
             improve_best(self.folder, instance, np.vstack(rows))
-        if short := [name for name in instances if replays and unlisted(store, name)]:
-            _tell(
-                f"{path_of(self.folder, short[0])} still lacks points: their algorithms have changed since."
-            )
+        short = [path_of(self.folder, instance) for instance in instances if unlisted(store, instance)]
+        if short:
+            tell(f"{short[0]} still lacks points: their algorithms have changed since.")
 
     def _complete(self, runs: Sequence[Run]) -> None:
+        """Store all of `runs`: copy those that are published, and compute the others."""
         store, source = self._store, self._source()
-        copied = [run for run in _unknown(runs, store) if run.key in source.rows]
+        copied = [run for run in _not_stored(runs, store) if run.key in source.rows]
         for instance in {run.instance for run in copied if run.shop is None}:
             improve_best(self.folder, instance, read_best(source.folder, instance))
         store.adopt(source, (run.key for run in copied))
         store.rewrite()
         named = {run.instance for run in runs if run.shop is None}
         list_instances(self.folder, named | {row["instance"] for row in store.rows.values()})
-        if missing := _unknown(runs, store):
-            # Large instances go first, so that no core is left with one at the end.
-            missing.sort(key=lambda run: (run.size, run.instance), reverse=True)
-            failures = self._compute(
-                missing, forecast(missing, [*store.rows.values(), *source.rows.values()])
-            )
+        self._report_reuse(runs)
+        missing = _not_stored(runs, store)
+        if missing:
+            failures = self._compute(missing, source)
             store.rewrite()
             if failures:
-                heading = f"{len(failures)} of {len(missing)} runs failed; the others are stored:"
-                told = [f"{run}: {_explained(error, run)}" for run, error in failures[:FAILURES_SHOWN]]
-                raise StudyError("\n  ".join([heading, *told])) from failures[0][1]
+                raise StudyError(describe_failures(failures, len(missing)))
 
-    def _compute(self, runs: Sequence[Run], seconds: Sequence[float]) -> list[tuple[Run, BaseException]]:
-        failures, weight = [], dict(zip((run.key for run in runs), seconds, strict=True))
-        workers = 1 if all(run.function for run in runs) and not self.scheduler else self.workers
+    def _compute(self, runs: Sequence[Run], source: Store) -> list[tuple[Run, BaseException]]:
+        """Perform and store the runs, and return those that failed."""
+        failures: list[tuple[Run, BaseException]] = []
+
+        def keep(run: Run, outcome: Outcome | BaseException) -> None:
+            if not isinstance(outcome, Outcome):
+                failures.append((run, outcome))
+            elif outcome.key != run.key:
+                failures.append((run, StudyError("the worker has another version of afs")))
+            else:
+                improve_best(self.folder, run.identity["instance"], _points_with_sequences(outcome))
+                self._store.add(run, outcome)
+
+        # Large instances go first, so that no core is left with one at the end.
+        waiting = sorted(runs, key=lambda run: (run.size, run.instance), reverse=True)
+        if not self.scheduler:  # nothing tells a function's pace but a run of it; a cluster should not wait
+            first_runs = {run.function.fingerprint: run for run in reversed(waiting) if run.function}
+            for first in first_runs.values():
+                with closing(ProgressLine()) as line:
+                    line.show(0, f"Timing the first run of {first.algorithm}")
+                    for run, outcome in self._perform([first]):
+                        keep(run, outcome)
+            timed = {run.key for run in first_runs.values()}
+            waiting = [run for run in waiting if run.key not in timed]
+        if not waiting:
+            return failures
+        seconds, workers = workload(
+            waiting, self.workers, [*self._store.rows.values(), *source.rows.values()]
+        )
+        seconds_of = {run.key: expected for run, expected in zip(waiting, seconds, strict=True)}
         with (
-            closing(self._perform(runs)) as finished,
-            closing(Progress(len(runs), sum(seconds), workers)) as progress,
+            closing(self._perform(waiting)) as finished,
+            closing(Progress(len(waiting), sum(seconds), workers)) as progress,
         ):
             for run, outcome in finished:
-                if not isinstance(outcome, Outcome):
-                    failures.append((run, outcome))
-                elif outcome.key != run.key:
-                    failures.append((run, StudyError("the worker has another version of afs")))
-                else:
-                    improve_best(self.folder, run.identity["instance"], _rows(outcome))
-                    self._store.add(run, outcome)
-                progress.advance(weight[run.key])
+                keep(run, outcome)
+                progress.advance(seconds_of[run.key])
         return failures
 
     def _perform(self, runs: Sequence[Run]) -> Finished:
         return on_cluster(runs, self.scheduler) if self.scheduler else in_threads(runs, self.workers)
 
     def _describe(self, run: Run, names: tuple[str, str]) -> dict[str, Any]:
+        """The row of the results for a stored run, under these names of its instance and algorithm."""
         row = self._store.rows[run.key]
-        spent = {name: (float if "seconds" in name else int)(row[name]) for name in SPENT}
-        asked = {"instance": names[0], "n": run.size[0], "m": run.size[1], "algorithm": names[1]}
-        return {**asked, **run.parameters, "seed": run.seed, **spent, "front": self._store.front(run.key)}
+        return {
+            "instance": names[0],
+            "n": run.size[0],
+            "m": run.size[1],
+            "algorithm": names[1],
+            **run.parameters,
+            "seed": run.seed,
+            "evaluations": int(row["evaluations"]),
+            "iterations": int(row["iterations"]),
+            "seconds": float(row["seconds"]),
+            "cpu_seconds": float(row["cpu_seconds"]),
+            "front": self._store.front(run.key),
+        }
 
 
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Be the only writer in a folder. The system frees the lock of a process that dies."""
-    folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(folder / ".lock")
-    try:
-        lock.acquire(timeout=1)
-    except Timeout:
-        _tell("Another study is using this folder; waiting for it to finish.")
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def _unknown(runs: Iterable[Run], store: Store) -> list[Run]:
+def _not_stored(runs: Iterable[Run], store: Store) -> list[Run]:
     return list({run.key: run for run in runs if run.key not in store.rows}.values())
 
 
-def _rows(outcome: Outcome) -> NDArray[Any]:
+def _points_with_sequences(outcome: Outcome) -> NDArray[Any]:
     return np.hstack([outcome.objectives, outcome.sequences])
-
-
-def _explained(error: BaseException, run: Run) -> str:
-    """An error, and the line of a user's function at which it struck."""
-    frames = [each for each in traceback.extract_tb(error.__traceback__) if each.name == run.algorithm]
-    return f"{type(error).__name__}: {error}" + "".join(f" (line {each.lineno})" for each in frames[-1:])
-
-
-def _tell(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)

@@ -1,8 +1,12 @@
 """Stored runs: reused only when nothing has changed, and safe from kills, failures and each other."""
 
+import errno
+import importlib
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import replace
 from functools import cache
@@ -228,6 +232,26 @@ def test_a_later_format_is_refused_and_left_alone(tmp_path):
     with pytest.raises(StudyError, match="line 2 has format 2"):
         Study(tmp_path).run(FEW)
     assert (tmp_path / "runs.csv").read_text() == later
+
+
+@pytest.mark.parametrize("cause", [errno.EACCES, errno.EROFS])
+def test_a_read_only_folder_is_named_with_the_remedy_and_still_reads(tmp_path, monkeypatch, cause):
+    def refuse(**options):
+        raise OSError(cause, os.strerror(cause))
+
+    Study(tmp_path).run(FEW[:1])
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)  # no mode of a folder stops root
+    assert len(Study(tmp_path).run(FEW[:1])) == 1
+    with pytest.raises(StudyError, match="cannot write to .* read-only.*--out"):
+        Study(tmp_path).run(FEW)
+
+
+def test_without_the_extra_the_import_names_the_remedy(monkeypatch):
+    for name in ("afs.study", "afs.study.study", "afs.study.storing.access"):
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setitem(sys.modules, "filelock", None)
+    with pytest.raises(ModuleNotFoundError, match=r"`study` extra.*filelock.*pip install"):
+        importlib.import_module("afs.study")
 
 
 def test_the_published_runs_are_what_the_code_gives():

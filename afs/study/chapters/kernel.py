@@ -29,7 +29,7 @@ def _show_one_sentence(shell: Any, kind: type, error: Any, trace: Any, tb_offset
 @cache  # once in a kernel
 def announce_compiling() -> None:
     """Say so when Numba starts on the first of our functions that it does not find on disk."""
-    if not os.environ.get("TQDM_DISABLE"):  # run_all.py sets it, since the report would keep such lines
+    if not os.environ.get("AFS_QUIET"):  # run_all.py sets it, since the report would keep such lines
         event.register("numba:compile", _CompileNote())
 
 

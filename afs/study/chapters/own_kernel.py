@@ -18,7 +18,7 @@ class _OwnSpecs(KernelSpecManager):
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=50"]
         # The notebooks run side by side, so a pool of BLAS threads in each would only spin.
         env = {"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-        env["TQDM_DISABLE"] = "1"  # nobody watches, and the report would keep the lines
+        env["AFS_QUIET"] = "1"  # nobody watches, and the report would keep the lines
         env["PYTHONPATH"] = os.pathsep.join([str(Path(__file__).parents[3]), *sys.path[1:]])
         return KernelSpec(argv=command, language="python", display_name="Python 3", env=env)
 

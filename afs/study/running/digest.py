@@ -1,181 +1,255 @@
-"""A hash of what a user's function would do: its code, and all of the user's that the code refers to.
+"""A hash of a value and of all the code and data that it can reach, as they are in memory now.
 
-It reads bytecode, which is what runs, and not the source file, which may have been edited since.
-Installed libraries count by name only.
+A function reaches its defaults, attributes, closure, imports and the global variables that it names.
+A module, class or object of the user's counts whole. A library counts by name and version.
 """
 
+import copyreg
 import dis
 import hashlib
-import inspect
+import importlib.metadata
+import importlib.util
 import pickle
 import random
 import site
 import sys
 import sysconfig
+import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from functools import cache, cached_property, partial
-from importlib.util import find_spec
+from functools import cache, cached_property
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, GetSetDescriptorType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
+from numba.extending import is_jitted
 
 from afs.instance import Instance
 
-_MUTATORS = {"append", "appendleft", "add", "clear", "extend", "insert", "pop", "setdefault", "update"}
-# `from random import shuffle` brings one along, in a state that every run changes.
-_GLOBAL_GENERATORS = [getattr(draw, "__self__", None) for draw in (random.shuffle, np.random.shuffle)]  # noqa: NPY002
-_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF")
+AFS_FOLDER = Path(__file__).parents[2]
+# Readers edit afs in the checkout, and its number stays. So its sources at this import are its version.
+AFS_VERSION = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(AFS_FOLDER.rglob("*.py"))))).hexdigest()
+ATOMS = (type(None), bool, int, float, complex, str, bytes)
+# These find code or data by a name that is only known at run time.
+LOOKUPS = {"eval", "exec", "globals", "__import__", "import_module", "reload", "modules", "__subclasses__"}
+# Python's own notes in a module or class. They differ between processes, and decide nothing.
+BOOKKEEPING = {
+    *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__warningregistry__"),
+    *("__annotations__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"),
+}
+# `from random import shuffle` brings one along. It is part of its library, as with `random.shuffle`.
+GLOBAL_GENERATORS = [getattr(draw, "__self__", None) for draw in (random.shuffle, np.random.shuffle)]  # noqa: NPY002
 
 
 class Digest:
+    """The hash `hex` of a value. If a part could not be read, `doubt` names it, and `hex` never recurs."""
+
     def __init__(self, value: Any) -> None:
-        self.modules: set[ModuleType] = set()  # the user's own, which another machine may lack
-        self._open: list[int] = []
-        self._done: dict[int, tuple[Any, str]] = {}  # holds each value, so that its id is not used again
-        self.hex = self._of(value)
+        self.doubt = ""
+        self.modules: set[str] = set()  # the user's, which another machine may lack
+        self.imported_late: set[str] = set()  # the user's packages that are imported inside a function
+        self._hash = hashlib.sha256()
+        self._seen: dict[int, tuple[int, Any]] = {}  # holds each value, so that its id is not used again
+        self._add(value)
+        self.hex = uuid.uuid4().hex if self.doubt else self._hash.hexdigest()
 
-    def _of(self, value: Any) -> str:
-        if value is None or isinstance(value, bool | int | float | complex | str | bytes | range | Path):
-            return repr(value)
-        if id(value) in self._open or any(value is each for each in _GLOBAL_GENERATORS):
-            return "itself"
-        if id(value) not in self._done:
-            self._open.append(id(value))
-            self._done[id(value)] = value, hashlib.sha256(repr(self._parts(value)).encode()).hexdigest()
-            self._open.pop()
-        return self._done[id(value)][1]
+    def _add(self, value: Any) -> None:
+        if type(value) in ATOMS:
+            self._hash.update(pickle.dumps(value, protocol=4))
+            return
+        if id(value) in self._seen:
+            self._add(f"as number {self._seen[id(value)][0]}")
+            return
+        if type(value) not in (tuple, frozenset, CodeType):  # Python shares equal constants as it likes
+            self._seen[id(value)] = len(self._seen), value
+        try:
+            parts = self._parts(value)
+            self._add(f"{type(value).__name__} of {len(parts)}")
+            for part in parts:
+                self._add(part)
+        except Exception:  # an object's own code decides what it raises
+            self.doubt = f"an object of type {type(value).__name__}"
 
-    def _parts(self, value: Any) -> Any:
-        if isinstance(value, Instance):
-            return value.checksum
-        if isinstance(value, np.ndarray) and value.dtype != object:
-            return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).hexdigest()
-        if isinstance(value, set | frozenset):
-            return sorted(map(self._of, value))
-        if isinstance(value, Mapping):
-            return [(self._of(key), self._of(item)) for key, item in value.items()]
-        if isinstance(value, list | tuple):
-            return self._of(type(value)), [self._of(item) for item in value]
-        if isinstance(value, CodeType):
-            arguments = value.co_argcount, value.co_kwonlyargcount, value.co_varnames
-            return (
-                value.co_code,
-                value.co_exceptiontable,
-                value.co_names,
-                arguments,
-                self._of(value.co_consts),
-            )
-        if isinstance(value, partial):
-            return self._of((value.func, value.args, value.keywords))
-        if isinstance(value, MethodType):
-            return self._of((value.__func__, value.__self__))
-        if isinstance(value, property | cached_property):
-            return self._of(value.fget if isinstance(value, property) else value.func)
+    def _parts(self, value: Any) -> list[Any]:
+        if type(value) in (list, tuple):
+            return list(value)
+        if type(value) in (set, frozenset):
+            return sorted(value, key=repr)
+        if type(value) in (dict, MappingProxyType):
+            return list(value.items())
         if isinstance(value, ModuleType):
-            return value.__name__
-        if isinstance(value, FunctionType) and self._is_own(value.__globals__.get("__name__")):
-            return self._of((value.__code__, value.__defaults__, value.__kwdefaults__, self._uses(value)))
-        if isinstance(value, type) and self._is_own(value.__module__):
-            members = {name: each for name, each in vars(value).items() if _is_behaviour(name, each)}
-            return self._of((value.__bases__, members))
-        if inspect.isfunction(inner := getattr(value, "__wrapped__", None)):  # cached, or compiled by Numba
-            return self._of(inner)
-        if isinstance(value, type | FunctionType):
-            return value.__module__, value.__qualname__
-        return self._of((type(value), _state(value)))
+            return self._module_parts(value)
+        if _is_in_library(value):
+            return [value.__qualname__, sys.modules[value.__module__]]
+        if isinstance(value, FunctionType):
+            return self._function_parts(value)
+        if isinstance(value, CodeType):
+            arguments = value.co_argcount, value.co_kwonlyargcount, value.co_flags
+            names = value.co_names, value.co_varnames, value.co_freevars
+            return [value.co_code, value.co_exceptiontable, value.co_consts, arguments, names]
+        if isinstance(value, type):
+            self._note_module(value.__module__)
+            return [value.__name__, type(value), value.__bases__, *_contents(vars(value))]
+        if isinstance(value, MethodType):
+            return [value.__func__, value.__self__]
+        if isinstance(value, staticmethod | classmethod):
+            return [value.__func__]
+        if isinstance(value, property):
+            return [value.fget, value.fset, value.fdel]
+        if isinstance(value, cached_property):
+            return [value.func]
+        if isinstance(value, Instance):
+            return [value.checksum, value.name, value.jobs]
+        if isinstance(value, GetSetDescriptorType) or any(value is rng for rng in GLOBAL_GENERATORS):
+            return []
+        if is_jitted(value):
+            return self._compiled_parts(value)
+        return self._object_parts(value)
 
-    def _uses(self, function: FunctionType) -> dict[str, Any]:
-        """The values of the outer names that a function reads, but for those that it changes itself."""
-        codes = list(_nested(function.__code__))
-        steps = [step for code in codes for step in dis.get_instructions(code)]
-        outer, changed = dict(function.__globals__), _changed(steps)
-        for name, cell in zip(codes[0].co_freevars, function.__closure__ or (), strict=True):
-            with suppress(ValueError):  # not yet assigned
-                outer[name] = cell.cell_contents
-        names = {step.argval for step in steps if step.opname in _LOADS[:2]} | set(codes[0].co_freevars)
-        used = {}
-        for name in sorted(names & set(outer)):
-            if name not in changed or isinstance(outer[name], ModuleType | type | FunctionType):
-                used[name] = outer[name]
-            elif self._is_own(type(outer[name]).__module__):
-                used[name] = type(outer[name])
-        attributes = sorted({name for code in codes for name in code.co_names})
-        modules = [each for each in used.values() if isinstance(each, ModuleType)]
-        for module in modules:  # grows by the submodules
-            if self._is_own(module.__name__):
-                found = {name: vars(module)[name] for name in attributes if name in vars(module)}
-                used |= {f"{module.__name__}.{name}": each for name, each in found.items()}
-                modules += [each for each in found.values() if inspect.ismodule(each) and each not in modules]
-        for name in (step.argval for step in steps if step.opname == "IMPORT_NAME"):
-            if (source := _source_of(name)) and not _is_installed(source):
-                used[f"import {name}"] = Path(source).read_bytes()
-        return used
+    def _module_parts(self, module: ModuleType) -> list[Any]:
+        name, namespace = module.__name__, vars(module)
+        if _is_library(namespace):
+            functions = [value for value in namespace.values() if type(value) is FunctionType]
+            patches = [function for function in functions if function.__module__ == "__main__"]
+            return [name, _version(name.partition(".")[0]), patches]
+        if name == "__main__" or not (namespace.get("__file__") or ".py").endswith(".py"):
+            self.doubt = f"the module {name}"
+            return []
+        self._note_module(name)
+        return _contents(namespace)
 
-    def _is_own(self, name: Any) -> bool:
-        module = sys.modules.get(name)
-        if module is None or name == "__main__":
-            return True
-        file = getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", [])), None)
-        if file is None or _is_installed(file):
-            return False
-        self.modules.add(module)
-        return True
+    def _note_module(self, name: Any) -> None:
+        if name != "__main__" and name in sys.modules and not _is_library_name(name):
+            self.modules.add(name)
+
+    def _function_parts(self, function: FunctionType) -> list[Any]:
+        defaults = function.__defaults__, function.__kwdefaults__
+        parts = [function.__name__, function.__code__, defaults, vars(function), _enclosed(function)]
+        if _is_library(function.__globals__):  # such as a library's wrapper around a function of the user's
+            return parts
+        self._note_module(function.__globals__.get("__name__"))
+        for code in _with_nested(function.__code__):
+            lookups = LOOKUPS.intersection(code.co_names)
+            if lookups:
+                self.doubt = f"whatever `{min(lookups)}` finds"
+            parts += [self._imported(*statement, function.__globals__) for statement in _imports(code)]
+        return [*parts, _named_globals(function)]
+
+    def _imported(self, name: str, members: Any, level: int, namespace: dict[str, Any]) -> Any:
+        """What an import inside a function will give. A module of the user's is loaded now, to be read."""
+        package = name.partition(".")[0]
+        try:
+            if level == 0 and _is_library_name(package):
+                return name, _version(package)
+            module = importlib.__import__(name, namespace, None, members, level)
+        except Exception:  # the run will report it, if it gets there
+            self.doubt = f"the module {name}, which cannot be imported"
+            return None
+        self.imported_late.add(module.__name__.partition(".")[0])
+        return module
+
+    def _compiled_parts(self, compiled: Any) -> list[Any]:
+        """Numba keeps the outer values that it saw when it compiled, and they may have changed since."""
+        function = compiled.py_func
+        outer = [*_named_globals(function).values(), *_enclosed(function)]
+        if compiled.signatures and not all(map(_is_in_library, outer)):
+            self.doubt = f"the values that Numba has compiled into {function.__name__}"
+        return [function, compiled.targetoptions]
+
+    def _object_parts(self, value: Any) -> list[Any]:
+        """What pickle would save. It raises for a file, a generator and the like."""
+        if hasattr(type(value), "cache_info"):  # functools.cache, which shows no content
+            if value.cache_info().currsize:
+                self.doubt = f"the filled cache of {value.__name__}"
+            return [vars(value)]
+        reducer = copyreg.dispatch_table.get(type(value))
+        saved = reducer(value) if reducer else value.__reduce_ex__(4)
+        if isinstance(saved, str):  # only a name in its module, as of a function written in C
+            home = getattr(value, "__module__", "__main__")
+            return [
+                saved,
+                None if home == "__main__" else sys.modules.get(home),
+                getattr(value, "__dict__", None),
+            ]
+        parts = [list(part) if isinstance(part, Iterator) else part for part in saved]
+        if not _is_in_library(type(value)):  # its class may keep attributes from pickle
+            parts += [type(value), getattr(value, "__dict__", None)]
+        return parts
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
+def _contents(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    return [(name, value) for name, value in namespace.items() if name not in BOOKKEEPING]
+
+
+def _with_nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _nested(constant)
+            yield from _with_nested(constant)
 
 
-def _changed(steps: list[dis.Instruction]) -> set[str]:
-    """Outer names that serve as logs, counters or caches. With them, no run would find itself stored."""
-
-    def start(step: dis.Instruction) -> Any:
-        return step.positions and (step.positions.lineno, step.positions.col_offset)
-
-    written = {start(step) for step in steps if step.opname in ("STORE_SUBSCR", "STORE_ATTR")}
-    changed = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
-    for step, following in zip(steps, steps[1:], strict=False):
-        called = following.opname in ("LOAD_ATTR", "LOAD_METHOD") and following.argval in _MUTATORS
-        if step.opname in _LOADS and (called or start(step) in written):
-            changed.add(step.argval)
-    return changed
+def _named_globals(function: FunctionType) -> dict[str, Any]:
+    steps = [step for code in _with_nested(function.__code__) for step in dis.get_instructions(code)]
+    names = [step.argval for step in steps if "GLOBAL" in step.opname or step.opname == "LOAD_NAME"]
+    return {name: function.__globals__[name] for name in names if name in function.__globals__}
 
 
-def _is_behaviour(name: str, member: Any) -> bool:
-    return inspect.isfunction(member) or not name.startswith(("__", "_abc_"))
+def _enclosed(function: FunctionType) -> list[Any]:
+    return [cell.cell_contents for cell in function.__closure__ or ()]
 
 
-def _state(value: Any) -> Any:
-    """What pickle would save of an object. Files, locks and the like have nothing to tell."""
-    try:
-        reduced = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
-    except Exception:  # the object's own code decides what it raises
-        return None
-    if isinstance(reduced, str):
-        return reduced
-    return [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
+def _imports(code: CodeType) -> Iterator[tuple[str, Any, int]]:
+    """The module, the members asked for and the number of leading dots, of each import statement."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            yield step.argval, members.argval, level.argval
 
 
-def _source_of(module: str) -> str | None:
-    """Where a module that is imported inside a function lives. A library is not imported to find out."""
-    try:
-        spec = find_spec(module.partition(".")[0])
-        if spec and "." in module and not (spec.origin and _is_installed(spec.origin)):
-            spec = find_spec(module)
-    except (ImportError, ValueError):
-        return None
-    return spec.origin if spec and spec.has_location else None
+def _is_in_library(value: Any) -> bool:
+    """Is it a library's module, or a function or class that such a module offers under its name?"""
+    if isinstance(value, ModuleType):
+        return _is_library(vars(value))
+    module = sys.modules.get(getattr(value, "__module__", "")) if callable(value) else None
+    if module is None or not _is_library(vars(module)):
+        return False
+    return vars(module).get(getattr(value, "__qualname__", "")) is value
+
+
+def _is_library(namespace: Mapping[str, Any]) -> bool:
+    return namespace.get("__name__") != "__main__" and _is_installed(namespace.get("__spec__"))
+
+
+def _is_library_name(package: str) -> bool:
+    if package in sys.modules:
+        return _is_library(vars(sys.modules[package]))
+    return _is_installed(importlib.util.find_spec(package))
+
+
+def _is_installed(spec: Any) -> bool:
+    if spec is None:
+        return False
+    places = [spec.origin] if spec.has_location else spec.submodule_search_locations or []
+    return all(map(_is_library_path, places))  # a built-in module has no place
 
 
 @cache
-def _is_installed(file: str) -> bool:
-    roots: list[Any] = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    path = Path(file).resolve()
-    inside = any(path.is_relative_to(Path(root).resolve()) for root in [*roots, Path(__file__).parents[1]])
-    return inside or "site-packages" in path.parts
+def _is_library_path(place: str) -> bool:
+    roots = [
+        sysconfig.get_path("stdlib"),
+        str(AFS_FOLDER),
+        site.getusersitepackages(),
+        *site.getsitepackages(),
+    ]
+    path = Path(place).resolve()
+    return "site-packages" in path.parts or any(path.is_relative_to(Path(root).resolve()) for root in roots)
+
+
+@cache
+def _version(package: str) -> str:
+    if package == "afs":
+        return AFS_VERSION
+    try:
+        return importlib.metadata.version(package)
+    except importlib.metadata.PackageNotFoundError:  # part of Python, or installed under another name
+        return ""

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms import ALGORITHMS
+from afs.console import noting_interrupts
 from afs.evaluator import BudgetSpent, Evaluator
 from afs.instance import Instance
 from afs.result import Result
+from afs.solver import STUDY_TALLY
 from afs.study.running.digest import Digest
 
+PREFIX = "py-"  # of a function's name and fingerprint in the store
 # A table of results has columns of these names already.
 RESERVED = {"instance", "n", "m", "algorithm", "evaluations", "iterations", "seconds", "cpu_seconds", "front"}
 # Such functions often seed Python's or NumPy's global generator, which threads would share.
@@ -22,23 +25,26 @@ ONE_AT_A_TIME = threading.RLock()
 
 
 class Function:
-    """A function with its name, and a fingerprint of it as it is now."""
+    """A function with its name, and a fingerprint of it and of all that it can reach, as they are now."""
 
     def __init__(self, call: Callable[..., Any]) -> None:
         self.call, self.name = call, _name(call)
         if self.name in ALGORITHMS:
             raise ValueError(f"{self.name!r} is the name of a built-in algorithm; rename your function")
         # Its own code counts even if it comes from an installed library.
-        self.fingerprint = f"py-{Digest((call, getattr(call, '__code__', None))).hex[:12]}"
+        digest = Digest((self.name, call, getattr(call, "__code__", None)))
+        self.fingerprint, self.doubt = f"{PREFIX}{digest.hex[:12]}", digest.doubt
         arguments = inspect.signature(call).parameters
         self.parameters = list(arguments)[2:]
-        self._takes_any = any(each.kind is each.VAR_KEYWORD for each in arguments.values())
+        self._takes_any = any(argument.kind is argument.VAR_KEYWORD for argument in arguments.values())
 
     def takes(self, name: str) -> bool:
         return self._takes_any or name in self.parameters
 
     def check(self, parameters: Mapping[str, Any]) -> None:
-        if taken := RESERVED & set(parameters):
+        """Raise ValueError unless the function can be called with these parameters."""
+        taken = RESERVED & set(parameters)
+        if taken:
             raise ValueError(
                 f"{min(taken)!r} is a column of the results; rename that parameter of {self.name}"
             )
@@ -48,7 +54,20 @@ class Function:
             call = ", ".join(["evaluator", "seed", *(f"{name}=..." for name in parameters)])
             raise ValueError(f"{self.name} cannot be called as {self.name}({call}): {error}") from None
 
-    def search(self, evaluator: Evaluator, seed: int, parameters: Mapping[str, Any]) -> Any:
+    def search(self, evaluator: Evaluator, seed: int, parameters: Mapping[str, Any]) -> tuple[Any, int]:
+        """The function's answer, and the evaluations that it made with `evaluator` and with `afs.solve`."""
+        solves: list[int] = []
+        token = STUDY_TALLY.set(solves)
+        with noting_interrupts(raising=True) as interrupt:
+            try:
+                answer = self._answer(evaluator, seed, parameters)
+            finally:
+                STUDY_TALLY.reset(token)
+                if interrupt.is_set():  # even if the function caught it: a cut-off run must not be stored
+                    raise KeyboardInterrupt
+        return answer, evaluator.evaluations + sum(solves)
+
+    def _answer(self, evaluator: Evaluator, seed: int, parameters: Mapping[str, Any]) -> Any:
         """What the function returns; or, if it goes on past its budget, the best that it has scored."""
         try:
             returned = self.call(evaluator, seed, **parameters)
@@ -75,7 +94,7 @@ class Function:
 def _name(call: Any) -> str:
     if isinstance(call, partial) and not hasattr(call, "__name__"):
         fixed = ", ".join(f"{name}={_brief(value)}" for name, value in call.keywords.items())
-        return _name(call.func) + (fixed and f"({fixed})")
+        return f"{_name(call.func)}({fixed})" if fixed else _name(call.func)
     return str(getattr(call, "__name__", type(call).__name__)).strip("<>")
 
 

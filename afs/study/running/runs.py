@@ -23,7 +23,7 @@ from afs.generator import OWN, named, size_of
 from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
 from afs.study.running.digest import Digest
-from afs.study.running.functions import ONE_AT_A_TIME, Function
+from afs.study.running.functions import ONE_AT_A_TIME, PREFIX, Function
 from afs.wording import suggestion
 
 KEY_LENGTH = 12  # 60 bits
@@ -52,7 +52,9 @@ class Effort:
                 raise ValueError(f"{name} must be a positive number, not {value!r}")
 
     def __mul__(self, factor: float) -> "Effort":
-        return Effort(*(value and value * factor for value in (self.evaluations_per_job, self.cpu_ms)))
+        if self.cpu_ms:
+            return Effort(cpu_ms=self.cpu_ms * factor)
+        return Effort((self.evaluations_per_job or 0) * factor)
 
     def __str__(self) -> str:
         if self.cpu_ms:
@@ -86,15 +88,15 @@ class Run:
         instance: Any = self.instance
         algorithm: Any = self.algorithm
         if isinstance(instance, Instance):
-            vars(self).update(_shop_fields(instance))
+            self._set(**_shop_fields(instance))
         elif not isinstance(instance, str):
             raise TypeError(f"an instance must be a name or an afs.Instance, not {type(instance).__name__}")
         elif self.shop is not None and instance != _label(self.shop):  # replaced by a named one
-            vars(self).update(shop=None)
+            self._set(shop=None)
         if callable(algorithm):
-            vars(self).update(_function_fields(algorithm))
+            self._set(**_algorithm_fields(algorithm))
         elif self.function and algorithm != self.function.name:
-            vars(self).update(function=None)
+            self._set(function=None)
         if self.shop is None and self.instance.startswith(OWN):
             named(self.instance)  # which says why not
         check_size(*self.size)
@@ -106,6 +108,10 @@ class Run:
         if (self.evaluations is None) == (self.cpu_seconds is None):
             raise ValueError("a run needs one budget: evaluations or cpu_seconds")
         Budget.given(None, self.cpu_seconds, self.evaluations)
+
+    def _set(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)  # the class is frozen
 
     def __str__(self) -> str:
         given = {"seed": self.seed, **self.budget, **self.parameters}
@@ -126,22 +132,20 @@ class Run:
         """All that determines the front, as the store spells it."""
         if self.function:
             parameters = {name: _storable(value) for name, value in self.parameters.items()}
-            algorithm, mark = f"py-{_slug(self.algorithm)}", self.function.fingerprint
+            algorithm, code = PREFIX + _slug(self.algorithm), self.function.fingerprint
         else:
             parameters = resolve_parameters(self.algorithm, self.size[0], self.parameters)
-            algorithm, mark = self.algorithm, fingerprint(self.algorithm, parameters)
+            algorithm, code = self.algorithm, fingerprint(self.algorithm, parameters)
         if self.shop is None:
             instance, checksum = self.instance, checksum_of(self.instance)
         else:
-            instance, checksum = (
-                f"{OWN}-{self.shop.n}x{self.shop.m}-{_slug(self.instance)}",
-                self.shop.checksum,
-            )
+            instance = f"{OWN}-{self.shop.n}x{self.shop.m}-{_slug(self.instance)}"
+            checksum = self.shop.checksum
         return {
             "instance": instance,
             "checksum": checksum[:16],
             "algorithm": algorithm,
-            "fingerprint": mark,
+            "fingerprint": code,
             "parameters": spell(dict(sorted(parameters.items()))),
             "seed": str(int(self.seed)),
             "budget": spell(self.budget),
@@ -154,6 +158,8 @@ class Run:
 
 
 class Outcome(NamedTuple):
+    """The front that a run found, and what it spent."""
+
     key: str  # as the worker sees it, which tells whether it runs the same code
     objectives: NDArray[Any]
     sequences: NDArray[Any]
@@ -164,15 +170,18 @@ class Outcome(NamedTuple):
 
 
 def perform(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
-    key = replace(run).key  # not the sender's cached one
+    """Do one run here. A built-in algorithm raises InterruptedError soon after `stopped()` turns true."""
     shop = shop_named(run.instance) if run.shop is None else run.shop
     if run.function:
         with ONE_AT_A_TIME:
             evaluator, clock = Evaluator(shop, **run.budget), Clock(1)
-            returned = run.function.search(evaluator, run.seed, deepcopy(run.parameters))
-            spent = evaluator.evaluations, 0, clock.seconds, clock.cpu_seconds
-        objectives, sequences = run.function.scored(shop, returned)
+            answer, evaluations = run.function.search(evaluator, run.seed, deepcopy(run.parameters))
+            spent = evaluations, 0, clock.seconds, clock.cpu_seconds
+        # The function came with the run, so only the shop can differ from the sender's.
+        key = run.key if shop.checksum.startswith(run.identity["checksum"]) else ""
+        objectives, sequences = run.function.scored(shop, answer)
         return Outcome(key, objectives, sequences, *spent)
+    key = replace(run).key  # a copy computes it anew, with this machine's code
     result = solve(
         shop,
         run.algorithm,
@@ -201,65 +210,81 @@ def grid(
     `(evaluator, seed, **parameters)` that returns sequences; docs/open-benchmark.md has examples.
     A parameter goes to the algorithms that take it. A list gives its levels, and None its default.
     """
-    given: Iterable[Any] = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
-    methods = [_function_fields(each) if callable(each) else {"algorithm": each} for each in given]
-    functions = [method["function"] for method in methods if "function" in method]
-    takes: dict[Any, set[str]] = {
-        name: {each.name for each in fields(kind.Parameters)} for name, kind in ALGORITHMS.items()
-    }
-    takes |= {function: set(filter(function.takes, parameters)) for function in functions}
-    if unknown := set(parameters).difference(*takes.values()):
-        hint = suggestion(
-            min(unknown), set().union(*takes.values(), *(each.parameters for each in functions))
-        )
-        raise ValueError(f"no algorithm takes the parameter {min(unknown)!r}{hint}")
-    variants = []
-    for method in methods:
-        levels = {
-            name: list(value) if isinstance(value, list | tuple | range) else [value]
-            for name, value in parameters.items()
-            if value is not None and name in takes.get(method.get("function") or method["algorithm"], ())
-        }
-        rows = product(*levels.values())
-        variants += [{**method, "parameters": dict(zip(levels, row, strict=True))} for row in rows]
-    seeds, design = range(1, whole_number("runs", runs, 1) + 1), []
-    for each in [instances] if isinstance(instances, str | Instance) else instances:
-        if not isinstance(each, str | Instance):
+    if isinstance(algorithms, str) or callable(algorithms):
+        algorithms = [algorithms]
+    if isinstance(instances, str | Instance):
+        instances = [instances]
+    variants = _variants([_algorithm_fields(algorithm) for algorithm in algorithms], parameters)
+    seeds = range(1, whole_number("runs", runs, 1) + 1)
+    design = []
+    shop_fields: dict[str, Any]
+    for instance in instances:
+        if isinstance(instance, str):
+            shop_fields, size = {"instance": instance}, size_of(instance)
+        elif isinstance(instance, Instance):
+            shop_fields, size = _shop_fields(instance), (instance.n, instance.m)
+        else:
             raise TypeError(
-                f"an instance must be a name or an afs.Instance, not {each!r}; afs.read opens files"
+                f"an instance must be a name or an afs.Instance, not {instance!r}; afs.read opens files"
             )
-        place = {"instance": each} if isinstance(each, str) else _shop_fields(each)
-        budget = effort.budget(*(size_of(each) if isinstance(each, str) else (each.n, each.m)))
-        design += [Run(**place, **variant, seed=seed, **budget) for variant, seed in product(variants, seeds)]
+        for variant, seed in product(variants, seeds):
+            design.append(Run(**shop_fields, **variant, seed=seed, **effort.budget(*size)))
     return design
 
 
+def _variants(algorithms: list[dict[str, Any]], parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The fields of a `Run` for each algorithm, at each combination of the levels of its parameters."""
+    built_in = {name: {entry.name for entry in fields(kind.Parameters)} for name, kind in ALGORITHMS.items()}
+    known, variants = set[str]().union(*built_in.values()), []
+    for algorithm in algorithms:
+        if algorithm["function"]:
+            taken = set(filter(algorithm["function"].takes, parameters))
+            known.update(taken, algorithm["function"].parameters)
+        else:
+            taken = built_in.get(algorithm["algorithm"], set())
+        levels = {
+            name: list(value) if isinstance(value, list | tuple | range) else [value]
+            for name, value in parameters.items()
+            if value is not None and name in taken
+        }
+        for values in product(*levels.values()):
+            variants.append({**algorithm, "parameters": dict(zip(levels, values, strict=True))})
+    for name in sorted(parameters):
+        if name not in known:
+            raise ValueError(f"no algorithm takes the parameter {name!r}{suggestion(name, known)}")
+    return variants
+
+
 def as_they_stand(runs: Iterable[Run]) -> list[Run]:
-    """The runs with their functions looked at again, since a helper or a constant may have been edited."""
+    """The runs with their functions fingerprinted anew, since a helper or a setting may have been edited."""
     listed = list(runs)
-    now = {old: Function(old.call) for old in {run.function for run in listed} if old}
-    return [replace(run, function=now[run.function]) if run.function else run for run in listed]
+    calls = {id(run.function.call): run.function.call for run in listed if run.function}
+    fresh = {address: Function(call) for address, call in calls.items()}
+    return [replace(run, function=fresh[id(run.function.call)]) if run.function else run for run in listed]
 
 
 def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:
     """The instance and algorithm of each run. Two shops or functions of one name get their hashes added."""
-
-    def distinct(pairs: list[tuple[str, Any]]) -> list[str]:
-        meanings = Counter(name for name, _ in set(pairs))
-        return [f"{name} #{mark}" if meanings[name] > 1 else name for name, mark in pairs]
-
     listed = list(runs)
-    shops = distinct([(run.instance, run.shop and run.shop.checksum[:6]) for run in listed])
-    functions = distinct([(run.algorithm, run.function and run.function.fingerprint[-6:]) for run in listed])
-    return list(zip(shops, functions, strict=True))
+    shops = [(run.instance, "" if run.shop is None else run.shop.checksum[:6]) for run in listed]
+    algorithms = [(run.algorithm, run.function.fingerprint[-6:] if run.function else "") for run in listed]
+    return list(zip(_told_apart(shops), _told_apart(algorithms), strict=True))
 
 
-def _function_fields(call: Callable[..., Any]) -> dict[str, Any]:
-    function = Function(call)
+def _told_apart(names_and_hashes: list[tuple[str, str]]) -> list[str]:
+    meanings = Counter(name for name, _ in set(names_and_hashes))
+    return [f"{name} #{code}" if meanings[name] > 1 else name for name, code in names_and_hashes]
+
+
+def _algorithm_fields(algorithm: str | Callable[..., Any]) -> dict[str, Any]:
+    if not callable(algorithm):
+        return {"algorithm": algorithm, "function": None}
+    function = Function(algorithm)
     return {"algorithm": function.name, "function": function}
 
 
 def _shop_fields(shop: Instance) -> dict[str, Any]:
+    """The fields of a `Run` on this shop. One of our named instances goes by its name alone."""
     if _is_reserved(shop.name) and size_of(shop.name) == (shop.n, shop.m):
         with suppress(ValueError):
             if checksum_of(shop.name) == shop.checksum:
@@ -270,10 +295,12 @@ def _shop_fields(shop: Instance) -> dict[str, Any]:
 def _label(shop: Instance) -> str:
     if shop.name and not _is_reserved(shop.name):
         return shop.name
-    return f"{shop.name or f'shop {shop.n}x{shop.m}'} #{shop.checksum[:6]}"
+    name = shop.name or f"shop {shop.n}x{shop.m}"
+    return f"{name} #{shop.checksum[:6]}"
 
 
 def _is_reserved(name: str) -> bool:
+    """Does it read like the name of one of our instances?"""
     try:
         return bool(size_of(name))
     except ValueError:
@@ -287,22 +314,27 @@ def _slug(name: str) -> str:
 
 def _storable(value: Any) -> Any:
     """A parameter of a function, or a hash of it if it would not fit a cell of runs.csv."""
-    value = value.item() if isinstance(value, np.generic) else value
-    word = isinstance(value, str) and re.fullmatch(r"(?!true$|false$|null$)[a-z][\w.-]*", value, re.ASCII)
-    return value if word or isinstance(value, int | float | None) else f"#{Digest([value]).hex[:12]}"
+    if isinstance(value, np.generic):
+        value = value.item()
+    if type(value) in (int, float, bool, type(None)):
+        return value
+    if type(value) is str and re.fullmatch(r"(?!true$|false$|null$)[a-z][\w.-]*", value, re.ASCII):
+        return value
+    return f"#{Digest(value).hex[:12]}"
 
 
 def spell(values: Mapping[str, Any]) -> str:
-    return " ".join(
-        f"{name}={json.dumps(value, default=str).strip(chr(34))}" for name, value in values.items()
-    )
+    """Named values as one cell of runs.csv, such as "d=4 crossover=both". `unspell` reads them back."""
+    words = {name: json.dumps(value, default=str).strip('"') for name, value in values.items()}
+    return " ".join(f"{name}={word}" for name, word in words.items())
 
 
 def unspell(text: str) -> dict[str, Any]:
-    def value_of(word: str) -> Any:
+    values = {}
+    for pair in text.split():
+        name, word = pair.split("=")
         try:
-            return json.loads(word)
+            values[name] = json.loads(word)
         except ValueError:
-            return word
-
-    return {name: value_of(word) for name, word in (pair.split("=") for pair in text.split())}
+            values[name] = word
+    return values

@@ -17,8 +17,10 @@ from typing import Any, TypeAlias
 
 from afs.study.errors import StudyError
 from afs.study.running.digest import Digest
+from afs.study.running.functions import ONE_AT_A_TIME
 from afs.study.running.runs import Outcome, Run, perform
 
+# Yields each run as it ends, with its outcome or the error that it raised.
 Finished: TypeAlias = Generator[tuple[Run, Outcome | BaseException], None, None]
 CONNECT_SECONDS = 10
 LOOK_SECONDS = 2.0  # of silence, before we ask whether a worker is left
@@ -30,8 +32,9 @@ def cores() -> int:
 
 def compile_side_by_side(algorithms: Iterable[str], workers: int) -> None:
     """Fill the disk cache. That takes processes, since one process compiles one function at a time."""
-    waiting, running = list(algorithms) if workers > 1 else [], list[Any]()
-    quiet: Any = dict.fromkeys(["stdout", "stderr"], subprocess.DEVNULL)  # a failure shows again on loading
+    waiting = list(algorithms) if workers > 1 else []
+    running: list[subprocess.Popen[bytes]] = []
+    quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}  # a failure shows on loading
     try:
         while waiting or running:
             if waiting and len(running) < workers:
@@ -62,7 +65,7 @@ def in_threads(runs: Sequence[Run], workers: int) -> Finished:
     for run in runs:
         if run.function:
             try:
-                outcome: Outcome | BaseException = perform(run, stop.is_set)
+                outcome: Outcome | BaseException = perform(run, lambda: False)
             except Exception as error:
                 outcome = error
             yield run, outcome
@@ -84,29 +87,32 @@ def on_cluster(runs: Sequence[Run], scheduler: str) -> Finished:
         for run in runs:
             groups.setdefault((run.instance, run.shop), []).append(run)
         futures: dict[Any, Run] = {}
-        done, alone = queue.SimpleQueue[Any](), False
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for group in groups.values():
             parcel = client.submit(bytes, _packed(group), pure=False)
             sent = client.map(_unpack_and_perform, range(len(group)), parcel=parcel, pure=False)
             futures.update(zip(sent, group, strict=True))
         for future in futures:
             future.add_done_callback(done.put)
+        had_workers = True
         while futures:
-            if arrived := _next_result(done):
+            arrived = _next_result(done)
+            if arrived:
                 future, outcome = arrived
                 if future.cancelled():
-                    _has_workers(client, scheduler)
+                    _has_workers(client, scheduler)  # raises if the scheduler is gone
                 yield futures.pop(future), outcome
                 future.release()
                 continue
-            was_alone, alone = alone, not _has_workers(client, scheduler)
-            if alone and not was_alone:
+            has_workers = _has_workers(client, scheduler)
+            if had_workers and not has_workers:
                 print(
                     f"\nThe scheduler at {scheduler} has no worker, and {len(futures):,} runs are waiting. "
                     "Start one, or stop with Ctrl-C; the finished runs are stored.",
                     file=sys.stderr,
                     flush=True,
                 )
+            had_workers = has_workers
 
 
 def _next_result(done: queue.SimpleQueue[Any]) -> tuple[Any, Outcome | BaseException] | None:
@@ -135,26 +141,30 @@ def _packed(runs: list[Run]) -> bytes:
     """The runs with the user's own modules inside, so that a worker neither needs nor uses a copy of them."""
     import cloudpickle
 
+    digest = Digest([(run.function.call, run.parameters) for run in runs if run.function])
+    imported_late = {
+        name: sys.modules[name] for name in digest.modules if name.partition(".")[0] in digest.imported_late
+    }
+
     class Packer(cloudpickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
             # A cached function would go by its name, which only an import resolves.
-            if type(value) is type(cache(id)) and value.__module__ in names:
+            if type(value) is type(cache(id)) and value.__module__ in {"__main__", *digest.modules}:
                 return _cached, (value.__wrapped__, value.cache_parameters())
             return super().reducer_override(value)
 
-    own = Digest([(run.function.call, run.parameters) for run in runs if run.function]).modules
-    names = {"__main__", *(module.__name__ for module in own)}
-    own = {module for module in own if module.__name__ not in cloudpickle.list_registry_pickle_by_value()}
+    modules = [sys.modules[name] for name in digest.modules - cloudpickle.list_registry_pickle_by_value()]
+    parcel = io.BytesIO()
     try:
-        for module in own:
+        for module in modules:
             cloudpickle.register_pickle_by_value(module)
-        Packer(parcel := io.BytesIO()).dump(runs)
+        Packer(parcel).dump((runs, imported_late))
         return parcel.getvalue()
     except (TypeError, pickle.PicklingError) as error:
         functions = ", ".join(sorted({run.algorithm for run in runs if run.function}))
         raise StudyError(f"cannot send {functions} to the workers: {error}") from error
     finally:
-        for module in own:
+        for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
 
 
@@ -163,4 +173,15 @@ def _cached(function: Any, options: dict[str, Any]) -> Any:
 
 
 def _unpack_and_perform(index: int, parcel: bytes) -> Outcome:
-    return perform(pickle.loads(parcel)[index])
+    runs, imported_late = pickle.loads(parcel)
+    if not runs[index].function:
+        return perform(runs[index])
+    with ONE_AT_A_TIME:  # an import inside the function must find the sender's module, not this machine's
+        displaced = {name: sys.modules[name] for name in imported_late if name in sys.modules}
+        sys.modules.update(imported_late)
+        try:
+            return perform(runs[index])
+        finally:
+            for name in imported_late:
+                del sys.modules[name]
+            sys.modules.update(displaced)

@@ -24,25 +24,29 @@ def path_of(folder: Path, instance: str) -> Path:
 
 def read_best(folder: Path, instance: str) -> NDArray[np.int64]:
     """A row for each point, by rising flowtime: flowtime, tardiness, and then the sequence. Maybe none."""
-    path, n, rows = path_of(folder, instance), size_of(instance)[0], []
+    path = path_of(folder, instance)
+    n, _ = size_of(instance)
+    rows = []
     for place, line in enumerate(read_lines(path, COLUMNS), start=1):
-        if words := list(map(number, line.replace(",", " ").split())):
-            check_format(words[0], f"{path}, line {place}")
-            if len(words) != 3 + n or not all(word.isdecimal() and len(word) < 19 for word in words):
-                raise StudyError(
-                    f"{path}, line {place}: expected {HEADER.strip()}, with {n} jobs; "
-                    "restore the file, or delete it to have it rebuilt"
-                )
-            rows.append(words[1:])
+        words = [number(word) for word in line.replace(",", " ").split()]
+        if not words:
+            continue
+        check_format(words[0], f"{path}, line {place}")
+        if len(words) != 3 + n or not all(word.isdecimal() and len(word) < 19 for word in words):
+            raise StudyError(
+                f"{path}, line {place}: expected {HEADER.strip()}, with {n} jobs; "
+                "restore the file, or delete it to have it rebuilt"
+            )
+        rows.append(words[1:])
     return np.unique(np.array(rows, np.int64).reshape(-1, 2 + n), axis=0)
 
 
 def unlisted(store: Store, instance: str) -> list[str]:
     """The keys of few stored runs that hold all the points which the best-known front lacks."""
     keys = [key for key, row in store.rows.items() if row["instance"] == instance]
-    keys.sort(key=lambda key: float(store.rows[key]["cpu_seconds"]))  # of equal points the first stays
+    keys.sort(key=store.cpu_seconds)  # of equal points the first stays, so the quickest run
     fronts = [read_best(store.folder, instance)[:, :2], *map(store.front, keys)]
-    owners = np.repeat(np.arange(-1, len(keys)), [len(front) for front in fronts])
+    owners = np.repeat(np.arange(-1, len(keys)), [len(front) for front in fronts])  # -1 is the file
     return [keys[owner] for owner in np.unique(owners[efficient(np.vstack(fronts))]) if owner >= 0]
 
 

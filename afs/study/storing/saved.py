@@ -16,36 +16,37 @@ def lines_of(path: Path, columns: Sequence[str]) -> list[str] | None:
     The header's own line is left empty, so that line k of the file is item k - 1.
     """
     data = path.read_bytes()
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if wide else "utf-8-sig", "replace")
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
     lines, header = text.splitlines(), ",".join(columns)
     if header.startswith(text.strip()):  # cut short as it was first written
         return []
-    if lines[0] == header and not any(mark in text for mark in ('"', ", ", "\n,", " \n", " \r")):
+    respelled = any(mark in text for mark in ('"', ", ", "\n,", " \n", " \r"))  # we write none of these
+    if lines[0] == header and not respelled:
         return ["" if line == header else line for line in lines]
     # Sorting may have taken the header along, to any line.
-    first = next((line for line in lines if all(name in line.lower() for name in columns)), "")
-    delimiter = max(",;\t|", key=first.count)
+    header_line = next((line for line in lines if all(name in line.lower() for name in columns)), "")
+    delimiter = max(",;\t|", key=header_line.count)
 
     def cells(line: str) -> list[str]:
         if '"' in line and "\0" not in line and len(line) < csv.field_size_limit():
             return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         return line.split(delimiter)
 
-    titles = [title.strip().lower() for title in cells(first)]
+    titles = [title.strip().lower() for title in cells(header_line)]
     if not set(columns) <= set(titles):
         return None
     places = [titles.index(name) for name in columns]
 
-    def ours(line: str) -> str:
+    def in_our_spelling(line: str) -> str:
         row = cells(line)
-        if line == first or line.startswith("sep=") or not "".join(row).strip():
+        if line == header_line or line.startswith("sep=") or not "".join(row).strip():
             return ""
         if len(row) <= max(places) or "".join(row[len(titles) :]).strip():
-            return line
+            return line  # too few or too many cells, which the caller reports
         return ",".join([_plain(row[place].strip()) for place in places])
 
-    return list(map(ours, lines))
+    return list(map(in_our_spelling, lines))
 
 
 def number(text: str) -> str:

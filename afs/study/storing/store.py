@@ -7,7 +7,7 @@ need no lock. Writers must hold the study's lock. The order of lines, and how a 
 import os
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
@@ -30,53 +30,61 @@ RUNS_HEADER, FRONTS_HEADER = (",".join(columns) + "\n" for columns in (COLUMNS, 
 
 
 class Store:
+    """The runs in a folder, read once. `rows` holds the cells of each sound run, by its key."""
+
     def __init__(self, folder: Path) -> None:
-        self.folder, self.runs_path, self.fronts_path = folder, folder / "runs.csv", folder / "fronts.csv"
+        self.folder = folder
+        self.runs_path, self.fronts_path = folder / "runs.csv", folder / "fronts.csv"
         self.rows: dict[str, dict[str, str]] = {}
         self.damaged: list[str] = []  # lines that belong to no whole run
         self.damage: list[str] = []  # what is wrong with rows, a sentence for each cause
         self.strays: list[str] = []  # the same of points without a row, which a write under way leaves too
-        self._points: dict[str, str] = {}
+        self._points: dict[str, str] = {}  # a run's lines of fronts.csv
         # Rows first: a run's points are on disk before its row is.
         lines = read_lines(self.runs_path, COLUMNS)
-        groups: dict[str, list[str]] = defaultdict(list)
-        for key, group in groupby(
-            read_lines(self.fronts_path, POINT_COLUMNS), lambda line: line[:KEY_LENGTH]
-        ):
-            groups[key] += group
-        unsound = [
-            (place, line) for place, line in enumerate(lines, 1) if line and not self._take(line, groups)
-        ]
-        for place, line in unsound:
-            check_format(line.partition(",")[0], f"{self.runs_path}, line {place}")
-        self._explain(unsound, {key: group for key, group in groups.items() if key and key not in self.rows})
+        point_lines = read_lines(self.fronts_path, POINT_COLUMNS)
+        points_of: dict[str, list[str]] = defaultdict(list)
+        for key, group in groupby(point_lines, lambda line: line[:KEY_LENGTH]):
+            points_of[key] += group
+        unsound = []
+        for place, line in enumerate(lines, 1):
+            if line and not self._take(line, points_of):
+                check_format(line.partition(",")[0], f"{self.runs_path}, line {place}")
+                unsound.append((place, line))
+        self._explain(
+            unsound, {key: group for key, group in points_of.items() if key and key not in self.rows}
+        )
 
-    def _take(self, line: str, groups: Mapping[str, list[str]]) -> bool:
+    def _take(self, line: str, points_of: Mapping[str, list[str]]) -> bool:
+        """Keep the run of this line of runs.csv if it matches its checksum, and say whether it does."""
         cells = line.split(",")
-        if len(cells) != len(COLUMNS) or cells[1] not in groups:
+        if len(cells) != len(COLUMNS) or cells[1] not in points_of:
             return False
-        row, points = dict(zip(COLUMNS, cells, strict=True)), "\n".join(groups[cells[1]]) + "\n"
+        key, row = cells[1], dict(zip(COLUMNS, cells, strict=True))
+        points = "\n".join(points_of[key]) + "\n"
         if row["crc"] != _crc(row, points):
             try:
-                row, points = _as_written(row, groups[cells[1]])
+                row, points = _as_written(row, points_of[key])
             except ValueError:
                 return False
-            if not same_code(row["crc"], crc := _crc(row, points)):
+            crc = _crc(row, points)
+            if not same_code(row["crc"], crc):
                 return False
             row["crc"] = crc
         if row["format"] != FORMAT:
             return False
-        self.rows[row["run"]], self._points[row["run"]] = row, points
+        self.rows[key], self._points[key] = row, points
         return True
 
-    def _explain(self, unsound: Sequence[tuple[int, str]], groups: Mapping[str, list[str]]) -> None:
+    def _explain(self, unsound: Sequence[tuple[int, str]], unused: Mapping[str, list[str]]) -> None:
+        """Note the damage, from the numbered rows and the points by key that make no whole run."""
         places, claimed = defaultdict(list), set()
         for place, line in unsound:
             cells = line.split(",")
             claimed.update(cells[1:2])
             if len(cells) != len(COLUMNS):
                 cause = f"cut short, or not of {len(COLUMNS)} cells"
-            elif cells[1] in groups or cells[1] in self.rows:
+            elif cells[1] in unused or cells[1] in self.rows:
                 cause = (
                     "no match with the checksum, so the row or its points in fronts.csv were changed or cut"
                 )
@@ -84,13 +92,17 @@ class Store:
                 cause = "no points in fronts.csv" if self.fronts_path.exists() else "fronts.csv is missing"
             places[cause].append(place)
         for cause, found in places.items():
-            more = f" and {len(found) - 1:,} more" * (len(found) > 1)
-            self.damage.append(f"{self.runs_path}, line {found[0]}{more}: {cause}")
-        if lost := [key for key in groups if key not in claimed]:
-            more = f" and {len(lost) - 1:,} more" * (len(lost) > 1)
+            self.damage.append(f"{self.runs_path}, line {found[0]}{and_more(found)}: {cause}")
+        lost = [key for key in unused if key not in claimed]
+        if lost:
             cause = "rows were removed, or a write was cut" if self.runs_path.exists() else "it is missing"
-            self.strays = [f"{self.fronts_path}: run {lost[0]!r}{more}: no row in runs.csv; {cause}"]
-        self.damaged = [line for _, line in unsound] + [line for group in groups.values() for line in group]
+            self.strays = [
+                f"{self.fronts_path}: run {lost[0]!r}{and_more(lost)}: no row in runs.csv; {cause}"
+            ]
+        self.damaged = [line for _, line in unsound] + [line for group in unused.values() for line in group]
+
+    def cpu_seconds(self, key: str) -> float:
+        return float(self.rows[key]["cpu_seconds"])
 
     def front(self, key: str) -> NDArray[Any]:
         numbers = self._points[key].replace(f"{key},", "").replace(",", " ")
@@ -104,20 +116,17 @@ class Store:
 
     def add(self, run: Run, outcome: Outcome) -> None:
         """Append one run. Call `rewrite` before the first, so that no torn line is built upon."""
-        spent = (
-            outcome.evaluations,
-            outcome.iterations,
-            f"{outcome.seconds:.4g}",
-            f"{outcome.cpu_seconds:.4g}",
-        )
         row = {
             "format": FORMAT,
             "run": run.key,
             **run.identity,
-            **dict(zip(SPENT, map(str, spent), strict=True)),
+            "evaluations": str(outcome.evaluations),
+            "iterations": str(outcome.iterations),
+            "seconds": f"{outcome.seconds:.4g}",
+            "cpu_seconds": f"{outcome.cpu_seconds:.4g}",
         }
         values = ([number(str(value)) for value in point] for point in outcome.objectives.tolist())
-        points = "".join(f"{run.key},{flowtime},{late}\n" for flowtime, late in values)
+        points = "".join(f"{run.key},{flowtime},{tardiness}\n" for flowtime, tardiness in values)
         row["crc"] = _crc(row, points)
         _append(self.fronts_path, points)
         _append(self.runs_path, _line(row))
@@ -138,7 +147,13 @@ class Store:
         replace_file(self.runs_path, RUNS_HEADER + "".join(_line(self.rows[key]) for key in keys))
 
 
+def and_more(items: Sized) -> str:
+    """What a message adds after naming the first of `items`."""
+    return f" and {len(items) - 1:,} more" if len(items) > 1 else ""
+
+
 def check_format(version: str, place: str) -> None:
+    """Refuse a file that a later afs has written."""
     if version.isdigit() and int(version) > int(FORMAT):
         raise StudyError(f"{place} has format {version}, and this afs reads format {FORMAT}; upgrade afs")
 
@@ -171,12 +186,16 @@ def _as_written(row: Mapping[str, str], lines: Iterable[str]) -> tuple[dict[str,
     mended = dict(row) | {name: number(row[name]) for name in ("format", "seed", "evaluations", "iterations")}
     mended |= {name: f"{float(row[name]):.4g}" for name in ("seconds", "cpu_seconds")}
     if row["checksum"].isdecimal() or "." in row["checksum"] or len(row["checksum"]) != 16:
-        with suppress(ValueError):
-            if same_code(row["checksum"], checksum := checksum_of(row["instance"])[:16]):
+        with suppress(ValueError):  # a spreadsheet took it for a number; a named instance can tell it again
+            checksum = checksum_of(row["instance"])[:16]
+            if same_code(row["checksum"], checksum):
                 mended["checksum"] = checksum
-    points = {(number(flowtime), number(late)) for _, flowtime, late in (line.split(",") for line in lines)}
+    points = {
+        (number(flowtime), number(tardiness))
+        for _, flowtime, tardiness in (line.split(",") for line in lines)
+    }
     ordered = sorted(points, key=lambda point: (float(point[0]), -float(point[1])))
-    return mended, "".join(f"{row['run']},{flowtime},{late}\n" for flowtime, late in ordered)
+    return mended, "".join(f"{row['run']},{flowtime},{tardiness}\n" for flowtime, tardiness in ordered)
 
 
 def _line(row: Mapping[str, Any]) -> str:

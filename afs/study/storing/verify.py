@@ -14,6 +14,7 @@ from afs.console import duration
 from afs.evaluator import Evaluator
 from afs.generator import OWN
 from afs.study.errors import StudyError
+from afs.study.running.functions import PREFIX
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, shop_named
 from afs.study.running.workers import in_threads
@@ -33,16 +34,19 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
     keys = replayable(store) if everything else sample(store, SAMPLE_SECONDS)
     found = [*store.damage, *store.strays, *_absent(store, design or [])]
     if not found:  # else there is no need to wait for the replays
+        if not replayable(store):
+            raise StudyError(f"{folder} holds no run to replay")
         if not keys:
-            raise StudyError(f"{folder} holds no run to replay{' quickly' * bool(replayable(store))}")
+            raise StudyError(f"{folder} holds no run to replay quickly")
         if design is not None:
             print("Every run of the design is stored.")
-        took = duration(sum(float(store.rows[key]["cpu_seconds"]) for key in keys) / workers)
+        took = duration(sum(map(store.cpu_seconds, keys)) / workers)
         print(
             f"Replaying {len(keys):,} of the {len(store.rows):,} runs in {folder}, about {took}", flush=True
         )
-        if own := len(store.rows) - len(replayable(store)):
-            print(f"{own:,} runs of users' functions or shops cannot be replayed from their names.")
+        left_out = len(store.rows) - len(replayable(store))
+        if left_out:
+            print(f"{left_out:,} runs of users' functions or shops cannot be replayed from their names.")
         found = list(faults(store, keys, workers, {row["instance"] for row in store.rows.values()}))
     if found:
         raise StudyError("\n  ".join([f"{len(found):,} checks failed:", *found[:FAULTS_SHOWN]]))
@@ -50,20 +54,19 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
 
 
 def replayable(store: Store) -> list[str]:
-    rows = store.rows.items()
-    return [
-        key for key, row in rows if not (row["instance"].startswith(OWN) or row["fingerprint"][:3] == "py-")
-    ]
+    """The keys of the runs whose shop and algorithm can be found from their names: all but the user's."""
+    on_named_shops = [key for key, row in store.rows.items() if not row["instance"].startswith(OWN)]
+    return [key for key in on_named_shops if not store.rows[key]["fingerprint"].startswith(PREFIX)]
 
 
 def sample(store: Store, seconds: float, seed: int | None = None) -> list[str]:
     """The keys of random runs that took about `seconds` together, from each algorithm in turn."""
-    keys = [key for key in replayable(store) if float(store.rows[key]["cpu_seconds"]) <= seconds / 4]
+    keys = [key for key in replayable(store) if store.cpu_seconds(key) <= seconds / 4]
     random.Random(seed).shuffle(keys)
     algorithms = sorted({store.rows[key]["algorithm"] for key in keys})
     piles = ([key for key in keys if store.rows[key]["algorithm"] == name] for name in algorithms)
     mixed = [key for turn in zip_longest(*piles) for key in turn if key]
-    totals = accumulate(float(store.rows[key]["cpu_seconds"]) for key in mixed)
+    totals = accumulate(map(store.cpu_seconds, mixed))
     return [key for key, total in zip(mixed, totals, strict=True) if total <= seconds]
 
 
@@ -81,7 +84,7 @@ def faults(store: Store, keys: Sequence[str], workers: int, instances: Iterable[
             yield f"run {key}, {run}: its algorithm or its instance has changed since"
         replays[key] = repeatable(store, key)
     key_of = {id(run): key for key, run in replays.items()}
-    seconds = {key: float(store.rows[key]["cpu_seconds"]) + 0.001 for key in replays}
+    seconds = {key: store.cpu_seconds(key) + 0.001 for key in replays}
     with (
         closing(in_threads(list(replays.values()), workers)) as finished,
         closing(Progress(len(replays), sum(seconds.values()), workers)) as progress,
@@ -117,14 +120,12 @@ def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
 
 
 def _best_known_faults(store: Store, instance: str) -> Iterator[str]:
-    path, rows, shop = (
-        path_of(store.folder, instance),
-        read_best(store.folder, instance),
-        shop_named(instance),
-    )
-    if keys := unlisted(store, instance):
+    path, shop = path_of(store.folder, instance), shop_named(instance)
+    keys = unlisted(store, instance)
+    if keys:
         yield f"{path} lacks a point of run {keys[0]}" if path.exists() else f"{path} is missing"
     evaluator = Evaluator(shop)
-    for row in rows:
-        if sorted(row[2:]) != list(range(shop.n)) or (evaluator([row[2:]]) != row[:2]).any():
+    for row in read_best(store.folder, instance):
+        point, sequence = row[:2], row[2:]
+        if sorted(sequence) != list(range(shop.n)) or (evaluator([sequence]) != point).any():
             yield f"{path}: the sequence of the point {row[0]}, {row[1]} does not give these objectives"

@@ -395,7 +395,7 @@ def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
         client.start_channels()
         client.wait_for_ready(120)
         execute(
-            "import os; del os.environ['TQDM_DISABLE']\n"
+            "import os; del os.environ['AFS_QUIET']\n"
             "import afs.study.chapters.parameters as p; p.PREVIEW_SECONDS = 1"
         )
         change = f"{PARAMETERS}\nper_size, runs, evaluations_per_job = 99, 20, 50_000\n"

@@ -1,7 +1,7 @@
 """Users' functions and shops in a study."""
 
-import importlib
 import re
+import signal
 from functools import partial
 from pathlib import Path
 
@@ -11,31 +11,16 @@ import pytest
 import afs
 from afs import measures
 from afs.study import Effort, Study, StudyError, grid, score
-from afs.study.running.functions import Function
+from afs.study.forecast import workload
+from afs.study.running import runs, workers
 from afs.study.storing import verify
 
 NAME = "benchmark-12x3-01"
 SHOP = afs.Instance([[1.5, 2], [3, 0.25], [2, 2], [1, 4]], due=[2, 9, 4.5, 3], name='Müller, "hall" 2')
-CALLS = []
-SOURCE = """
-from random import shuffle
-import numpy as np
-STEPS, LOG, TABLE = {"many": 5}, [], np.arange(3)
-class Mover:
-    def move(self): return 1
-def helper(): return Mover().move() + TABLE[0]
-def make(size):
-    def search(evaluator, seed, rate=0.5):
-        LOG.append(seed); shuffle([1, 2])
-        return [helper() for _ in range(STEPS["many"] + size + 10)]
-    return search
-search = make(7)
-"""
 
 
 def shuffles(evaluator, seed, batch=2):
     """Never looks at the budget."""
-    CALLS.append(seed)
     rng = np.random.default_rng(seed)
     while True:
         evaluator([rng.permutation(evaluator.shop.n) for _ in range(batch)])
@@ -46,48 +31,23 @@ def defined(source):
     return scope["search"]
 
 
-def test_functions_and_shops_are_stored_and_resumed_like_any_run(tmp_path):
+def test_functions_and_shops_are_stored_and_resumed_like_any_run(tmp_path, capsys):
     def design():
         return grid([NAME, SHOP], ["nsga2_ig", shuffles], 2, Effort(50), batch=[1, 3], d=2)
 
-    CALLS.clear()
-    first, again = (Study(tmp_path).run(design()) for _ in range(2))
-    assert len(CALLS) == 8 and all(map(np.array_equal, first["front"], again["front"]))
+    first = Study(tmp_path).run(design())
+    assert "Reusing" not in capsys.readouterr().err
+    again = Study(tmp_path).run(design())
+    assert (
+        capsys.readouterr().err
+        == "Reusing 8 stored runs of shuffles: its code and variables are unchanged.\n"
+    )
+    assert all(map(np.array_equal, first["front"], again["front"]))
     assert set(again["instance"]) == {NAME, SHOP.name} and len(score(again)) == 4
     own = again[(again["algorithm"] == "shuffles") & (again["instance"] == SHOP.name)]
     assert own["evaluations"].tolist() == [200, 200, 201, 201]
     assert np.array_equal(measures.merge(own["front"]), afs.solve(SHOP, "exact").objectives)
     verify.check(tmp_path, design(), everything=True)
-
-
-@pytest.mark.parametrize(
-    "edit",
-    [("+ 10", "+ 11"), ("0.5", "0.6"), (": 5", ": 6"), ("make(7)", "make(8)"), ("return 1", "return 2")]
-    + [("arange(3)", "arange(4)"), ("() + TABLE", "() - TABLE")],
-)
-def test_an_edit_to_anything_that_a_function_uses_changes_its_fingerprint(edit):
-    assert Function(defined(SOURCE.replace(*edit))).fingerprint != Function(defined(SOURCE)).fingerprint
-
-
-def test_comments_and_having_run_change_no_fingerprint():
-    search = defined(SOURCE.replace("def make", "\n# A remark.\ndef make"))
-    search(None, 1)
-    assert Function(search).fingerprint == Function(defined(SOURCE)).fingerprint
-
-
-@pytest.mark.parametrize(
-    "source",
-    ["import moves\ndef search(e, s): return moves.insert()", "def search(e, s):\n from moves import insert"],
-)
-def test_an_edit_to_the_users_module_counts(tmp_path, monkeypatch, source):
-    monkeypatch.syspath_prepend(tmp_path)
-    prints = set()
-    for value in ("1", "22"):
-        (tmp_path / "moves.py").write_text(f"def insert(): return {value}")
-        importlib.invalidate_caches()
-        monkeypatch.delitem(importlib.sys.modules, "moves", raising=False)
-        prints.add(Function(defined(source)).fingerprint)
-    assert len(prints) == 2
 
 
 def test_an_edit_after_grid_and_an_edited_shop_are_stale(tmp_path):
@@ -113,7 +73,7 @@ def test_namesakes_are_kept_apart_and_a_named_instance_is_recognised(tmp_path):
         ("return None", "search returned None"),
         ("return []", r"search returned \[\]"),
         ("return [[0, 1, 2, 2]]", "in what search returned.*repeats job 2"),
-        ("return 1 / 0", r"ZeroDivisionError.*\(line 2\)"),
+        ("return 1 / 0", "line 2, in search\nZeroDivisionError"),
         ("while True: evaluator.sweep([0], 1)", "before a whole sequence"),
     ],
 )
@@ -122,6 +82,69 @@ def test_a_function_that_fails_is_named_and_the_rest_is_stored(tmp_path, body, m
     with pytest.raises(StudyError, match=message):
         Study(tmp_path).run(design)
     assert [run.algorithm for run in Study(tmp_path).missing(design)] == ["search"]
+
+
+def test_a_bug_in_a_helper_gives_one_traceback_from_the_function_down(tmp_path):
+    search = defined(
+        "def helper(seed):\n return {}[seed]\ndef search(evaluator, seed):\n return helper(seed)"
+    )
+    with pytest.raises(StudyError) as failure:
+        Study(tmp_path).run(grid(SHOP, search, 10, Effort(5)))
+    message = str(failure.value)
+    assert "10 of 10 runs failed" in message and "9 more like it" in message
+    assert re.findall(r"line (\d+), in (\w+)", message) == [("4", "search"), ("2", "helper")]
+    assert message.endswith("KeyError: 1")
+
+
+def press_ctrl_c(result=None):
+    signal.raise_signal(signal.SIGINT)
+
+
+def solves_for_ever(evaluator, seed):
+    while True:
+        afs.solve(evaluator.shop, "grasp", seconds=60, watch=press_ctrl_c)
+
+
+def swallows_ctrl_c(evaluator, seed):
+    try:
+        press_ctrl_c()
+    except KeyboardInterrupt:
+        return [range(evaluator.shop.n)]
+
+
+@pytest.mark.parametrize("function", [solves_for_ever, swallows_ctrl_c])
+def test_ctrl_c_stops_the_study_and_stores_no_cut_off_run(tmp_path, function):
+    design = grid(NAME, function, 2, Effort(5))
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Study(tmp_path).run(design)
+        assert afs.solve(afs.named(NAME), "grasp", seconds=60, watch=press_ctrl_c).interrupted
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert len(Study(tmp_path).missing(design)) == 2
+
+
+def test_the_evaluations_of_solve_are_recorded_with_the_evaluators(tmp_path):
+    def polish(evaluator, seed):
+        result = afs.solve(evaluator.shop, "grasp", evaluations=500, seed=seed)
+        evaluator([result.sequences[0]] * 3)
+        return result
+
+    alone = afs.solve(afs.named(NAME), "grasp", evaluations=500, seed=1)
+    results = Study(tmp_path).run(grid(NAME, polish, 1, Effort(5)))
+    assert results["evaluations"].tolist() == [alone.evaluations + 3]
+
+
+def test_a_functions_first_run_sets_the_estimate_for_one_core(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(workers, "perform", lambda run, stopped: runs.perform(run)._replace(seconds=60.0))
+    Study(tmp_path, workers=4).run(grid(SHOP, shuffles, 6, Effort(5)))
+    assert re.findall(r"about .*", capsys.readouterr().err)[0] == "about 5 min on 1 core"
+
+
+def test_a_function_holds_up_all_cores_of_a_mixed_design():
+    seconds, cores = workload(grid(NAME, ["grasp", shuffles], 4, Effort(cpu_ms=1000)), workers=4)
+    assert cores == 4 and sum(seconds) / cores == pytest.approx(36 + 4 * 36, rel=0.01)
 
 
 def test_a_design_that_cannot_run_is_refused_at_once():
