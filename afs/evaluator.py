@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from afs.algorithms.base import Problem
 from afs.budget import Budget
 from afs.instance import Instance, check_sequence, check_shop, whole_number
-from afs.kernels.scoring.checked import REFUSED, new_desk, score_batch, score_sweep
+from afs.kernels.scoring.checked import REFUSED, new_inputs, score_batch, score_sweep
 from afs.measures import efficient
 from afs.ticks import as_numbers, refuse_first
 from afs.timetable import total_ticks
@@ -51,7 +51,7 @@ class Evaluator:
         self._budget = Budget.given(None, cpu_seconds, evaluations) or Budget()
         self._shop, self._n = shop, shop.n
         problem = Problem(shop)
-        self._state = problem.tables, problem.sweep, new_desk(np.maximum(-problem.due, 0))
+        self._state = problem.tables, problem.sweep, new_inputs(np.maximum(-problem.due, 0))
         self._skips = shop.skips_matter  # the kernels do not know that rule, and only check the jobs
         self._lock = threading.Lock()  # the kernels share one workspace, and release the GIL
         self._jobs = np.zeros(shop.n, np.int64)

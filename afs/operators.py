@@ -65,9 +65,10 @@ class Dice:
 
     def below(self, bound: int) -> int:
         """A whole number from 0 to `bound` - 1."""
-        return whole_number("bound", bound, 1, 2**31) * self._draw() >> 32
+        return (whole_number("bound", bound, 1, 2**31) * self._draw()) >> 32
 
     def chance(self, probability: float) -> bool:
+        """True with that probability."""
         return share("probability", probability) * 2**32 > self._draw()
 
     def order(self, n: int) -> list[int]:
@@ -82,8 +83,9 @@ class Dice:
     def _draw(self) -> int:
         """SplitMix64, as in the kernels. A test holds the two together."""
         bits = self._state[0] = (int(self._state[0]) + 0x9E3779B97F4A7C15) % 2**64
-        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        return (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64 >> 32
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9 % 2**64
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB % 2**64
+        return bits >> 32
 
 
 def sweep(shop: Instance, sequence: ArrayLike, jobs: ArrayLike) -> Scored:
@@ -103,7 +105,7 @@ def sweep(shop: Instance, sequence: ArrayLike, jobs: ArrayLike) -> Scored:
 
 
 def mope(shop: Instance) -> Scored:
-    """The non-dominated sequences that partial enumeration builds from the SPT and TLB orders."""
+    """The paper's partial enumeration: the front built by inserting jobs in SPT order, and in TLB order."""
     check_shop(shop)
     problem = Problem(shop)
     enumeration = Mope(problem, new_rebuild(shop.n))
@@ -122,7 +124,7 @@ def iterated_greedy(shop: Instance, sequence: ArrayLike, removed: ArrayLike) -> 
     problem, rebuild, steps = Problem(shop), new_rebuild(shop.n), []
     begin_rebuild(rebuild, np.concatenate([order[~np.isin(order, jobs)], jobs]), shop.n - len(jobs))
     for length in range(shop.n - len(jobs) + 1, shop.n + 1):
-        while rebuild.now["length"] < length:
+        while rebuild.state["length"] < length:
             advance_rebuild(problem.tables, problem.sweep, rebuild, 1)
         partials = rebuilt(rebuild)[:, :length]
         steps.append(_front(_scored(shop, problem, partials, rebuild.front.points[: len(partials), :2])))
@@ -181,7 +183,8 @@ def _survive(objectives: ArrayLike, count: int | None, duplicates: bool) -> Pool
     size = len(points)
     pool = new_pool(size)
     pool.flowtime[:size], pool.tardiness[:size] = points.T
-    pool.row[:size], pool.count["size"] = range(size), size
+    pool.row[:size] = range(size)
+    pool.count["size"] = size
     wanted = size if count is None else whole_number("count", count, 1, size)
     singles.survive_once(pool, wanted, flag("duplicates", duplicates))
     return pool

@@ -36,11 +36,11 @@ def rearranged(shop: afs.Instance, order: list[int], free: list[int], weights: t
         model.add_exactly_one(at[other][order[place]] for other in free)
 
     def variable(*least: Any) -> Any:
-        if all(isinstance(each, int) for each in least):
+        if all(isinstance(bound, int) for bound in least):
             return max(least)
         made = model.new_int_var(0, horizon, "")
-        for each in least:
-            model.add(made >= each)
+        for bound in least:
+            model.add(made >= bound)
         return made
 
     parts: list[Any] = [0] * shop.m

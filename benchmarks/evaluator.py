@@ -26,10 +26,10 @@ def main() -> None:
     arrays = [(order[:-1], order[-1]) for order in orders]
     costs = {
         "sweep of a list": nanoseconds(
-            lambda: all(len(evaluator.sweep(*each)) for each in lists), orders.size
+            lambda: all(len(evaluator.sweep(*arguments)) for arguments in lists), orders.size
         ),
         "sweep of an array": nanoseconds(
-            lambda: all(len(evaluator.sweep(*each)) for each in arrays), orders.size
+            lambda: all(len(evaluator.sweep(*arguments)) for arguments in arrays), orders.size
         ),
         "batch": nanoseconds(lambda: evaluator(orders), len(orders)),
     }

@@ -1,7 +1,7 @@
 """A rival in the style of TP+PLS (Dubois-Lacoste et al., 2011), on our own sweeps. It knows its budget.
 
 Iterated greedy solves each objective, and then weighted sums that aim at the front's widest gaps. Pareto
-local search has the last quarter of the time, and hands back what it does not need. We could not open the
+local search has the last tenth of the time, and hands back what it does not need. We could not open the
 paper, so this is no replication; the constants were tuned on `tuning` instances.
 """
 
@@ -82,7 +82,7 @@ def iterate(tables: Tables, work: Work, weight: float, cost: float, settings: An
             shuffle(work.rng, jobs, n)
             for index in range(n):
                 work.spare[0] = trial[jobs[index]]
-                remove_from(trial, n, jobs[index] + 0, 1)
+                remove_from(trial, n, np.int64(jobs[index]), 1)
                 found = _insert_best(tables, work, n - 1, work.spare, weight)
             if found >= before:
                 break

@@ -15,7 +15,7 @@ from afs.algorithms.base import Problem
 from afs.algorithms.beams import new_beams
 from afs.kernels.scoring.tables import ASSEMBLY, PARTS, TRANSPORT
 from afs.kernels.search.beam import run_passes
-from afs.kernels.search.waiting import KNOTS
+from afs.kernels.search.job_prices import KNOTS
 
 KEPT = {"boxstyle": "round", "facecolor": "#CFE4F2", "edgecolor": "black"}
 DROPPED = {"boxstyle": "round", "facecolor": "white", "edgecolor": "#BBBBBB"}
@@ -106,9 +106,9 @@ def _learn_prices(shop: Instance) -> tuple[pd.DataFrame, NDArray[Any], NDArray[A
     n, problem = shop.n, Problem(shop)
     beam = new_beams(problem, 1)[0]
     beam.sequence[:n] = problem.rules()[0]
-    beam.now["steps_left"] = 31
-    beam.now["narrow"] = 8
-    beam.now["wide"] = beam.capacity
+    beam.state["steps_left"] = 31
+    beam.state["narrow"] = 8
+    beam.state["wide"] = beam.capacity
     run_passes(problem.tables, beam, 2**62)
 
     columns = {f"part machine {index + 1}": PARTS + index for index in range(shop.m)}

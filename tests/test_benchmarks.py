@@ -49,5 +49,5 @@ def test_the_cp_sat_model_finds_the_best_rearrangement(free, monkeypatch):
     found = cp_sat.rearranged(shop, list(range(7)), free, (2, 3))
     assert found in orders.tolist()
     assert np.dot(afs.evaluate(shop, found), (2, 3)) == min(
-        np.dot(afs.evaluate(shop, each), (2, 3)) for each in orders
+        np.dot(afs.evaluate(shop, order), (2, 3)) for order in orders
     )

@@ -38,6 +38,7 @@ _PROBES = ((9, 3, 20_000), (24, 6, 150_000), (45, 14, 300_000))
 
 
 def checked_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) -> Parameters:
+    """An algorithm's parameters for a shop of n jobs, with the defaults. Raises ValueError for bad ones."""
     if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     kind = ALGORITHMS[algorithm]
@@ -55,7 +56,7 @@ def checked_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) ->
 
 
 def resolve_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Check an algorithm's parameters for a shop of n jobs, and fill in the defaults."""
+    """`checked_parameters`, as a dictionary."""
     return asdict(checked_parameters(algorithm, n, parameters))
 
 
@@ -71,7 +72,7 @@ def fingerprint(algorithm: str, parameters: Mapping[str, Any]) -> str:
 def _fingerprint(algorithm: str, parameters: Parameters) -> str:
     kind, digest = ALGORITHMS[algorithm], hashlib.sha256()
     for n, m, evaluations in _PROBES:
-        if n <= (kind.max_jobs or n):
+        if kind.max_jobs is None or n <= kind.max_jobs:
             problem = Problem(generate(n, m, seed=n))
             search = kind(problem, parameters, Start(1, problem.pad([])))
             for stage in range(1, 11):  # the path tells more than the end, where all runs may agree

@@ -1,4 +1,4 @@
-"""What all algorithms share: the shop in the kernels' terms, and the shape of a search."""
+"""What all algorithms share: a shop as arrays for compiled code, and the interface of a search."""
 
 import numbers
 from abc import ABC, abstractmethod
@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from afs.instance import Instance
+from afs.instance import Instance, Ticks
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.scoring.lanes import new_sweep
 from afs.kernels.scoring.tables import Types, new_sequences, new_tables
@@ -18,10 +18,12 @@ NEVER = 2**62
 
 
 class Problem:
-    """A shop's tables, and a workspace for one thread. All times are in ticks."""
+    """A shop's tables, and a workspace for one thread. Times are in ticks, the shop's least unit."""
+
+    skips: NDArray[np.bool_] | None = None  # (n, m), if the tables only approximate jobs that skip machines
 
     def __init__(self, shop: Instance, types: Types | None = None) -> None:
-        ticks = self.ticks = shop._ticks
+        ticks = self.ticks = self._ticks_of(shop)
         self.n = shop.n
         self.due = np.where(ticks.has_due, ticks.due.astype(np.int64), NEVER)
         self.work = ticks.parts.max(axis=1).astype(np.int64) + ticks.transport + ticks.assembly
@@ -36,18 +38,21 @@ class Problem:
         self.types = Types(self.tables.rows.dtype.type, self.tables.totals.dtype.type)
         self.sweep = new_sweep(self.tables)
 
+    def _ticks_of(self, shop: Instance) -> Ticks:
+        return shop._ticks
+
     def rules(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The jobs by SPT (least work first) and by TLB (least due date minus work first)."""
         return np.argsort(self.work, kind="stable"), np.argsort(self.due - self.work, kind="stable")
 
     def pad(self, sequences: Any) -> Buffer:
-        """(k, n) sequences as the kernels keep them."""
+        """(k, n) sequences as the kernels keep them: 16-bit, and padded to whole vectors."""
         padded = new_sequences(self.n, len(sequences))
         padded[:, : self.n] = np.reshape(sequences, (-1, self.n))
         return padded
 
     def score(self, sequences: Buffer) -> NDArray[np.int64]:
-        """The kernels' objectives of padded sequences."""
+        """(k, 2) flowtime and tardiness of padded sequences, without `overdue`."""
         objectives = np.empty((len(sequences), 2), np.int64)
         evaluate_all(self.tables, self.sweep.line, sequences, objectives)
         return objectives
@@ -72,7 +77,7 @@ class Start:
 class Search(ABC):
     """A run that goes in small steps. Where it is paused must not change where it goes."""
 
-    label: ClassVar[str]  # from afs.wording
+    label: ClassVar[str]  # its name in plots and messages
     Parameters: ClassVar[type[Parameters]] = Parameters
     revision: ClassVar[int] = 1  # raise it for a change of behaviour that short runs might not show
     max_jobs: ClassVar[int | None] = None

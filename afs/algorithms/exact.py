@@ -1,9 +1,9 @@
-"""The proven Pareto front of a small shop."""
+"""The proven Pareto front of a small shop, by branch and bound."""
 
 from afs.algorithms.base import Parameters, Problem, Search, Start
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.scoring.archive import archived, new_archive
-from afs.kernels.search.branching import branch, new_tree
+from afs.kernels.search import branching, skipping
 
 MAX_POINTS = 100_000
 
@@ -13,13 +13,18 @@ class Exact(Search):
     finite = True
 
     def __init__(self, problem: Problem, parameters: Parameters, start: Start) -> None:
-        self.tables, self.tree = problem.tables, new_tree(problem.tables)
+        self.tables = problem.tables
+        self.tree: branching.Tree | skipping.Tree
+        if problem.skips is None:
+            self.tree, self.branch = branching.new_tree(self.tables), branching.branch
+        else:
+            self.tree, self.branch = skipping.new_tree(self.tables, problem.skips), skipping.branch
         self.archive = new_archive(problem.n, MAX_POINTS)
 
     def advance(self, until: int) -> None:
-        branch(self.tables, self.tree, self.archive, until)
-        self.evaluations = self.iterations = int(self.tree.now["evaluations"])
-        self.finished = bool(self.tree.now["depth"] < 0)
+        self.branch(self.tables, self.tree, self.archive, until)
+        self.evaluations = self.iterations = int(self.tree.state["evaluations"])
+        self.finished = bool(self.tree.state["depth"] < 0)
         self.proven = self.finished and not self.archive.front.count["thinned"]
 
     def sequences(self) -> Buffer:

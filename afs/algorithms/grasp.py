@@ -37,7 +37,8 @@ class Grasp(Search):
         ranks = np.argsort(problem.rules(), axis=1)
         priority = problem.pad(np.argsort(weights @ ranks, axis=1, kind="stable"))
         rng = np.concatenate([new_rng(start.seed, stream) for stream in range(len(weights))])
-        self.walks = Walks(priority, priority.copy(), priority.copy(), priority.copy(), new_sequences(1), rng)
+        current, best, visits = priority.copy(), priority.copy(), priority.copy()
+        self.walks = Walks(priority, current, best, visits, new_sequences(1), rng)
         self.states = np.zeros(len(weights), WALK)
         self.states["flowtime_weight"], self.states["tardiness_weight"] = weights.T
         self.states["best_cost"] = UNSCORED

@@ -1,4 +1,8 @@
-"""MOPE: partial enumeration from the SPT order and from the TLB order, merged."""
+"""MOPE, the paper's multi-objective partial enumeration, which builds NSGA-II's first sequences.
+
+It inserts the jobs one by one, and keeps all non-dominated partial sequences: once in the order of least work
+(SPT), and once in that of least due date minus work (TLB). The two results are merged.
+"""
 
 import numpy as np
 
@@ -12,15 +16,15 @@ def begin_rebuild(rebuild: Rebuild, sequence: Buffer, length: int) -> None:
     """Keep the first `length` jobs of `sequence`; the others wait to be inserted, in that order."""
     rebuild.waiting[: len(sequence)] = sequence
     rebuild.partials[0, 0, : len(sequence)] = sequence
-    now = rebuild.now
-    now["length"], now["bank"], now["partials"], now["swept"] = length, 0, 1, 0
+    state = rebuild.state
+    state["length"], state["bank"], state["partials"], state["swept"] = length, 0, 1, 0
 
 
 def rebuilt(rebuild: Rebuild) -> Buffer:
     """The partial sequences so far, each made whole by appending the waiting jobs."""
-    now = rebuild.now
-    sequences = rebuild.partials[now["bank"], : now["partials"]].copy()
-    sequences[:, now["length"] :] = rebuild.waiting[now["length"] :]
+    state = rebuild.state
+    sequences = rebuild.partials[state["bank"], : state["partials"]].copy()
+    sequences[:, state["length"] :] = rebuild.waiting[state["length"] :]
     return sequences
 
 
@@ -39,10 +43,9 @@ class Mope:
     def advance(self, until: int) -> None:
         problem, rebuild = self.problem, self.rebuild
         while self.rules and self.evaluations < until:
-            self.evaluations += advance_rebuild(
-                problem.tables, problem.sweep, rebuild, until - self.evaluations
-            )
-            if rebuild.now["length"] == problem.n:
+            allowance = until - self.evaluations
+            self.evaluations += advance_rebuild(problem.tables, problem.sweep, rebuild, allowance)
+            if rebuild.state["length"] == problem.n:
                 merged = np.concatenate([self.found, rebuilt(rebuild)])
                 self.found = merged[efficient(problem.score(merged))]
                 del self.rules[0]

@@ -62,7 +62,7 @@ class Nsga2(Search):
             BLOCK_SHARE[parameters.crossover],
             parameters.mutation_rate,
             parameters.swaps,
-            min(getattr(parameters, "d", 0), problem.n),
+            min(getattr(parameters, "d", 0), problem.n),  # plain NSGA-II has no d, and removes no job
             parameters.duplicates,
         )
         self.rebuild = new_rebuild(problem.n)
@@ -76,10 +76,11 @@ class Nsga2(Search):
             self.problem.tables, self.settings.population, count, new_rng(self.start.seed)
         )
         self.population.sequences[:count] = sequences
-        self.population.now["evaluations"] = self.evaluations
+        self.population.state["evaluations"] = self.evaluations
         pool = self.population.pool
         pool.flowtime[:count], pool.tardiness[:count] = self.problem.score(sequences).T
-        pool.row[:count], pool.count["size"] = range(count), count
+        pool.row[:count] = range(count)
+        pool.count["size"] = count
 
     def advance(self, until: int) -> None:
         if self.mope:
@@ -90,8 +91,8 @@ class Nsga2(Search):
             self._populate(np.concatenate([self.start.initial, self.mope.sequences()]))
             self.mope = None
         evolve(self.problem.tables, self.problem.sweep, self.rebuild, self.population, self.settings, until)
-        now = self.population.now
-        self.evaluations, self.iterations = int(now["evaluations"]), int(now["generations"])
+        state = self.population.state
+        self.evaluations, self.iterations = int(state["evaluations"]), int(state["generations"])
 
     def sequences(self) -> Buffer:
         if self.mope:

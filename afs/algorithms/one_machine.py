@@ -1,4 +1,4 @@
-"""Where the Pareto search starts and which moves it makes, judged from a shop's times alone.
+"""A shop seen as one machine, and what follows from that: greedy first sequences, and a mix of moves.
 
 Sums are of integers and the rest is elementwise, so that every NumPy gives the same answers.
 """
@@ -14,13 +14,14 @@ from afs.kernels.scoring.tables import new_sequences
 from afs.kernels.search.dispatch import OneMachine, dispatch
 from afs.kernels.search.moves import Mix
 
-BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5
+BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5  # of the mix of moves, at most
 SETUP_HEAVY = 0.3  # the share of setups in the load from which swaps no longer pay
-THRIFTS, URGENCIES = (2.0, 6.0), (0, 0.1, 0.3, 0.6, 1, 2, 4, 16)
+SETUP_WEIGHTS, SLACK_WEIGHTS = (2.0, 6.0), (0, 0.1, 0.3, 0.6, 1, 2, 4, 16)  # of the dispatching rule
 LONGEST_LINK = 16_000  # fits 16 bits
 
 
 def as_one_machine(problem: Problem) -> OneMachine:
+    """The weighted mean of the shop's machines."""
     n, ticks = problem.n, problem.ticks
     setups = ticks.transport_setups, ticks.assembly_setups, *ticks.part_setups
     times = ticks.transport, ticks.assembly, *ticks.parts.T
@@ -41,14 +42,14 @@ def as_one_machine(problem: Problem) -> OneMachine:
 
 def dispatched(shop: OneMachine) -> Buffer:
     """Greedy sequences, from one that ignores due dates to one that minds little else."""
-    n, rules = len(shop.times), list(product(THRIFTS, URGENCIES))
+    n, rules = len(shop.times), list(product(SETUP_WEIGHTS, SLACK_WEIGHTS))
     sequences = new_sequences(n, len(rules))
-    for (thrift, urgency), sequence in zip(rules, sequences, strict=True):
-        dispatch(shop, thrift, urgency / n, sequence)
+    for (setup_weight, slack_weight), sequence in zip(rules, sequences, strict=True):
+        dispatch(shop, setup_weight, slack_weight / n, sequence)
     return sequences
 
 
-def setup_weight(shop: OneMachine) -> float:
+def setup_heaviness(shop: OneMachine) -> float:
     """What a careless order loses to setups, as a multiple of what a careful one takes in all."""
     n, links = len(shop.times), shop.links[:-1][:256]
     others = np.where(np.arange(n) == np.arange(len(links))[:, None], LONGEST_LINK, links)
@@ -58,9 +59,11 @@ def setup_weight(shop: OneMachine) -> float:
 
 
 def mix_for(shop: OneMachine) -> Mix:
+    """Swaps are tried as far as setups are light, and reversals as far as they are symmetric."""
     n, square = len(shop.times), shop.links[:-1][:256, :256]
     # Turning a block round keeps its setups only where they are alike in both directions.
-    opposite, unrelated = (int(np.abs(square - other).sum()) for other in (square.T, np.roll(square.T, 1, 0)))
+    opposite = int(np.abs(square - square.T).sum())
+    unrelated = int(np.abs(square - np.roll(square.T, 1, 0)).sum())
     symmetry = max(0, 1 - opposite / unrelated) if unrelated else 0
     setups = int(shop.links.sum(dtype=np.int64)) / n
     swaps = SWAPS * max(0, 1 - setups / max(1, setups + math.fsum(shop.times)) / SETUP_HEAVY)

@@ -1,4 +1,4 @@
-"""Rounds of annealing on weighted sums, and of local search on the front.
+"""The Pareto search: rounds of annealing on weighted sums, and of local search on the front.
 
 Each round is longer than the last, so the search needs no knowledge of its budget.
 """
@@ -10,7 +10,7 @@ from typing import ClassVar
 
 from afs.algorithms.base import Parameters, Problem, Start
 from afs.algorithms.one_machine import as_one_machine, dispatched, mix_for
-from afs.algorithms.stages import END_OF_TURN, MAX_CHAINS, Staged, Strand
+from afs.algorithms.stages import END_OF_TURN, MAX_CHAINS, StagedSearch, Task
 
 FIRST_STEPS, GROWTH, MOST_STEPS = 300, 1.7, 50  # of a hot chain: from 300 steps up to 50 n²
 HOT_STEPS = 50  # for each job, from which a chain gets the full heat
@@ -39,35 +39,38 @@ class ParetoParameters(Parameters):
         return self
 
 
-class ParetoSearch(Staged):
+class ParetoSearch(StagedSearch):
     Parameters = ParetoParameters
 
     def __init__(self, problem: Problem, parameters: ParetoParameters, start: Start) -> None:
-        self.without, self.simplified = parameters.without, as_one_machine(problem)
-        mix = mix_for(self.simplified)._replace(**PARTS.get(self.without, {}))  # type: ignore[arg-type]
-        greedy = problem.pad([]) if self.without == "dispatch" else dispatched(self.simplified)
+        self.without, self.one_machine = parameters.without, as_one_machine(problem)
+        mix = mix_for(self.one_machine)._replace(**PARTS.get(self.without, {}))  # type: ignore[arg-type]
+        greedy = problem.pad([]) if self.without == "dispatch" else dispatched(self.one_machine)
         super().__init__(problem, start, greedy, mix)
 
-    def plan(self) -> Iterator[Sequence[Strand]]:
+    def plan(self) -> Iterator[Sequence[Task]]:
         for stage in self.rounds():
             yield stage
-            self.iterations += stage is END_OF_TURN
+            if stage is END_OF_TURN:
+                self.iterations += 1
 
-    def rounds(self) -> Iterator[Sequence[Strand]]:
-        n, chance = self.problem.n, random.Random(self.seed).random
+    def rounds(self) -> Iterator[Sequence[Task]]:
+        """A round anneals, spreads cooler chains over the whole front, and polishes the archive."""
+        n, draw = self.problem.n, random.Random(self.seed).random
         most = MOST_STEPS * n * n
         steps = float(min(FIRST_STEPS, most))
         while True:
             # The objectives agree on most of what makes an order good, so most effort goes between them.
-            leanings = [0.25 + 0.25 * chance(), 0.5 + 0.25 * chance()]
+            weights = [0.25 + 0.25 * draw(), 0.5 + 0.25 * draw()]
             if steps >= most:  # longer chains would gain little, so there are more
-                leanings = [0, 1, *((place + chance()) / (MAX_CHAINS - 2) for place in range(MAX_CHAINS - 2))]
+                weights = [0, 1, *((place + draw()) / (MAX_CHAINS - 2) for place in range(MAX_CHAINS - 2))]
             # A short chain could not mend what heat would break.
             heat = 1e-9 if self.without == "heat" else min(1, steps / (HOT_STEPS * n))
-            yield self.annealing(leanings, steps, 0.3 * heat, 2.7)
+            yield self.annealing(weights, steps, uphill=0.3 * heat, fall=2.7)
             if self.without != "spreading":
-                yield self.annealing([0, 1, chance() / 2, 0.5 + chance() / 2], steps / 4, 0.15 * heat, 2.0)
+                weights = [0, 1, draw() / 2, 0.5 + draw() / 2]
+                yield self.annealing(weights, steps / 4, uphill=0.15 * heat, fall=2.0)
             if self.without != "polish":
-                yield self.annealing([0] * 4, steps / 8, 0, 0)
+                yield self.annealing([0] * 4, steps / 8, uphill=0, fall=0)
             yield END_OF_TURN
             steps = min(steps * GROWTH, most)

@@ -12,18 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms.base import Problem, Search, Start
-from afs.algorithms.exact import MAX_POINTS, Exact
-from afs.instance import Instance
+from afs.algorithms.exact import Exact
+from afs.algorithms.stages import MAX_POINTS, best_for, scaled_weights
+from afs.instance import Instance, Ticks
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.machine.rng import new_rng
-from afs.kernels.scoring.archive import archived, archived_points, fill, merge, new_archive
+from afs.kernels.scoring.archive import archived, fill, merge, new_archive
 from afs.kernels.scoring.tables import Types
-from afs.kernels.search.skipping import branch, new_tree, new_walk, polish
+from afs.kernels.search.skipping import new_walk, polish
 from afs.measures import efficient
 from afs.timetable import total_ticks
 
-KEPT_POINTS = 1_000
-FIRST_STEPS, GROWTH, MOST_STEPS = 500, 1.25, 30  # of a walk: from 500 steps up to 30 n²
+FIRST_STEPS, GROWTH, MOST_STEPS = 500, 1.25, 30  # of a walk, one such annealing: from 500 steps up to 30 n²
 SEARCH_SHARE = 16  # evaluations of the approximation for each step of a walk
 HEAT = 1.0  # at a walk's start, in mean times of a job
 
@@ -35,45 +35,32 @@ class SkippingProblem(Problem):
     """
 
     def __init__(self, shop: Instance, types: Types | None = None) -> None:
-        self.shop, setups, blurred = shop, shop._ticks.part_setups.copy(), copy(shop)
+        super().__init__(shop, types)
+        self.shop, self.skips = shop, shop.skips
+        self.approximate = False  # True makes `score` agree with the tables
+
+    def _ticks_of(self, shop: Instance) -> Ticks:
+        setups = shop._ticks.part_setups.copy()
         for matrix, skips in zip(setups, shop.skips.T, strict=True):
             visitors = np.flatnonzero(~skips)
-            others = matrix[visitors].sum(axis=0, dtype=np.int64) - matrix.diagonal() * ~skips
-            matrix[:-1][skips] = others // max(1, len(visitors) - 1)
+            from_others = matrix[visitors].sum(axis=0, dtype=np.int64) - np.where(skips, 0, matrix.diagonal())
+            matrix[:-1][skips] = from_others // max(1, len(visitors) - 1)
             matrix[:, skips] = 0
-        vars(blurred)["_ticks"] = shop._ticks._replace(part_setups=setups)
-        super().__init__(blurred, types)
+        return shop._ticks._replace(part_setups=setups)
 
     def score(self, sequences: Buffer) -> NDArray[np.int64]:
+        if self.approximate:
+            return super().score(sequences)
         return total_ticks(self.shop, sequences[:, : self.n]) - np.array([0, self.overdue], np.int64)
 
 
 def skipping_search(kind: type[Search], problem: SkippingProblem, parameters: Any, start: Start) -> Search:
-    if kind is Exact:
-        return _Exact(problem)
-    return _Polished(problem, kind(_approximate(problem), parameters, start), start)
-
-
-def _approximate(problem: SkippingProblem) -> Problem:
-    """The same tables with their own `score`: a search must find its objectives where it left them."""
-    plain = Problem.__new__(Problem)
-    vars(plain).update(vars(problem))
-    return plain
-
-
-class _Exact(Search):
-    def __init__(self, problem: SkippingProblem) -> None:
-        self.tables, self.tree = problem.tables, new_tree(problem.tables, problem.shop.skips)
-        self.archive = new_archive(problem.n, MAX_POINTS)
-
-    def advance(self, until: int) -> None:
-        branch(self.tables, self.tree, self.archive, until)
-        self.evaluations = self.iterations = int(self.tree.now["evaluations"])
-        self.finished = bool(self.tree.now["depth"] < 0)
-        self.proven = self.finished and not self.archive.front.count["thinned"]
-
-    def sequences(self) -> Buffer:
-        return archived(self.archive)
+    """A search of that kind whose results follow the real rule."""
+    if kind is Exact:  # it branches under that rule itself
+        return Exact(problem, parameters, start)
+    approximation = copy(problem)
+    approximation.approximate = True
+    return _Polished(problem, kind(approximation, parameters, start), start)
 
 
 class _Polished(Search):
@@ -81,8 +68,8 @@ class _Polished(Search):
 
     def __init__(self, problem: SkippingProblem, search: Search, start: Start) -> None:
         self.problem, self.search, self.budgets = problem, search, search.budgets
-        self.initial, self.chance = start.initial, random.Random(start.seed).random
-        self.archive = new_archive(problem.n, KEPT_POINTS)
+        self.initial, self.draw = start.initial, random.Random(start.seed).random
+        self.archive = new_archive(problem.n, MAX_POINTS)
         self.walk = new_walk(problem.tables, problem.shop.skips, new_rng(start.seed, -1))
         self.steps, self.polished = FIRST_STEPS, 0
         self.turn_ends = SEARCH_SHARE * FIRST_STEPS
@@ -90,34 +77,37 @@ class _Polished(Search):
     def advance(self, until: int) -> None:
         search = self.search
         while self.evaluations < until:
-            if steps := min(int(self.walk.now["steps_left"]), until - self.evaluations):
+            steps = min(int(self.walk.state["steps_left"]), until - self.evaluations)
+            if steps:
                 polish(self.problem.tables, self.walk, self.archive, steps)
                 self.polished += steps
             elif search.evaluations < self.turn_ends and not search.finished:
                 search.advance(min(self.turn_ends, until - self.polished))
             else:
-                self._begin_walk()
+                self._archive_approximate_front()
+                self._aim_walk()
             self.evaluations, self.iterations = search.evaluations + self.polished, search.iterations
 
-    def _begin_walk(self) -> None:
-        problem, now = self.problem, self.walk.now
+    def _archive_approximate_front(self) -> None:
         sequences = np.concatenate([self.initial, self.search.sequences()])
-        objectives = problem.score(sequences)
+        self.initial = self.initial[:0]
+        objectives = self.problem.score(sequences)
         best = efficient(objectives)
-        found = new_archive(problem.n, len(best))
+        found = new_archive(self.problem.n, len(best))
         fill(found, objectives[best], sequences[best])
-        merge(problem.n, self.archive, found)
+        merge(self.problem.n, self.archive, found)
 
-        points = archived_points(self.archive)
-        leaning = min(1.0, max(0.0, 1.4 * self.chance() - 0.2))  # each end gets a seventh of the walks
-        weights = (np.array([leaning, 1 - leaning]) + 0.001) / (np.ptp(points, axis=0) + 1.0)
-        now["flowtime_weight"], now["tardiness_weight"] = weights = weights / weights.sum()
-        self.walk.current.jobs[:] = archived(self.archive)[(points * weights).sum(axis=1).argmin()]
-        now["heat"] = heat = HEAT * int(problem.work.sum()) / problem.n
-        now["steps_left"], now["cooling"], now["fresh"] = self.steps, heat / self.steps, 1
+    def _aim_walk(self) -> None:
+        problem, state = self.problem, self.walk.state
+        weight = min(1.0, max(0.0, 1.4 * self.draw() - 0.2))  # each end gets a seventh of the walks
+        weights = scaled_weights(self.archive, weight)
+        self.walk.current.jobs[:] = best_for(self.archive, weights)[1]
+        state["flowtime_weight"], state["tardiness_weight"] = weights
+        state["temperature"] = HEAT * int(problem.work.sum()) / problem.n
+        state["cooling"] = state["temperature"] / self.steps
+        state["steps_left"], state["untimed"] = self.steps, 1
         self.steps = max(FIRST_STEPS, min(int(self.steps * GROWTH), MOST_STEPS * problem.n**2))
         self.turn_ends += SEARCH_SHARE * self.steps
-        self.initial = self.initial[:0]
 
     def sequences(self) -> Buffer:
         return np.concatenate([archived(self.archive), self.search.sequences()])

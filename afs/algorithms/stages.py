@@ -1,9 +1,12 @@
-"""A search in stages, each a set of independent strands that start from one archive and add to it.
+"""A search in stages. A stage is a few independent tasks, which start from one archive and add to it.
 
-The strands' steps have one fixed order, by the evaluations that each has spent, and every pause falls on a
+The tasks' steps have one fixed order, by the evaluations that each has spent, and every pause falls on a
 prefix of that order; so threads change the speed and nothing else.
+
+A weight says which part of the front a task aims at: 0 is least tardiness, and 1 least flowtime.
 """
 
+import random
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -28,105 +31,117 @@ TIE_BREAK = 0.001  # the least weight of an objective
 GOLDEN = 0.6180339887
 
 
-class Strand(NamedTuple):
-    now: Record  # with its `evaluations` and `steps_left`
+class Task(NamedTuple):
+    state: Record  # with its `evaluations` and `steps_left`
     archive: Archive
     run: Callable[[int], None]  # until it has spent so many evaluations; a step spends at most n
 
 
-END_OF_TURN: Sequence[Strand] = ()  # a stage without work, at which another method may take over
+END_OF_TURN: Sequence[Task] = ()  # a stage without work, at which another method may take over
 
 
-class Staged(Search):
+class StagedSearch(Search):
     def __init__(self, problem: Problem, start: Start, built: Buffer, mix: Mix) -> None:
         """`built` are sequences to start from, besides the caller's and those of the simple rules."""
         self.problem, self.seed, self.mix = problem, start.seed, mix
         self.stages = self.plan()
-        self.strands: Sequence[Strand] = []
+        self.tasks: Sequence[Task] = []
         self.chains: list[Chain] = []
         self.pool = ThreadPoolExecutor(min(start.workers, MAX_CHAINS)) if start.workers > 1 else None
         self.archive = new_archive(problem.n, MAX_POINTS)
         sequences = np.concatenate([start.initial, problem.pad(problem.rules()), built])
-        self.scored = len(sequences)
+        self.start_evaluations = len(sequences)
         objectives = problem.score(sequences)
         best = efficient(objectives)[:MAX_POINTS]
         fill(self.archive, objectives[best], sequences[best])
 
     @abstractmethod
-    def plan(self) -> Iterator[Sequence[Strand]]:
+    def plan(self) -> Iterator[Sequence[Task]]:
         """Stages without end. The archive holds all that a stage found before the next is asked for."""
 
     def advance(self, until: int) -> None:
-        self.evaluations = max(self.evaluations, self.scored)  # the start is the first step
+        self.evaluations = max(self.evaluations, self.start_evaluations)  # the start is the first step
         while self.evaluations < until:
-            active = [strand for strand in self.strands if strand.now["steps_left"]]
-            if not active:
-                for strand in self.strands:
-                    merge(self.problem.n, self.archive, strand.archive)
-                    strand.archive.front.count["size"] = strand.now["evaluations"] = 0
-                self.strands = next(self.stages)
-                continue
-            behind = min(active, key=lambda strand: strand.now["evaluations"])
-            share = (until - self.evaluations) // len(active) - self.problem.n
-            if share <= 0:
-                active, share = [behind], 1
-            self.evaluations -= self._spent()
-            run = partial(_run, until=int(behind.now["evaluations"]) + share)
-            list(self.pool.map(run, active) if self.pool and len(active) > 1 else map(run, active))
-            self.evaluations += self._spent()
+            active = [task for task in self.tasks if task.state["steps_left"]]
+            if active:
+                self._run(active, until - self.evaluations)
+            else:
+                for task in self.tasks:
+                    merge(self.problem.n, self.archive, task.archive)
+                    task.archive.front.count["size"] = task.state["evaluations"] = 0
+                self.tasks = next(self.stages)
+
+    def _run(self, tasks: list[Task], allowance: int) -> None:
+        """Run the tasks as far as `allowance` surely reaches, or else one step of the one that is behind."""
+        behind = min(tasks, key=lambda task: task.state["evaluations"])
+        share = allowance // len(tasks) - self.problem.n
+        if share <= 0:
+            tasks, share = [behind], 1
+        until, before = int(behind.state["evaluations"]) + share, self._spent()
+        if self.pool and len(tasks) > 1:
+            list(self.pool.map(lambda task: task.run(until), tasks))
+        else:
+            for task in tasks:
+                task.run(until)
+        self.evaluations += self._spent() - before
 
     def _spent(self) -> int:
-        return sum(int(strand.now["evaluations"]) for strand in self.strands)
-
-    def weights(self, leaning: float) -> NDArray[np.float64]:
-        """From 0 for tardiness alone to 1 for flowtime alone, relative to the front's present extent."""
-        spans = np.ptp(archived_points(self.archive), axis=0) + 1.0
-        weights = (np.array([leaning, 1 - leaning]) + TIE_BREAK) / spans
-        return weights / weights.sum()
-
-    def best_for(self, weights: NDArray[np.float64]) -> tuple[Buffer, Buffer]:
-        """The archive's point of least weighted sum, and its sequence."""
-        points = archived_points(self.archive)
-        best = (points * weights).sum(axis=1).argmin()
-        return points[best], self.archive.sequences[self.archive.front.points[best, SLOT]]
+        return sum(int(task.state["evaluations"]) for task in self.tasks)
 
     def new_chain(self, stream: int) -> Chain:
+        """A chain of annealing, with that stream of random numbers."""
         chain = new_chain(self.problem.tables, MAX_POINTS, new_rng(self.seed, stream))
-        chain.now["temperature"] = int(self.problem.work.sum()) / self.problem.n + 1
+        chain.state["temperature"] = int(self.problem.work.sum()) / self.problem.n + 1
         return chain
 
-    def aim(self, chain: Chain, leaning: float) -> None:
-        """Give the chain its weights, and the archive's best sequence for them."""
-        now, weights = chain.now, self.weights(leaning)
-        (now["flowtime"], now["tardiness"]), chain.mover.current[:] = self.best_for(weights)
-        now["flowtime_weight"], now["tardiness_weight"] = weights
+    def aim(self, chain: Chain, weight: float) -> None:
+        """Give the chain its weighted sum, and the archive's best sequence for it."""
+        weights = scaled_weights(self.archive, weight)
+        point, sequence = best_for(self.archive, weights)
+        chain.mover.current[:] = sequence
+        chain.state["flowtime"], chain.state["tardiness"] = point
+        chain.state["flowtime_weight"], chain.state["tardiness_weight"] = weights
 
-    def cooling(self, chain: Chain, mix: Mix, steps: float, uphill: float, fall: float) -> Strand:
+    def cooling_task(self, chain: Chain, mix: Mix, steps: float, uphill: float, fall: float) -> Task:
         """The share of steps that climb starts at `uphill`, and falls by e to the power `fall`."""
         merge(self.problem.n, chain.archive, self.archive)
-        chain.now["steps_left"] = whole = int(steps) + 3
-        chain.now["uphill"], chain.now["cooling"] = uphill, fall / whole
-        return Strand(chain.now, chain.archive, partial(anneal, self.problem.tables, chain, mix))
+        whole_steps = int(steps) + 3
+        chain.state["steps_left"] = whole_steps
+        chain.state["uphill"], chain.state["cooling"] = uphill, fall / whole_steps
+        return Task(chain.state, chain.archive, partial(anneal, self.problem.tables, chain, mix))
 
-    def annealing(self, leanings: Sequence[float], steps: float, uphill: float, fall: float) -> list[Strand]:
-        """A cooling chain for each leaning. With no steps uphill, the chains polish the whole archive."""
-        self.chains += map(self.new_chain, range(len(self.chains), len(leanings)))
-        for chain, leaning in zip(self.chains, leanings, strict=False):
-            self.aim(chain, leaning)
-        return [self.cooling(chain, self.mix, steps, uphill, fall) for chain in self.chains[: len(leanings)]]
+    def annealing(self, weights: Sequence[float], steps: float, uphill: float, fall: float) -> list[Task]:
+        """A stage with a cooling chain for each weight. At an `uphill` of 0, they polish the archive."""
+        while len(self.chains) < len(weights):
+            self.chains.append(self.new_chain(stream=len(self.chains)))
+        chains = self.chains[: len(weights)]
+        for chain, weight in zip(chains, weights, strict=True):
+            self.aim(chain, weight)
+        return [self.cooling_task(chain, self.mix, steps, uphill, fall) for chain in chains]
 
     def sequences(self) -> Buffer:
-        archives = [self.archive, *(strand.archive for strand in self.strands)]
-        best = efficient(np.concatenate(list(map(archived_points, archives))))
-        return np.concatenate(list(map(archived, archives)))[best]
+        archives = [self.archive, *(task.archive for task in self.tasks)]
+        best = efficient(np.concatenate([archived_points(archive) for archive in archives]))
+        return np.concatenate([archived(archive) for archive in archives])[best]
 
 
-def spread_out(start: float) -> Iterator[list[float]]:
-    """Pairs of leanings, each in the widest gaps that the earlier ones left."""
+def scaled_weights(archive: Archive, weight: float) -> NDArray[np.float64]:
+    """The factors of flowtime and tardiness for a weight, given the present extent of the front."""
+    spans = np.ptp(archived_points(archive), axis=0) + 1.0
+    weights = (np.array([weight, 1 - weight]) + TIE_BREAK) / spans
+    return weights / weights.sum()
+
+
+def best_for(archive: Archive, weights: NDArray[np.float64]) -> tuple[Buffer, Buffer]:
+    """The archive's point of least weighted sum, and its sequence."""
+    points = archived_points(archive)
+    best = (points * weights).sum(axis=1).argmin()
+    return points[best], archive.sequences[archive.front.points[best, SLOT]]
+
+
+def weight_pairs(seed: int) -> Iterator[list[float]]:
+    """Pairs of weights without end, each in the widest gaps that the earlier ones left."""
+    place = random.Random(seed).random()
     while True:
-        start = (start + GOLDEN) % 1
-        yield [start / 2, 0.5 + start / 2]
-
-
-def _run(strand: Strand, until: int) -> None:
-    strand.run(until)
+        place = (place + GOLDEN) % 1
+        yield [place / 2, 0.5 + place / 2]

@@ -1,1 +1,6 @@
-"""Compiled code. It knows arrays only, checks nothing and allocates nothing. Not a public interface."""
+"""The inner loops, compiled by Numba. They know arrays only, check nothing and allocate nothing.
+
+A function `new_x` allocates in Python all that a kernel needs, as a named tuple of arrays. Its field `state`
+holds the numbers that change, so that a kernel can stop after any step and go on later. F is total flowtime,
+and T total tardiness. None of this is a public interface.
+"""

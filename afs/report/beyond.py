@@ -13,7 +13,7 @@ from afs.generator import size_of
 from afs.instance import Instance
 from afs.kernels.scoring.tables import ASSEMBLY, PARTS, TRANSPORT
 from afs.kernels.search.beam import run_passes
-from afs.kernels.search.waiting import KNOTS
+from afs.kernels.search.job_prices import KNOTS
 from afs.plots import COLOURS, LABELS, MARKERS
 from afs.plots.canvas import new_figure
 from afs.report.charts import add_key, looks
@@ -36,7 +36,7 @@ class Prices:
         n, problem = shop.n, Problem(shop)
         beam = new_beams(problem, 1)[0]
         beam.sequence[:n] = problem.rules()[0]
-        beam.now["steps_left"], beam.now["narrow"], beam.now["wide"] = 31, 8, beam.capacity
+        beam.state["steps_left"], beam.state["narrow"], beam.state["wide"] = 31, 8, beam.capacity
         run_passes(problem.tables, beam, 2**62)
         machines = {f"part machine {index + 1}": PARTS + index for index in range(shop.m)}
         machines |= {"transport": TRANSPORT, "assembly": ASSEMBLY}

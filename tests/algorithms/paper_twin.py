@@ -53,7 +53,7 @@ def rebuild(shop, partial, waiting):
     """MOPE's and IG's enumeration. Returns its sequences, and how many candidates it scored."""
     partials, scored = [partial], 0
     for job in waiting:
-        candidates = [each for partial in partials for each in twin.insertions(partial, [job])]
+        candidates = [order for partial in partials for order in twin.insertions(partial, [job])]
         partials, scored = efficient(shop, candidates), scored + len(candidates)
     return partials, scored
 

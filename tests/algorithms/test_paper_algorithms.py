@@ -61,7 +61,7 @@ def test_iterated_greedy_starts_from_the_first_front():
         search.advance(30)  # the random start and one brood; IG has just taken its jobs out
         pool, rebuild = search.population.pool, search.rebuild
         parents = search.population.sequences[pool.row[:10], : SHOP.n].tolist()
-        removed, rest = rebuild.waiting[9:11], rebuild.partials[rebuild.now["bank"], 0, :9].tolist()
+        removed, rest = rebuild.waiting[9:11], rebuild.partials[rebuild.state["bank"], 0, :9].tolist()
         first_front = paper_twin.efficient(SHOP, parents)
         assert rest in [[job for job in order if job not in removed] for order in first_front]
         behind += len(parents) - len(first_front)
@@ -75,17 +75,18 @@ def test_every_descent_of_grasp_equals_its_twin(greediness, initial):
     while min(map(len, seen)) < descents:
         search.advance(search.evaluations + 1)
         assert np.ptp(search.states["evaluations"]) <= SHOP.n  # the weights share the budget evenly
-        for weight, (state, own) in enumerate(zip(search.states, seen, strict=True)):
-            if state["descents"] > len(own):
+        for weight, (state, optima) in enumerate(zip(search.states, seen, strict=True)):
+            if state["descents"] > len(optima):
                 current, best = (
-                    each[weight, : SHOP.n].tolist() for each in (search.walks.current, search.sequences())
+                    sequences[weight, : SHOP.n].tolist()
+                    for sequences in (search.walks.current, search.sequences())
                 )
-                own.append((state["evaluations"], current, best))
-    for weight, own in enumerate(seen):
+                optima.append((state["evaluations"], current, best))
+    for weight, optima in enumerate(seen):
         plain = list(islice(paper_twin.grasp(SHOP, 2, weight, 3, greediness, initial), descents))
         for done, (evaluations, optimum, _) in enumerate(plain):
             best = min(plain[: done + 1], key=lambda descent: descent[2])[1]
-            assert own[done] == (evaluations, optimum, best)
+            assert optima[done] == (evaluations, optimum, best)
 
 
 def test_full_greediness_builds_one_sequence_and_none_builds_many():

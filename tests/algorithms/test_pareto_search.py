@@ -28,29 +28,29 @@ class Walker:
         plain = {"swaps": 0.0, "blocks": 0.0, "reversals": 0.0, "picks": 1}
         self.mix = mix_for(as_one_machine(self.problem))._replace(**plain | mix)
         self.chain = new_chain(self.problem.tables, 100, new_rng(1))
-        self.now = self.chain.now
-        self.now["flowtime_weight"], self.now["tardiness_weight"] = weights
+        self.state = self.chain.state
+        self.state["flowtime_weight"], self.state["tardiness_weight"] = weights
 
     def place(self, order):
         self.chain.mover.current[: self.shop.n] = order
-        self.now["flowtime"], self.now["tardiness"] = twin.evaluate(self.shop, order)
+        self.state["flowtime"], self.state["tardiness"] = twin.evaluate(self.shop, order)
 
-    def step(self, steps=1, **state):
-        for name, value in {"steps_left": steps, **state}.items():
-            self.now[name] = value
+    def step(self, steps=1, **changes):
+        for name, value in {"steps_left": steps, **changes}.items():
+            self.state[name] = value
         anneal(self.problem.tables, self.chain, self.mix, 2**62)
         return tuple(self.chain.mover.current[: self.shop.n].tolist())
 
     @property
     def cost(self):
-        return self.weights @ [self.now["flowtime"], self.now["tardiness"]]
+        return self.weights @ [self.state["flowtime"], self.state["tardiness"]]
 
     def blocks(self, count):
         """The block that each of some steps from the order 0, 1, 2, ... takes out."""
         for _ in range(count):
-            self.chain.mover.current[: self.shop.n], self.now["evaluations"] = range(self.shop.n), 0
+            self.chain.mover.current[: self.shop.n], self.state["evaluations"] = range(self.shop.n), 0
             self.step(uphill=0.1)
-            yield self.chain.mover.block[: self.shop.n + 1 - self.now["evaluations"]].tolist()
+            yield self.chain.mover.block[: self.shop.n + 1 - self.state["evaluations"]].tolist()
 
 
 def begin(shop=SHOP, without="nothing"):
@@ -79,7 +79,10 @@ def test_the_thermostat_settles_where_the_wanted_share_of_steps_climbs(uphill, t
     walker = Walker(SHOP)
     walker.place(range(30))
     walker.step(6000, uphill=uphill, temperature=temperature)
-    costs = [walker.step() and walker.cost for _ in range(3000)]
+    costs = []
+    for _ in range(3000):
+        walker.step()
+        costs.append(walker.cost)
     assert np.mean(np.diff(costs) > 0) == pytest.approx(uphill / (1 + uphill), rel=0.15)
 
 
@@ -100,10 +103,10 @@ def test_polish_leaves_no_insertion_that_would_join_the_front():
     walker.step(3000, uphill=0.0)
     kept = archived_points(walker.chain.archive).tolist()
     around = [
-        twin.evaluate(shop, each)
+        twin.evaluate(shop, neighbour)
         for order in archived(walker.chain.archive)[:, :10].tolist()
         for job in order
-        for each in twin.insertions([other for other in order if other != job], [job])
+        for neighbour in twin.insertions([other for other in order if other != job], [job])
     ]
     assert len(kept) > 1
     assert measures.merge([kept, around]).tolist() == kept
@@ -124,7 +127,10 @@ def test_moves_come_in_the_shares_of_the_mix():
     assert max(map(len, blocks)) > 12 and {block[0] for block in blocks} == set(range(30))
     walker = Walker(SHOP, swaps=0.25)
     walker.place(range(30))
-    counts = [walker.step(uphill=0.1, evaluations=0) and walker.now["evaluations"] for _ in range(1000)]
+    counts = []
+    for _ in range(1000):
+        walker.step(uphill=0.1, evaluations=0)
+        counts.append(walker.state["evaluations"])
     assert np.mean(np.less(counts, 30)) == pytest.approx(0.25, abs=0.05)  # a job has fewer swaps than places
 
 
@@ -144,16 +150,18 @@ def test_setups_count_as_far_as_their_machine_is_the_bottleneck():
     assert np.corrcoef(links.ravel(), setups[1].ravel())[0, 1] > 0.999
 
 
-@pytest.mark.parametrize(("thrift", "urgency"), [(2.0, 0.0), (6.0, 0.3), (2.0, 4.0)])
-def test_dispatch_takes_the_job_that_is_quick_and_nearly_due(thrift, urgency):
+@pytest.mark.parametrize(("setup_weight", "slack_weight"), [(2.0, 0.0), (6.0, 0.3), (2.0, 4.0)])
+def test_dispatch_takes_the_job_that_is_quick_and_nearly_due(setup_weight, slack_weight):
     rng = np.random.default_rng(3)
     shop = OneMachine(rng.integers(0, 30, (21, 20), np.int16), 50 * rng.random(20), 600 * rng.random(20))
-    dispatch(shop, thrift, urgency, order := np.zeros(20, np.int16))
-    now = 0
+    dispatch(shop, setup_weight, slack_weight, order := np.zeros(20, np.int16))
+    clock = 0
     for place, (before, job) in enumerate(zip([20, *order], order, strict=False)):
-        costs = thrift * shop.links[before] + shop.times + urgency * np.maximum(shop.due - now, 0)
+        costs = (
+            setup_weight * shop.links[before] + shop.times + slack_weight * np.maximum(shop.due - clock, 0)
+        )
         assert costs[job] == costs[order[place:]].min()
-        now += shop.links[before, job] + shop.times[job]
+        clock += shop.links[before, job] + shop.times[job]
 
 
 def test_the_start_holds_the_two_rules_and_dispatch_beats_them():
@@ -163,7 +171,7 @@ def test_the_start_holds_the_two_rules_and_dispatch_beats_them():
     assert (greedy.min(axis=0) < rules.min(axis=0)).all()
 
 
-def test_a_chain_starts_from_the_best_point_for_its_leaning_and_cools():
+def test_a_chain_starts_from_the_best_point_for_its_weight_and_cools():
     shop = afs.generate(10, 5, 1)
     search = begin(shop)
     search.advance(100_000)
@@ -173,14 +181,14 @@ def test_a_chain_starts_from_the_best_point_for_its_leaning_and_cools():
     middle = scaled.sum(axis=1).argmin()
     assert 0 < middle < len(front) - 1
     for chain, point in zip(search.chains, front[[0, -1, middle]].tolist(), strict=False):
-        assert [chain.now["flowtime"], chain.now["tardiness"]] == point
+        assert [chain.state["flowtime"], chain.state["tardiness"]] == point
         assert list(twin.evaluate(shop, chain.mover.current[:10])) == point
         assert archived_points(chain.archive).tolist() == front.tolist()
-    assert chain.now["flowtime_weight"] / chain.now["tardiness_weight"] == pytest.approx(
+    assert chain.state["flowtime_weight"] / chain.state["tardiness_weight"] == pytest.approx(
         np.ptp(front[:, 1]) / np.ptp(front[:, 0]), rel=0.01
     )
     anneal(search.problem.tables, chain, search.mix, 2**62)
-    assert chain.now["uphill"] == pytest.approx(0.3 * np.exp(-2), rel=0.01)
+    assert chain.state["uphill"] == pytest.approx(0.3 * np.exp(-2), rel=0.01)
 
 
 def test_chains_draw_their_own_random_numbers():
@@ -191,17 +199,17 @@ def test_chains_draw_their_own_random_numbers():
 
 def test_rounds_grow_in_length_and_heat_and_then_in_chains():
     search = begin()
-    search.annealing = namedtuple("Stage", "leanings steps uphill fall")
+    search.annealing = namedtuple("Stage", "weights steps uphill fall")
     hot, spread, polish = (list(islice(search.rounds(), first, 60, 4)) for first in range(3))
     assert [stage.steps for stage in hot] == pytest.approx(
         [min(300 * 1.7**turn, 50 * 30**2) for turn in range(15)]
     )
-    assert [len(stage.leanings) for stage in (hot[0], hot[-1])] == [2, 8]
+    assert [len(stage.weights) for stage in (hot[0], hot[-1])] == [2, 8]
     assert hot[0].uphill < hot[1].uphill < hot[-1].uphill == 0.3
     for one, cooler, last in zip(hot, spread, polish, strict=True):
         assert 0 == last.uphill < cooler.uphill < one.uphill
         assert (cooler.steps, last.steps) == (one.steps / 4, one.steps / 8)
-        assert {0, 1} < set(cooler.leanings)
+        assert {0, 1} < set(cooler.weights)
 
 
 def test_a_longer_run_loses_no_point():
@@ -209,7 +217,7 @@ def test_a_longer_run_loses_no_point():
     for until in range(5_000, 300_000, 5_000):
         search.advance(until)
         fronts.append(search.problem.score(search.sequences()))
-        held = [[chain.now["flowtime"], chain.now["tardiness"]] for chain in search.chains[:2]]
+        held = [[chain.state["flowtime"], chain.state["tardiness"]] for chain in search.chains[:2]]
         assert measures.merge([*fronts, held]).tolist() == fronts[-1].tolist()
 
 

@@ -77,7 +77,7 @@ def test_construction_counts_against_the_budget(algorithm, budget):
 
 def test_workers_change_nothing_but_speed():
     one, *more = (afs.solve(SHOP, evaluations=700_000, workers=count) for count in (1, 2, 5))
-    assert all(same(one, each) for each in more)
+    assert all(same(one, other) for other in more)
 
 
 @HEURISTICS
@@ -94,11 +94,11 @@ def test_ctrl_c_returns_the_best_front_so_far(algorithm):
             pressed.set()
             threading.Timer(0.02, signal.raise_signal, [signal.SIGINT]).start()
 
-    pressed, usual = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    pressed, handler = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         result = afs.solve(SHOP, algorithm, seconds=600, watch=press_soon)
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGINT, handler)
     assert result.interrupted
     check(result)
 
@@ -143,8 +143,8 @@ def test_each_algorithm_improves_on_the_one_before():
 def test_the_default_does_not_depend_on_the_unit_of_time():
     times = ("parts", "transport", "assembly", "due", "part_setups", "transport_setups", "assembly_setups")
     longer = afs.Instance(**{name: getattr(SHOP, name) * 10**9 for name in times})
-    usual, scaled = (afs.solve(shop, evaluations=3e6).objectives.min(axis=0) for shop in (SHOP, longer))
-    assert scaled / 10**9 == pytest.approx(usual, rel=0.05)
+    plain, scaled = (afs.solve(shop, evaluations=3e6).objectives.min(axis=0) for shop in (SHOP, longer))
+    assert scaled / 10**9 == pytest.approx(plain, rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -23,13 +23,13 @@ def passes(shop, weight, width, narrow=0, tails=0, start=None):
     problem = Problem(shop)
     beam = new_beams(problem, 1)[0]
     beam = new_beam(problem.tables, beam.jobs, beam.keys, beam.rng, max(width, 4), 100)
-    beam.prices.now["flowtime_weight"], beam.prices.now["tardiness_weight"] = weight, 1 - weight
+    beam.prices.state["flowtime_weight"], beam.prices.state["tardiness_weight"] = weight, 1 - weight
     beam.sequence[: shop.n] = range(shop.n)
     if start is not None:
         fill(beam.archive, [twin.evaluate(shop, start)], problem.pad([start]))
-    settings = {"steps_left": narrow + 1 + tails, "tails": tails, "narrow": 4, "wide": width, "middling": 4}
+    settings = {"steps_left": narrow + 1 + tails, "tails": tails, "narrow": 4, "wide": width, "medium": 4}
     for name, value in settings.items():
-        beam.now[name] = value
+        beam.state[name] = value
     run_passes(problem.tables, beam, 2**62)
     return beam
 
@@ -108,7 +108,7 @@ def test_job_prices_alone_lead_one_node_to_the_classic_rules(n):
     assert least_sum(passes(shop, 0.002, 1, narrow=3), 0) < 0.02 * twin.evaluate(shop, times.argsort())[1]
 
 
-def test_lessons_and_width_both_pay():
+def test_price_updates_and_width_both_pay():
     shops = [afs.generate(60, 8, seed) for seed in range(6)]
     untaught, taught, wide = (
         sum(least_sum(passes(shop, 0.5, *settings), 0.5) for shop in shops)
@@ -121,7 +121,7 @@ def test_tails_keep_the_head_of_an_archived_sequence():
     shop = afs.generate(40, 3, 1)
     start = afs.solve(shop, evaluations=500_000).sequences[0].tolist()
     beam = passes(shop, 0.9, 1, tails=1, start=start)
-    head = int(beam.now["head"])
+    head = int(beam.state["head"])
     assert head >= 4
     assert beam.sequence[:head].tolist() in archived(beam.archive)[:, :head].tolist()
 
@@ -130,7 +130,7 @@ def test_tails_keep_the_head_of_an_archived_sequence():
 def exchange(shop, tour, n, move):
     shop, tour = pointers(shop), pointers(tour)
     tours.exchange(shop, tour, n, 0, 0, 0, 0)
-    expected = tours.exchanged(shop, tour, n, *move)
+    expected = tours.cost_of_exchange(shop, tour, n, *move)
     tours.exchange(shop, tour, n, *move)
     return expected
 
@@ -151,4 +151,4 @@ def test_a_tours_move_costs_what_its_running_sums_say():
         order[first:end] = other + one
         steps = [shop.links[before, job] + shop.times[job] for before, job in pairwise([n, *order])]
         assert tour.current[:n].tolist() == order
-        assert [expected, tour.now["cost"]] == pytest.approx([np.cumsum(steps).sum()] * 2)
+        assert [expected, tour.state["cost"]] == pytest.approx([np.cumsum(steps).sum()] * 2)

@@ -88,12 +88,12 @@ def test_each_greedy_step_keeps_just_the_efficient_insertions():
         removed = rng.permutation(n)[:4].tolist()
         partials = [[job for job in order if job not in removed]]
         for job, step in zip(removed, operators.iterated_greedy(shop, order, removed), strict=True):
-            tried = [each for partial in partials for each in twin.insertions(partial, [job])]
+            tried = [trial for partial in partials for trial in twin.insertions(partial, [job])]
             partials = step.sequences.tolist()
             assert all(partial in tried for partial in partials)
             scores = [twin.evaluate(shop, partial) for partial in partials]
             assert scores == list(map(tuple, step.objectives))
-            assert scores == twin.front(twin.evaluate(shop, each) for each in tried)
+            assert scores == twin.front(twin.evaluate(shop, trial) for trial in tried)
 
 
 def test_mope_merges_the_enumerations_from_spt_and_tlb():

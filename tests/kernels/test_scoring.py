@@ -7,13 +7,25 @@ import twin
 import afs
 from afs import operators
 from afs.algorithms.base import Problem
-from afs.kernels.paper.singles import brood_once, insertions_once, swaps_once
-from afs.kernels.scoring.brood import new_brood
-from afs.kernels.scoring.swaps import SWAP_LANE
+from afs.kernels.machine.compiler import kernel
+from afs.kernels.machine.memory import pointers
+from afs.kernels.paper.singles import insertions_once
+from afs.kernels.scoring.brood import evaluate_brood, new_brood
+from afs.kernels.scoring.swaps import SWAP_LANE, sweep_swaps
 
 # Sizes on both sides of a vector's end, and of the length from which machines are ruled out.
 SIZES = [(1, 1), (2, 3), (3, 1), (7, 5), (31, 6), (32, 2), (33, 14), (65, 3), (67, 7), (97, 4), (130, 2)]
 WIDTHS = pytest.mark.parametrize(("top", "width"), [(99, np.int16), (30_000, np.int32), (10**11, np.int64)])
+
+
+@kernel
+def swaps_once(tables, sweep, sequence, place):
+    sweep_swaps(pointers(tables), pointers(sweep), pointers(sequence), place)
+
+
+@kernel
+def brood_once(tables, brood, sequences):
+    evaluate_brood(pointers(tables), pointers(brood), pointers(sequences))
 
 
 def shops(top, width):
@@ -27,7 +39,7 @@ def shops(top, width):
 def check_insertions(shop, rest, block, evaluate=twin.evaluate):
     swept = operators.sweep(shop, rest, block)
     assert swept.sequences.tolist() == twin.insertions(rest, block)
-    assert list(map(tuple, swept.objectives)) == [evaluate(shop, each) for each in swept.sequences]
+    assert list(map(tuple, swept.objectives)) == [evaluate(shop, order) for order in swept.sequences]
 
 
 def check_swaps(shop, order, place, evaluate=twin.evaluate):
@@ -70,8 +82,9 @@ def test_insertion_sweep_equals_the_twin(top, width):
 @WIDTHS
 def test_swap_sweep_equals_the_twin(top, width):
     for shop, order, rng in shops(top, width):
-        for place in {0, shop.n - 3, rng.integers(shop.n - 2).item()} if shop.n > 2 else ():
-            check_swaps(shop, order, place)
+        if shop.n > 2:
+            for place in {0, shop.n - 3, rng.integers(shop.n - 2).item()}:
+                check_swaps(shop, order, place)
 
 
 @pytest.mark.parametrize("bits", [15, 31])

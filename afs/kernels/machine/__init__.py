@@ -1,1 +1,1 @@
-"""How code gets compiled. It knows no scheduling."""
+"""How code gets compiled: the compiler's options, its cache, pointers, vectors and random numbers."""

@@ -22,7 +22,10 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def routine(function: Callable[..., Any]) -> Any:
-    """Compile a function that only other compiled code calls."""
+    """Compile a function that only other compiled code calls.
+
+    Numba compiles it anew for each constant argument, unless that is written as in `np.int64(1)`.
+    """
     return numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function)
 
 

@@ -30,24 +30,25 @@ def _folder() -> Path | None:
     """
     here = Path(__file__).parents[1]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.rglob("*.py"))))
-    own = here / "__pycache__"
-    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "afs"
-    for root in [Path(numba.config.CACHE_DIR)] if numba.config.CACHE_DIR else [own, user]:
+    beside_sources = here / "__pycache__"
+    in_home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "afs"
+    roots = [Path(numba.config.CACHE_DIR)] if numba.config.CACHE_DIR else [beside_sources, in_home]
+    for root in roots:
         folder = root.absolute() / f"afs-{digest.hexdigest()[:12]}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        if root == own:  # elsewhere, other installations may still use theirs
-            for outdated in set(own.glob("afs-*")) - {folder}:
+        if root == beside_sources:  # elsewhere, other installations may still use theirs
+            for outdated in set(beside_sources.glob("afs-*")) - {folder}:
                 shutil.rmtree(outdated, ignore_errors=True)
         return folder
     return None
 
 
 class _Place(caching._CacheLocator):
-    """The folder itself. Numba's own subfolders and file names come near Windows' limit on a path."""
+    """The folder itself. Numba's subfolders and file names come near Windows' limit on a path."""
 
     @classmethod
     def from_function(cls, function: Any, source: str) -> "_Place":

@@ -79,6 +79,7 @@ def copy(builder: Any, result: Any, target: Any, source: Any, count: Any) -> Non
 
 @primitive(lambda bits: types.int64)
 def lowest_bit(builder: Any, result: Any, bits: Any) -> Any:
+    """The position of the lowest set bit. `bits &= bits - 1` clears it, and so loops over a mask."""
     return builder.cttz(bits, cgutils.false_bit)
 
 

@@ -1,4 +1,4 @@
-"""SplitMix64 on an explicit state, so that a run depends on its seed and on nothing else."""
+"""Random numbers (SplitMix64) from an explicit state, so that a run depends on its seed alone."""
 
 import hashlib
 
@@ -9,6 +9,7 @@ from afs.kernels.machine.memory import Buffer, zeros
 
 
 def new_rng(seed: int, stream: int = 0) -> Buffer:
+    """A generator's state. Other streams of one seed are independent."""
     rng = zeros(np.uint64, 1)
     rng[0] = int.from_bytes(hashlib.sha256(f"{seed} {stream}".encode()).digest()[:8], "big")
     return rng

@@ -1,7 +1,8 @@
 """Vectors of 32 integers or 32-bit floats for Numba. LLVM maps them onto the processor's registers.
 
-They support +, -, * and comparisons, integers also | and &, and floats /. A plain number on the right
-stands for 32 copies of itself. Floats are never fused or reordered, so all processors agree on every bit.
+Each of the 32 places is a lane. Vectors support +, -, * and comparisons, integers also | and &, and floats /.
+A plain number on the right stands for 32 copies of itself. Floats are never fused or reordered, so all
+processors agree on every bit. Kernels call a `primitive` without its first two arguments.
 """
 
 import math
@@ -87,7 +88,11 @@ def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
 
 
 def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, left, right: getattr(builder, "f" * _is_real(left) + name)(left, right)
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        instruction = "f" + name if _is_real(left) else name
+        return getattr(builder, instruction)(left, right)
+
+    return emit
 
 
 for _name in ("add", "sub", "mul", "or_", "and_"):

@@ -1,1 +1,1 @@
-"""The paper's algorithms. docs/algorithms.md maps its sections to these files."""
+"""The inner loops of the paper's algorithms: MOPE, NSGA-II, iterated greedy and GRASP."""

@@ -1,4 +1,4 @@
-"""The generations of NSGA-II and NSGA2-IG."""
+"""The generations of NSGA-II and, with a step of iterated greedy (IG) after each, of NSGA2-IG."""
 
 from typing import NamedTuple
 
@@ -33,27 +33,27 @@ class Population(NamedTuple):
     sequences: Buffer
     in_use: Buffer  # by row of `sequences`: the last generation in which a parent had it
     places: Buffer  # by row: the position of each job, and after them 1 once they are filled in
-    untimed: Buffer  # members of the pool
+    untimed: Buffer  # children in the pool whose objectives are still missing
     brood: Brood
     scratch: Scratch
     rng: Buffer
-    now: Record
+    state: Record
 
 
 def new_population(tables: Tables, size: int, given: int, rng: Buffer) -> Population:
     """Room for parents, children, IG's sequences and `given` sequences to start from."""
     n, capacity = tables.n, 2 * size + max(MAX_PARTIALS, given) + 1
-    now = record(evaluations=0, generations=0, next_row=0, untimed=0, intensifying=0)
+    state = record(evaluations=0, generations=0, next_row=0, untimed=0, in_ig=0)
     in_use = zeros(np.int64, capacity)
     in_use[:] = -1
     sequences, places = new_sequences(n, 2, capacity)
     workspace = zeros(np.int64, size), new_brood(tables), new_scratch(n)
-    return Population(new_pool(capacity), sequences, in_use, places, *workspace, rng, now)
+    return Population(new_pool(capacity), sequences, in_use, places, *workspace, rng, state)
 
 
 @inline
 def tournament(pool: Pool, rng: Buffer) -> int:
-    """The better of two random parents: lower rank, then more room, then the second drawn."""
+    """The better of two random parents: lower rank, then larger crowding distance, then the second drawn."""
     one, other = below(rng, pool.count.parents), below(rng, pool.count.parents)
     roomier = (pool.rank[one] == pool.rank[other]) & (pool.crowding[one] > pool.crowding[other])
     return pick((pool.rank[one] < pool.rank[other]) | roomier, one, other)
@@ -61,20 +61,22 @@ def tournament(pool: Pool, rng: Buffer) -> int:
 
 @inline
 def _free_row(population: Population, n: int) -> int:
-    now = population.now
-    while population.in_use[now.next_row] == now.generations:
-        now.next_row += 1
-    sequence_at(population.places, n, now.next_row)[n] = 0
-    return now.next_row
+    """The next row of `sequences` that no parent has."""
+    state = population.state
+    while population.in_use[state.next_row] == state.generations:
+        state.next_row += 1
+    sequence_at(population.places, n, state.next_row)[n] = 0
+    return state.next_row
 
 
 @inline
 def _breed(n: int, population: Population, settings: Settings, one: int, other: int) -> None:
-    pool, rng, now = population.pool, population.rng, population.now
+    """Add one child of two parents to the pool."""
+    pool, rng, state = population.pool, population.rng, population.state
     crossed, blocks = uniform(rng) < settings.crossover_rate, uniform(rng) < settings.block_share
     cuts = below(rng, n), below(rng, n)
     mutated = uniform(rng) < settings.mutation_rate
-    crossed &= pool.row[one] != pool.row[other]
+    crossed &= pool.row[one] != pool.row[other]  # else it would change nothing
     twin = one  # a child that equals a parent needs no timing
     if crossed or mutated:
         row = _free_row(population, n)
@@ -93,47 +95,49 @@ def _breed(n: int, population: Population, settings: Settings, one: int, other: 
         if mutated or not alike(child, mother, n):
             twin = other
             if mutated or not alike(child, father, n):
-                population.untimed[now.untimed] = pool.count.size
+                population.untimed[state.untimed] = pool.count.size
                 add_member(pool, 0, 0, row)
-                now.next_row, now.untimed = row + 1, now.untimed + 1
+                state.next_row = row + 1
+                state.untimed += 1
                 return
     add_member(pool, pool.flowtime[twin], pool.tardiness[twin], pool.row[twin])
 
 
 @inline
 def _time_children(tables: Tables, sweep: Sweep, population: Population) -> None:
-    pool, brood, now = population.pool, population.brood, population.now
-    while now.untimed > LANES // 2:  # for fewer, the idle lanes would cost more than the others save
-        count = min(LANES, now.untimed)
-        now.untimed -= count
-        members = at(population.untimed, now.untimed)
+    pool, brood, state = population.pool, population.brood, population.state
+    while state.untimed > LANES // 2:  # for fewer, the idle lanes would cost more than the others save
+        count = min(LANES, state.untimed)
+        state.untimed -= count
+        members = at(population.untimed, state.untimed)
         for lane in range(count):
             brood.members[lane] = pool.row[members[lane]]
         evaluate_brood(tables, brood, population.sequences)
         for lane in range(count):
             pool.flowtime[members[lane]] = brood.flowtime[lane]
             pool.tardiness[members[lane]] = brood.tardiness[lane]
-    while now.untimed:
-        now.untimed -= 1
-        member = population.untimed[now.untimed]
+    while state.untimed:
+        state.untimed -= 1
+        member = population.untimed[state.untimed]
         child = sequence_at(population.sequences, tables.n, pool.row[member])
         pool.flowtime[member], pool.tardiness[member] = evaluate(tables, sweep.line, child, tables.n)
 
 
 @routine
 def _next_generation(tables: Tables, sweep: Sweep, population: Population, settings: Settings) -> None:
-    pool, now = population.pool, population.now
+    pool, state = population.pool, population.state
     choose_parents(pool, settings.population, settings.duplicates)
     for parent in range(pool.count.parents):
-        population.in_use[pool.row[parent]] = now.generations
-    now.next_row = one = other = 0
+        population.in_use[pool.row[parent]] = state.generations
+    state.next_row = 0
+    one = other = 0
     for child in range(settings.population):
         if child % 2 == 0:
             other, one = tournament(pool, population.rng), tournament(pool, population.rng)
         one, other = other, one
         _breed(tables.n, population, settings, one, other)
     _time_children(tables, sweep, population)
-    now.evaluations += settings.population
+    state.evaluations += settings.population
 
 
 @inline
@@ -141,7 +145,8 @@ def _random_best(pool: Pool, rng: Buffer) -> int:
     """A random parent of the first front."""
     parent, skip = 0, below(rng, pool.count.best)
     while skip or pool.rank[parent]:
-        skip -= pool.rank[parent] == 0
+        if pool.rank[parent] == 0:
+            skip -= 1
         parent += 1
     return parent
 
@@ -150,36 +155,33 @@ def _random_best(pool: Pool, rng: Buffer) -> int:
 def evolve(
     tables: Tables, sweep: Sweep, rebuild: Rebuild, population: Population, settings: Settings, until: int
 ) -> None:
-    """Take steps until `until` evaluations are spent. A step is one brood, or one sweep of IG."""
-    tables, sweep, rebuild, population = (
-        pointers(tables),
-        pointers(sweep),
-        pointers(rebuild),
-        pointers(population),
-    )
-    n, pool, now = tables.n, population.pool, population.now
-    while now.evaluations < until:
+    """Take steps until `until` evaluations are spent. A step breeds all children, or is a sweep of IG."""
+    tables, sweep = pointers(tables), pointers(sweep)
+    rebuild, population = pointers(rebuild), pointers(population)
+    n, pool, state = tables.n, population.pool, population.state
+    while state.evaluations < until:
         if pool.count.parents == 0 and pool.count.size < 2 * settings.population:
             sequence = sequence_at(population.sequences, n, pool.count.size)
             shuffle(population.rng, sequence, n)
             flowtime, tardiness = evaluate(tables, sweep.line, sequence, n)
             add_member(pool, flowtime, tardiness, pool.count.size)
-            now.evaluations += 1
-        elif not now.intensifying:
+            state.evaluations += 1
+        elif not state.in_ig:
             _next_generation(tables, sweep, population, settings)
             if settings.removed:
                 chosen = sequence_at(population.sequences, n, pool.row[_random_best(pool, population.rng)])
                 destroy(rebuild, n, chosen, settings.removed, population.rng)
-                now.intensifying = 1
+                state.in_ig = 1
             else:
-                now.generations += 1
+                state.generations += 1
         else:
-            now.evaluations += reinsert(tables, sweep, rebuild, until - now.evaluations)
-            if rebuild.now.length == n:
-                for index in range(rebuild.now.partials):
+            state.evaluations += reinsert(tables, sweep, rebuild, until - state.evaluations)
+            if rebuild.state.length == n:
+                for index in range(rebuild.state.partials):
                     row = _free_row(population, n)
                     copy(sequence_at(population.sequences, n, row), partial_at(rebuild, n, index), n)
                     flowtime, tardiness, _ = point_at(rebuild.front, index)
                     add_member(pool, flowtime, tardiness, row)
-                    now.next_row += 1
-                now.intensifying, now.generations = 0, now.generations + 1
+                    state.next_row += 1
+                state.in_ig = 0
+                state.generations += 1

@@ -13,25 +13,20 @@ from afs.kernels.scoring.swaps import SWAP_LANE, sweep_swaps
 from afs.kernels.scoring.tables import Tables, insert_into, remove_from, sequence_at
 
 UNSCORED = 2**63 - 1
-WALK = np.dtype(
-    [
-        (name, "i8")
-        for name in (
-            "flowtime_weight",
-            "tardiness_weight",
-            "evaluations",
-            "descents",
-            "length",  # below n while constructing
-            "cost",
-            "best_cost",
-            "first_swaps",  # this descent's order of the two neighbourhoods
-            "neighbourhood",  # 0 or 1 in that order
-            "tried",  # jobs in this pass
-            "improved",
-        )
-    ],
-    align=True,
+_FIELDS = (
+    "flowtime_weight",
+    "tardiness_weight",
+    "evaluations",
+    "descents",
+    "length",  # below n while constructing
+    "cost",
+    "best_cost",
+    "first_swaps",  # 1 if this descent tries swaps before insertions
+    "neighbourhood",  # 0 or 1 in that order
+    "tried",  # jobs in this pass
+    "improved",  # in this pass
 )
+WALK = np.dtype([(name, "i8") for name in _FIELDS], align=True)  # the state of one weight's search
 
 
 class Walks(NamedTuple):
@@ -41,15 +36,14 @@ class Walks(NamedTuple):
     current: Buffer  # while constructing, the waiting jobs follow the placed ones
     best: Buffer
     visits: Buffer  # the order of jobs in this pass
-    moved: Buffer
+    moved: Buffer  # the one job that is being inserted
     rng: Buffer
 
 
 @inline
-def cheapest_lane(
-    sweep: Sweep, first: int, end: int, flowtime_weight: int, tardiness_weight: int
-) -> tuple[int, int]:
+def _cheapest_lane(sweep: Sweep, first: int, end: int, walk: Buffer) -> tuple[int, int]:
     """The first lane with the least weighted sum, and that sum."""
+    flowtime_weight, tardiness_weight = walk.flowtime_weight, walk.tardiness_weight
     least = UNSCORED
     for lane in range(first, end):
         least = min(least, flowtime_weight * sweep.flowtime[lane] + tardiness_weight * sweep.tardiness[lane])
@@ -60,6 +54,7 @@ def cheapest_lane(
 
 @routine
 def _step(tables: Tables, sweep: Sweep, walks: Walks, walk: Buffer, index: int, greediness: float) -> None:
+    """One sweep of search number `index`: place the next job, or try to move or swap a placed one."""
     n, rng, moved = tables.n, at(walks.rng, index), walks.moved
     current, visits = sequence_at(walks.current, n, index), sequence_at(walks.visits, n, index)
     building = walk.length < n
@@ -74,18 +69,18 @@ def _step(tables: Tables, sweep: Sweep, walks: Walks, walk: Buffer, index: int, 
         place = np.int64(visits[walk.tried])
 
     if building or walk.neighbourhood == walk.first_swaps:
-        length, moved[0] = min(walk.length, n - 1), current[place]
+        length = min(walk.length, n - 1)
+        moved[0] = current[place]
         remove_from(current, n, place, np.int64(1))
         sweep_insertions(tables, sweep, current, length, moved, np.int64(1))
-        target, cost = cheapest_lane(
-            sweep, np.int64(0), length + 1, walk.flowtime_weight, walk.tardiness_weight
-        )
+        target, cost = _cheapest_lane(sweep, np.int64(0), length + 1, walk)
         insert_into(current, current, n - 1, target if cost < walk.cost else place, moved, np.int64(1))
-        walk.evaluations, walk.length = walk.evaluations + length + 1, length + 1
+        walk.evaluations += length + 1
+        walk.length = length + 1
     elif place + 2 < n:  # a swap of neighbours is an insertion
         sweep_swaps(tables, sweep, current, place)
         first, end = place + 2 + SWAP_LANE, n + SWAP_LANE
-        lane, cost = cheapest_lane(sweep, first, end, walk.flowtime_weight, walk.tardiness_weight)
+        lane, cost = _cheapest_lane(sweep, first, end, walk)
         if cost < walk.cost:
             current[place], current[lane - SWAP_LANE] = current[lane - SWAP_LANE], current[place]
         walk.evaluations += end - first
@@ -97,12 +92,14 @@ def _step(tables: Tables, sweep: Sweep, walks: Walks, walk: Buffer, index: int, 
         if cost < walk.best_cost:
             walk.best_cost = cost
             copy(sequence_at(walks.best, n, index), current, n)
-    walk.tried += not building
+    if not building:
+        walk.tried += 1
     if walk.tried == n:
         walk.neighbourhood = 0 if walk.improved else walk.neighbourhood + 1
         walk.tried = walk.improved = 0
         if walk.neighbourhood == 2:
-            walk.length, walk.descents = 0, walk.descents + 1
+            walk.length = 0
+            walk.descents += 1
 
 
 @kernel
@@ -116,6 +113,6 @@ def advance_walks(
         for other in range(1, len(states)):
             if states[other].evaluations < states[index].evaluations:
                 index = other
-        allowance += states[index].evaluations
+        before = states[index].evaluations
         _step(tables, sweep, walks, states[index], index, greediness)
-        allowance -= states[index].evaluations
+        allowance -= states[index].evaluations - before

@@ -1,4 +1,4 @@
-"""Insert jobs one by one, keeping every non-dominated partial sequence: the core of both MOPE and IG."""
+"""Insert jobs one by one, keeping every non-dominated partial sequence, as MOPE and iterated greedy do."""
 
 from typing import NamedTuple
 
@@ -22,8 +22,8 @@ class Rebuild(NamedTuple):
     waiting: Buffer  # waiting[length] is the next job to insert
     partials: Buffer  # two banks of sequences, read and written in turn
     front: Front  # the next bank's scores; once done, those of the whole sequences
-    origins: Buffer
-    now: Record
+    origins: Buffer  # by slot of `front`: the partial sequence, followed by _PLACE_BITS for the place
+    state: Record  # of the bank in use: the `length` and number of its `partials`, and how many are `swept`
 
 
 def new_rebuild(n: int) -> Rebuild:
@@ -38,13 +38,13 @@ def new_rebuild(n: int) -> Rebuild:
 
 @inline
 def partial_at(rebuild: Rebuild, n: int, index: int) -> Buffer:
-    return sequence_at(rebuild.partials, n, rebuild.now.bank * MAX_PARTIALS + index)
+    return sequence_at(rebuild.partials, n, rebuild.state.bank * MAX_PARTIALS + index)
 
 
 @routine
 def destroy(rebuild: Rebuild, n: int, sequence: Buffer, removed: int, rng: Buffer) -> None:
-    """Start IG: take random jobs out of `sequence`."""
-    rebuild.now.length, rebuild.now.partials, rebuild.now.swept = n - removed, 1, 0
+    """Start iterated greedy: take random jobs out of `sequence`."""
+    rebuild.state.length, rebuild.state.partials, rebuild.state.swept = n - removed, 1, 0
     rest = partial_at(rebuild, n, 0)
     copy(rest, sequence, n)
     for taken in range(removed):
@@ -56,21 +56,22 @@ def destroy(rebuild: Rebuild, n: int, sequence: Buffer, removed: int, rng: Buffe
 @routine
 def reinsert(tables: Tables, sweep: Sweep, rebuild: Rebuild, allowance: int) -> int:
     """Sweep until all jobs are in, or `allowance` evaluations are spent. Returns how many were."""
-    n, now, front, spent = tables.n, rebuild.now, rebuild.front, 0
-    while now.length < n and spent < allowance:
-        if now.swept == 0:
+    n, state, front, spent = tables.n, rebuild.state, rebuild.front, 0
+    while state.length < n and spent < allowance:
+        if state.swept == 0:
             front.count.size = 0
-        job = at(rebuild.waiting, now.length)
-        sweep_insertions(tables, sweep, partial_at(rebuild, n, now.swept), now.length, job, np.int64(1))
-        offer_sweep(front, sweep, now.length + 1, rebuild.origins, now.swept << _PLACE_BITS)
-        spent += now.length + 1
-        now.swept += 1
-        if now.swept == now.partials:
+        job = at(rebuild.waiting, state.length)
+        sweep_insertions(tables, sweep, partial_at(rebuild, n, state.swept), state.length, job, np.int64(1))
+        offer_sweep(front, sweep, state.length + 1, rebuild.origins, state.swept << _PLACE_BITS)
+        spent += state.length + 1
+        state.swept += 1
+        if state.swept == state.partials:
             for index in range(front.count.size):
                 partial, place = divmod(rebuild.origins[point_at(front, index)[2]], 1 << _PLACE_BITS)
-                target = sequence_at(rebuild.partials, n, (1 - now.bank) * MAX_PARTIALS + index)
-                insert_into(target, partial_at(rebuild, n, partial), now.length, place, job, np.int64(1))
-            now.length, now.bank, now.partials, now.swept = now.length + 1, 1 - now.bank, front.count.size, 0
+                target = sequence_at(rebuild.partials, n, (1 - state.bank) * MAX_PARTIALS + index)
+                insert_into(target, partial_at(rebuild, n, partial), state.length, place, job, np.int64(1))
+            state.length += 1
+            state.bank, state.partials, state.swept = 1 - state.bank, front.count.size, 0
     return spent
 
 

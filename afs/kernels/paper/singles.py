@@ -1,14 +1,12 @@
-"""Single steps of the algorithms, callable from Python."""
+"""Single steps of the paper's algorithms, wrapped so that Python can call them."""
 
 from afs.kernels.machine.compiler import kernel
 from afs.kernels.machine.memory import Buffer, pointers
 from afs.kernels.paper.genetic import tournament
 from afs.kernels.paper.survival import Pool, choose_parents
 from afs.kernels.paper.variation import Scratch, cross, invert, swap_at_random
-from afs.kernels.scoring.brood import Brood, evaluate_brood
 from afs.kernels.scoring.insertion import sweep_insertions
 from afs.kernels.scoring.lanes import Sweep
-from afs.kernels.scoring.swaps import sweep_swaps
 from afs.kernels.scoring.tables import Tables, sequence_at
 
 
@@ -18,22 +16,12 @@ def insertions_once(tables: Tables, sweep: Sweep, sequence: Buffer, length: int,
 
 
 @kernel
-def swaps_once(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> None:
-    sweep_swaps(pointers(tables), pointers(sweep), pointers(sequence), place)
-
-
-@kernel
 def cross_once(parents: Buffer, n: int, cuts: tuple[int, int], blocks: bool, scratch: Scratch) -> None:
     """The first of three padded sequences is crossed with the second; the third is scratch."""
     sequences = pointers(parents)
     other, places = sequence_at(sequences, n, 1), sequence_at(sequences, n, 2)
     invert(places, other, n)
     cross(sequences, other, places, n, cuts, blocks, pointers(scratch))
-
-
-@kernel
-def brood_once(tables: Tables, brood: Brood, sequences: Buffer) -> None:
-    evaluate_brood(pointers(tables), pointers(brood), pointers(sequences))
 
 
 @kernel

@@ -1,4 +1,8 @@
-"""NSGA-II's choice of parents: non-dominated sorting and crowding, for two objectives."""
+"""NSGA-II's choice of parents: non-dominated sorting and crowding, for two objectives.
+
+No processor can predict how two members compare. So the loops add conditions up as numbers, and join them
+with & and |, where slower code would branch.
+"""
 
 from typing import NamedTuple
 
@@ -16,7 +20,7 @@ class Pool(NamedTuple):
     row: Buffer  # where the member's sequence is kept; copies share a row
     rank: Buffer
     crowding: Buffer
-    count: Record
+    count: Record  # the pool's `size`, its `parents`, and how many of those are `best`: of rank 0
     order: Buffer  # the rest is scratch
     place: Buffer
     tally: Buffer
@@ -43,6 +47,7 @@ def add_member(pool: Pool, flowtime: int, tardiness: int, row: int) -> None:
 
 @inline
 def _not_after(pool: Pool, member: int, flowtime: int, tardiness: int) -> bool:
+    """(member's flowtime, member's tardiness) <= (flowtime, tardiness), in one comparison."""
     return pool.flowtime[member] < flowtime + (pool.tardiness[member] <= tardiness)
 
 
@@ -52,7 +57,7 @@ def _equal(pool: Pool, one: int, other: int) -> bool:
 
 
 @routine
-def sort_pool(pool: Pool, wanted: int) -> int:
+def _sort_pool(pool: Pool, wanted: int) -> int:
     """Fill `order` with the members by flowtime, tardiness and age. Returns how many it lists.
 
     If the first front already fills the population and nothing new joins it, the dominated are left out.
@@ -72,13 +77,13 @@ def sort_pool(pool: Pool, wanted: int) -> int:
     for member in range(parents, size):
         place = pool.place[member]
         settled &= (place > 0) & (pool.tardiness[max(place - 1, 0)] <= pool.tardiness[member])
+    # A counting sort by place among the parents. Those that are left out go to the place after the last.
     for place in range(parents + 2):
         pool.tally[place] = 0
     for member in range(parents, size):
         place = pool.place[member]
-        place = pool.place[member] = pick(
-            settled & ~_equal(pool, max(place - 1, 0), member), parents + 1, place
-        )
+        left_out = settled & ~_equal(pool, max(place - 1, 0), member)
+        place = pool.place[member] = pick(left_out, parents + 1, place)
         pool.tally[place] += 1
     listed = 0
     for place in range(parents + 1):
@@ -89,7 +94,9 @@ def sort_pool(pool: Pool, wanted: int) -> int:
     for member in range(parents, size):
         pool.order[pool.tally[pool.place[member]]] = member
         pool.tally[pool.place[member]] += 1
-    for index in range(1, 0 if settled else listed):  # only newcomers between two parents are out of order
+    if settled:
+        return listed
+    for index in range(1, listed):  # only newcomers between two parents are out of order
         member, place = pool.order[index], index
         while place and not _not_after(
             pool, pool.order[place - 1], pool.flowtime[member], pool.tardiness[member]
@@ -101,7 +108,7 @@ def sort_pool(pool: Pool, wanted: int) -> int:
 
 
 @routine
-def rank_and_crowd(pool: Pool, listed: int) -> None:
+def _rank_and_crowd(pool: Pool, listed: int) -> None:
     """Give each member in `order` its rank and crowding distance; `tally` gets each rank's size."""
     ranks = 0
     for index in range(listed):
@@ -119,22 +126,20 @@ def rank_and_crowd(pool: Pool, listed: int) -> None:
         pool.rank[member], pool.place[member], pool.last[rank] = rank, pool.last[rank], member
         pool.crowding[member] = np.inf
         pool.tally[rank] += 1
-    for index in range(listed):
+    for index in range(listed):  # here `place` leads to the member before, in the same front
         after = pool.order[index]
         member, first, last = pool.place[after], pool.first[pool.rank[after]], pool.last[pool.rank[after]]
         if member != first:
             before = pool.place[member]
-            wide = (pool.flowtime[after] - pool.flowtime[before]) / max(
-                1, pool.flowtime[last] - pool.flowtime[first]
-            )
-            high = (pool.tardiness[before] - pool.tardiness[after]) / max(
-                1, pool.tardiness[first] - pool.tardiness[last]
-            )
-            pool.crowding[member] = wide + high
+            width = max(1, pool.flowtime[last] - pool.flowtime[first])
+            height = max(1, pool.tardiness[first] - pool.tardiness[last])
+            across = (pool.flowtime[after] - pool.flowtime[before]) / width
+            pool.crowding[member] = across + (pool.tardiness[before] - pool.tardiness[after]) / height
 
 
 @routine
 def _kth_largest(values: Buffer, count: int, k: int) -> float:
+    """Quickselect, with k from 0. It reorders the values."""
     low, high = 0, count - 1
     while low < high:
         pivot, left, right = values[k], low, high
@@ -153,7 +158,7 @@ def _kth_largest(values: Buffer, count: int, k: int) -> float:
 @routine
 def choose_parents(pool: Pool, wanted: int, duplicates: bool) -> None:
     """Cut the pool to its best `wanted` members. Equal crowding goes to the newer member."""
-    listed = sort_pool(pool, wanted)
+    listed = _sort_pool(pool, wanted)
     if not duplicates:
         distinct = 1
         for index in range(1, listed):
@@ -162,20 +167,21 @@ def choose_parents(pool: Pool, wanted: int, duplicates: bool) -> None:
         listed = distinct
     for member in range(pool.count.size):
         pool.rank[member] = pool.count.size  # for those that are not listed
-    rank_and_crowd(pool, listed)
+    _rank_and_crowd(pool, listed)
 
+    # Whole fronts survive up to the rank `cut`, of which there is `room` for the least crowded.
     cut, room = 0, min(wanted, listed)
     pool.count.best = min(room, pool.tally[0])
     while pool.tally[cut] < room:
         room, cut = room - pool.tally[cut], cut + 1
-    spread = 0
+    spaced = 0
     for member in range(pool.count.size):
-        pool.values[spread] = pool.crowding[member]
-        spread += (pool.rank[member] == cut) & (pool.crowding[member] > 0)
-    threshold = _kth_largest(pool.values, spread, room - 1) if spread >= room else 0.0
-    for index in range(spread):
+        pool.values[spaced] = pool.crowding[member]
+        spaced += (pool.rank[member] == cut) & (pool.crowding[member] > 0)
+    threshold = _kth_largest(pool.values, spaced, room - 1) if spaced >= room else 0.0
+    for index in range(spaced):
         room -= pool.values[index] > threshold
-    for member in range(pool.count.size - 1, -1, -1):
+    for member in range(pool.count.size - 1, -1, -1):  # `place` becomes 1 for a survivor, and else 0
         at_cut = pool.rank[member] == cut
         tied = at_cut & (pool.crowding[member] == threshold) & (room > 0)
         pool.place[member] = (pool.rank[member] < cut) | (at_cut & (pool.crowding[member] > threshold)) | tied

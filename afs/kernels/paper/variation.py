@@ -1,4 +1,4 @@
-"""Crossover and mutation.
+"""NSGA-II's crossovers, TPX and SB2OX, and its mutation.
 
 Both crossovers free some positions of a clone of one parent, and refill them in the other parent's order.
 Sets of positions are bits, and jobs move eight at a time by a table of byte shuffles.
@@ -32,17 +32,19 @@ def new_scratch(n: int) -> Scratch:
     packing, spreading = zeros(np.int8, 2, 256, _BYTES)
     packing[:] = np.argsort(~chosen, axis=1, kind="stable")
     spreading[:] = np.where(chosen, chosen.cumsum(axis=1) - 1, -1)
-    return Scratch(
-        zeros(np.int8, padded(n)), zeros(np.int64, padded(n)), new_sequences(n), packing, spreading
-    )
+    marked, free = zeros(np.int8, padded(n)), zeros(np.int64, padded(n))
+    return Scratch(marked, free, new_sequences(n), packing, spreading)
 
 
 def _shuffler(keeps: bool) -> Any:
+    """A primitive that shuffles 16 bytes. If it `keeps`, -1 in the pattern leaves the target's byte."""
+
     @primitive(lambda target, source, pattern: types.none)
     def move(builder: Any, result: Any, target: Any, source: Any, pattern: Any) -> None:
         kind, zero = ir.VectorType(ir.IntType(8), _BYTES), ir.IntType(64)(0)
         old, jobs, order = (read(builder, kind, pointer, zero) for pointer in (target, source, pattern))
-        moved, safe = kind(None), builder.and_(order, kind([_BYTES - 1] * _BYTES)) if keeps else order
+        safe = builder.and_(order, kind([_BYTES - 1] * _BYTES)) if keeps else order
+        moved = kind(None)
         for lane in map(zero.type, range(_BYTES)):  # LLVM sees one instruction in this
             byte = builder.extract_element(jobs, builder.extract_element(safe, lane))
             moved = builder.insert_element(moved, byte, lane)
@@ -131,15 +133,14 @@ def cross(
         scratch.marked[places[child[place]]] = -1
     count = before = 0
     for first in range(0, n, LANES):
-        marks, between = (
-            _take_marks(scratch, first),
-            _bits_below(high + 1 - first) & ~_bits_below(low - first),
-        )
+        marks = _take_marks(scratch, first)
+        between = _bits_below(high + 1 - first) & ~_bits_below(low - first)
         if blocks:
-            real = _bits_below(n - first)
-            same = bits_of(load(child, first) == load(other, first)) & real
+            in_use = _bits_below(n - first)
+            same = bits_of(load(child, first) == load(other, first)) & in_use
             after = (first + LANES < n) & (child[first + LANES] == other[first + LANES])
-            loose = real & ~(same & ((same << 1) | before | (same >> 1) | (after << (LANES - 1))))
+            beside_same = (same << 1) | before | (same >> 1) | (after << (LANES - 1))
+            loose = in_use & ~(same & beside_same)
             before, marks, between = same >> (LANES - 1), loose & ~marks, loose & ~between
         scratch.free[first] = between
         count = _collect(scratch, count, at(other, first), marks)
@@ -150,7 +151,9 @@ def cross(
 
 @routine
 def swap_at_random(child: Buffer, n: int, swaps: int, rng: Buffer) -> None:
-    for _ in range(swaps if n > 1 else 0):
+    if n < 2:
+        return
+    for _ in range(swaps):
         one, other = below(rng, n), below(rng, n - 1)
-        other += other >= one
+        other += other >= one  # skips `one`; a branch here could not be predicted
         child[one], child[other] = child[other], child[one]

@@ -1,1 +1,1 @@
-"""Flowtime and tardiness of sequences, and fronts of them. It knows no algorithm."""
+"""Flowtime and tardiness of sequences, and fronts of them. Nothing here knows an algorithm."""

@@ -1,4 +1,4 @@
-"""A front together with the sequence of each point."""
+"""An archive: the non-dominated sequences found so far, with their objectives."""
 
 from typing import NamedTuple
 
@@ -23,21 +23,23 @@ def archived(archive: Archive) -> Buffer:
 
 
 def archived_points(archive: Archive) -> Buffer:
+    """A view of the (k, 2) objectives, by rising flowtime."""
     return archive.front.points[: archive.front.count["size"], :SLOT]
 
 
 def fill(archive: Archive, objectives: Buffer, sequences: Buffer) -> None:
     """Put a sorted front into a new archive."""
     archive.front.count["size"] = len(objectives)
-    archived_points(archive)[:], archive.sequences[: len(objectives)] = objectives, sequences
+    archived_points(archive)[:] = objectives
+    archive.sequences[: len(objectives)] = sequences
 
 
 @inline
-def keep(archive: Archive, n: int, sequence: Buffer, flowtime: int, tardiness: int) -> bool:
+def keep(archive: Archive, n: int, sequence: Buffer, flowtime: int, tardiness: int) -> None:
+    """Add a sequence, unless the archive has one that is as good in both objectives."""
     slot = offer(archive.front, flowtime, tardiness)
     if slot >= 0:
         copy(sequence_at(archive.sequences, n, slot), sequence, n)
-    return slot >= 0
 
 
 @kernel

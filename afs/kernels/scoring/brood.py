@@ -1,4 +1,4 @@
-"""Time 32 unrelated sequences at once, one in each lane. That needs no sums or maxima across lanes."""
+"""Score a brood: 32 unrelated sequences, one in each vector lane. That needs no sums across lanes."""
 
 from typing import NamedTuple
 
@@ -30,6 +30,7 @@ def new_brood(tables: Tables) -> Brood:
 
 @routine
 def evaluate_brood(tables: Tables, brood: Brood, sequences: Buffer) -> None:
+    """Score the `sequences` that `brood.members` names."""
     n, busy = tables.n, brood.busy
     transport = assembly = filled(busy, 0)
     flowtime = tardiness = filled(tables.totals, 0)

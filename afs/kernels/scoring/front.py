@@ -28,12 +28,13 @@ def new_front(capacity: int) -> Front:
 
 @inline
 def point_at(front: Front, index: int) -> tuple[int, int, int]:
+    """Flowtime, tardiness and slot."""
     point = at(front.points, index * FIELDS)
     return point[FLOWTIME], point[TARDINESS], point[SLOT]
 
 
 @inline
-def points_up_to(front: Front, flowtime: int) -> int:
+def _points_up_to(front: Front, flowtime: int) -> int:
     """How many points have at most this flowtime."""
     low, left = 0, front.count.size
     while left > 0:
@@ -46,7 +47,7 @@ def points_up_to(front: Front, flowtime: int) -> int:
 @inline
 def covers(front: Front, flowtime: int, tardiness: int) -> bool:
     """Is some point at least as good in both objectives?"""
-    place = points_up_to(front, flowtime)
+    place = _points_up_to(front, flowtime)
     return place > 0 and front.points[(place - 1) * FIELDS + TARDINESS] <= tardiness
 
 
@@ -54,7 +55,7 @@ def covers(front: Front, flowtime: int, tardiness: int) -> bool:
 def offer(front: Front, flowtime: int, tardiness: int) -> int:
     """Add a point and return its slot, or -1 if it is covered. Of equal points the first stays."""
     points, size = front.points, front.count.size
-    place = points_up_to(front, flowtime)
+    place = _points_up_to(front, flowtime)
     if place > 0 and points[(place - 1) * FIELDS + TARDINESS] <= tardiness:
         return -1
     if place > 0 and points[(place - 1) * FIELDS + FLOWTIME] == flowtime:
@@ -68,7 +69,8 @@ def offer(front: Front, flowtime: int, tardiness: int) -> int:
         copy(at(point, FIELDS), point, (size - place) * FIELDS)
         point[SLOT] = free
         front.count.size += 1
-    point[FLOWTIME], point[TARDINESS], slot = flowtime, tardiness, point[SLOT]
+    slot = point[SLOT]
+    point[FLOWTIME], point[TARDINESS] = flowtime, tardiness
     if front.count.size > front.capacity:
         _thin(front)
     return slot
@@ -85,12 +87,12 @@ def _drop(front: Front, index: int) -> None:
 
 @routine
 def _thin(front: Front) -> None:
+    """Drop the inner point that adds the least area."""
     weakest, least = 1, np.inf
     for index in range(1, front.count.size - 1):
         point = at(front.points, index * FIELDS)
-        area = float(point[FIELDS + FLOWTIME] - point[FLOWTIME]) * (
-            point[TARDINESS - FIELDS] - point[TARDINESS]
-        )
+        width = point[FIELDS + FLOWTIME] - point[FLOWTIME]
+        area = float(width) * (point[TARDINESS - FIELDS] - point[TARDINESS])
         if area < least:
             weakest, least = index, area
     _drop(front, weakest)

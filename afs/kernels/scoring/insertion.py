@@ -29,7 +29,7 @@ def fetch(tables: Tables, offsets: Buffer, target: Buffer) -> None:
 
 @inline
 def pass_on(parts_done: Vector, transport: Vector, assembly: Vector, times: Buffer) -> tuple[Vector, Vector]:
-    """Take one job through the last two stages. `times` holds its transposed rows."""
+    """When transport and assembly are done with one more job. `times` holds its transposed rows."""
     transport = larger(transport, parts_done) + load(times, TRANSPORT * LANES)
     return transport, larger(assembly, transport) + load(times, ASSEMBLY * LANES)
 
@@ -39,8 +39,8 @@ def list_rows(tables: Tables, sweep: Sweep, sequence: Buffer, length: int, head:
     """For each position: the row from the job before it to `head`, and from `tail` to the job at it."""
     jobs = filled(sweep.arriving, tables.n)
     for lane in range(0, length + 1, LANES):
-        real = counting(sweep.arriving, lane) < length
-        before, jobs = jobs, where(real, widened(sweep.arriving, load(sequence, lane)), 0)
+        in_use = counting(sweep.arriving, lane) < length
+        before, jobs = jobs, where(in_use, widened(sweep.arriving, load(sequence, lane)), 0)
         store(sweep.arriving, lane, (previous(jobs, before) * tables.n + head) * tables.width)
         store(sweep.leaving, lane, (jobs + tail * tables.n) * tables.width)
 
@@ -105,7 +105,7 @@ def rejoin(
     flowtime: Vector,
     tardiness: Vector,
 ) -> None:
-    """Add the job at each lane's own position, whose setup has changed, and note the shifts after it."""
+    """Add the job at each lane's position, whose setup has changed, and note the shifts after it."""
     line = sweep.line
     for column in range(PARTS, tables.columns):
         busy = load(sweep.into, column * LANES) + load(sweep.out_of, column * LANES)
@@ -114,8 +114,8 @@ def rejoin(
     transport, assembly = pass_on(done, transport, assembly, sweep.out_of)
     transport_idle = transport - load(line.busy, TRANSPORT * line.stride + lane)
     assembly_idle = assembly - load(line.busy, ASSEMBLY * line.stride + lane)
-    real = counting(line.busy, lane) < length
+    in_use = counting(line.busy, lane) < length
     late = larger(assembly_idle, load(line.slack, lane))
-    flowtime += widened(tables.totals, where(real, assembly_idle, 0))
-    tardiness += widened(tables.totals, where(real, late, 0))
+    flowtime += widened(tables.totals, where(in_use, assembly_idle, 0))
+    tardiness += widened(tables.totals, where(in_use, late, 0))
     store_progress(sweep, lane, Progress(transport_idle, assembly_idle, flowtime, tardiness))

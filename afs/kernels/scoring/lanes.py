@@ -1,7 +1,7 @@
-"""Many variants of one sequence, one in each vector lane, carried through the jobs that they share.
+"""A sweep scores many variants of one sequence at once, one in each vector lane.
 
-A variant differs from the laid-out sequence by a constant shift of each part machine's running total.
-So all lanes meet the same job at each step, and a step is a few additions and maxima.
+After its change, a variant differs from the sequence by a constant shift of each part machine's running
+total. So all lanes meet the same job at each step, and a step is a few additions and maxima.
 
 Odd lanes run one job ahead of even ones: a pair of 16-bit numbers is spread over a vector by a plain load,
 and a single one is not.
@@ -38,7 +38,7 @@ STRETCH = 12  # jobs that share one list of machines, so that the processor can 
 
 
 class Progress(NamedTuple):
-    """The state of 32 variants, in the terms of `Timeline`."""
+    """32 variants so far: how long the last two stages have stood idle, and the objectives."""
 
     transport_idle: Vector
     assembly_idle: Vector
@@ -48,14 +48,14 @@ class Progress(NamedTuple):
 
 class Sweep(NamedTuple):
     line: Timeline
-    arriving: Buffer  # table rows, by lane; lane -1 is row 0
-    leaving: Buffer
+    arriving: Buffer  # by lane: the table row into the moved job; lane -1 is row 0
+    leaving: Buffer  # and that from the moved job to the next
     into: Buffer  # (width, LANES) those rows, transposed
     out_of: Buffer
     shift: Buffer  # (width, stride) by machine and lane
     least_shift: Buffer  # by machine
     most_shift: Buffer
-    leaders: Buffer
+    leaders: Buffer  # the machines that may be the last to finish a part, in the present stretch
     transport_idle: Buffer  # Progress, by lane
     assembly_idle: Buffer
     flowtime: Buffer  # after a sweep, the answer
@@ -63,12 +63,13 @@ class Sweep(NamedTuple):
 
 
 def new_sweep(tables: Tables) -> Sweep:
-    line, lane, width = new_timeline(tables), tables.rows.dtype, tables.width
+    line, times, width = new_timeline(tables), tables.rows.dtype, tables.width
     rows = by_position(line.offsets, line.stride), by_position(line.offsets, line.stride)
-    transposed = zeros(lane, width, LANES), zeros(lane, width, LANES)
-    shifts = zeros(lane, width, line.stride), zeros(lane, width), zeros(lane, width), zeros(np.int64, width)
-    idle, sums = zeros(lane, 2, line.stride), zeros(tables.totals.dtype, 2, line.stride)
-    return Sweep(line, *rows, *transposed, *shifts, idle[0], idle[1], sums[0], sums[1])
+    transposed = zeros(times, width, LANES), zeros(times, width, LANES)
+    shifts = zeros(times, width, line.stride), zeros(times, width), zeros(times, width)
+    idle, sums = zeros(times, 2, line.stride), zeros(tables.totals.dtype, 2, line.stride)
+    leaders = zeros(np.int64, width)
+    return Sweep(line, *rows, *transposed, *shifts, leaders, idle[0], idle[1], sums[0], sums[1])
 
 
 @inline
@@ -91,6 +92,7 @@ def store_progress(sweep: Sweep, lane: int, progress: Progress) -> None:
 
 @inline
 def _bound_shifts(tables: Tables, sweep: Sweep, first_lane: int, end_lane: int) -> None:
+    """Find each machine's least and greatest shift over these lanes."""
     last = first_lane + (end_lane - 1 - first_lane) // LANES * LANES
     in_use = counting(sweep.shift, last) < end_lane
     for column in range(PARTS, tables.columns):
@@ -119,7 +121,7 @@ def _list_leaders(tables: Tables, sweep: Sweep, stretch: int, low: int, high: in
     for column in range(PARTS, tables.columns):
         may_lead = bits_of(load(busy, column * stride + stretch) + sweep.most_shift[column] >= sure)
         sweep.leaders[count] = column * stride
-        count += may_lead & ((2 << STRETCH) - 1) != 0
+        count += (may_lead & ((2 << STRETCH) - 1)) != 0  # a branch here could not be predicted
     return count
 
 
@@ -191,13 +193,15 @@ def follow(
         _bound_shifts(tables, sweep, first_lane, end_lane)
     stop = (begin - 1) // GROUP * GROUP  # so that no group straddles two stretches
     while stop < end:
-        start, stop = stop, end if short else min(stop + STRETCH, end)
+        start = stop
+        stop = end if short else min(start + STRETCH, end)
         low = max(first_lane, start // LANES * LANES) if ahead else first_lane
         high = end_lane if ahead else min(end_lane, stop)
         leaders = tables.columns - PARTS if short else _list_leaders(tables, sweep, start, low, high)
         for lane in range(low, high, LANES):
             progress = load_progress(sweep, lane)
             lanes = counting(sweep.shift, lane)
+            # A lane meets the positions since..until-1, and all 32 meet all_since..all_until-1.
             since = filled(sweep.shift, begin) if ahead else lanes + 1
             until = smaller(lanes - 1, filled(sweep.shift, end)) if ahead else filled(sweep.shift, end)
             all_since, all_until = (begin, min(end, lane - 1)) if ahead else (lane + LANES, end)
@@ -205,7 +209,7 @@ def follow(
             for position in range(first, last, GROUP):
                 done = _parts_done(sweep, leaders, lane, position)
                 if all_since <= position <= all_until - GROUP - 1:
-                    meets = (lanes == lanes, lanes == lanes)
+                    meets = (lanes == lanes, lanes == lanes)  # always true, so the masks compile away
                     progress = _two_steps(sweep, progress, position, done[:2], meets)
                     progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
                 else:

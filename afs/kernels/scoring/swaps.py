@@ -13,7 +13,10 @@ SWAP_LANE = 1  # the swap with position j is answered in lane j + SWAP_LANE
 
 @routine
 def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> None:
-    """Score the swaps of position `place` with positions place + 2 .. n - 1, of which there must be one."""
+    """Score the swaps of position `place` with positions place + 2 .. n - 1, of which there must be one.
+
+    The answers are in `sweep.flowtime` and `sweep.tardiness`.
+    """
     n, totals, line, busy = tables.n, tables.totals, sweep.line, sweep.line.busy
     transport_total, assembly_total = at(busy, TRANSPORT * line.stride), at(busy, ASSEMBLY * line.stride)
     first_lane = (place + 2 + SWAP_LANE) // LANES * LANES
@@ -40,9 +43,8 @@ def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> N
         tardiness = extended(totals, larger(assembly - load(sweep.into, DUE * LANES), 0)) + tardiness_rest
         transport, assembly = pass_on(next_done, transport, assembly, sweep.out_of)
         idle = assembly - assembly_total[place + 1]
-        tardiness += extended(totals, load(line.slack, lane - 1)) + extended(
-            totals, larger(idle, line.slack[place + 1])
-        )
+        late = extended(totals, larger(idle, line.slack[place + 1]))
+        tardiness += extended(totals, load(line.slack, lane - 1)) + late
         flowtime += extended(totals, idle)
         progress = Progress(transport - transport_total[place + 1], idle, flowtime, tardiness)
         store_progress(sweep, lane, progress)
@@ -63,15 +65,6 @@ def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> N
         transport, assembly = finish_times(line, progress, lane - 2)
         transport, assembly = pass_on(done, transport, assembly, sweep.into)
         tardiness = progress.tardiness + extended(totals, larger(assembly - load(sweep.into, DUE * LANES), 0))
-        rejoin(
-            tables,
-            sweep,
-            lane,
-            n,
-            done,
-            transport,
-            assembly,
-            progress.flowtime + extended(totals, assembly),
-            tardiness,
-        )
+        flowtime = progress.flowtime + extended(totals, assembly)
+        rejoin(tables, sweep, lane, n, done, transport, assembly, flowtime, tardiness)
     follow(tables, sweep, place + 4, n, first_lane, n - 1, False)

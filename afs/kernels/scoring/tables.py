@@ -1,5 +1,6 @@
 """A shop as the kernels see it: one row for each pair of jobs, with the machine as the contiguous axis."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,12 @@ from afs.kernels.machine.memory import JOB, Buffer, at, copy, zeros
 from afs.kernels.machine.vectors import LANES
 from afs.kernels.scoring.transposition import CHUNK
 
-# The columns of a row. Each time column holds setup plus processing.
+# The columns of a row. Part machine i is PARTS + i. All but DUE hold setup plus processing.
 TRANSPORT, ASSEMBLY, DUE, PARTS = 0, 1, 2, 3
 
 
 class Types(NamedTuple):
-    """The integer types of times, and of their sums over all jobs. Each pair is compiled on its own."""
+    """The integer types of times, and of their sums over all jobs. Each pair is compiled separately."""
 
     times: type
     totals: type
@@ -36,10 +37,10 @@ def new_tables(
     """Build from each machine's times and setups, listed as transport, assembly, then the parts.
 
     Due dates must not be negative. Unless `types` are given, numbers get the fewest bits with which
-    the horizon proves that nothing overflows.
+    the horizon, a bound on any finishing time, proves that nothing overflows.
     """
     n, columns = len(due), len(times) + 1
-    width = -(-columns // CHUNK) * CHUNK
+    width = math.ceil(columns / CHUNK) * CHUNK
     longest = np.max(
         [time + setup.max(axis=0).astype(np.int64) for time, setup in zip(times, setups, strict=True)], 0
     )
@@ -47,16 +48,17 @@ def new_tables(
     horizon = int(longest.sum() + 2 * longest.max())
     if types is None:
         total = np.int32 if 2 * (n + 8) * horizon < 2**31 else np.int64
-        # A variant may pass the horizon by two rows, and the timeline's head start is four.
-        types = Types(np.int16 if horizon + 6 * longest.max() < 2**15 and total is np.int32 else total, total)
+        # A changed sequence may pass the horizon by two rows, and the timeline's head start is four.
+        fits_16_bits = horizon + 6 * longest.max() < 2**15 and total is np.int32
+        types = Types(np.int16 if fits_16_bits else total, total)
     rows = zeros(types.times, n + 1, n, width)
     processing = np.zeros((n, width), rows.dtype)
     processing[:, :columns] = np.column_stack([*times[:DUE], np.minimum(due, horizon), *times[DUE:]])
     step = max(1, 2**17 // (n * width))  # slabs that stay in the cache
     for first in range(0, n + 1, step):
         slab = rows[first : first + step]
-        for machine, setup in enumerate(setups):
-            slab[:, :, machine + (machine >= DUE)] = setup[first : first + step]
+        for column, setup in zip([TRANSPORT, ASSEMBLY, *range(PARTS, columns)], setups, strict=True):
+            slab[:, :, column] = setup[first : first + step]
         slab += processing
     return Tables(n, columns, width, int(longest.max()), rows, zeros(types.totals, 0))
 
@@ -67,11 +69,13 @@ def padded(n: int) -> int:
 
 
 def new_sequences(n: int, *count: int) -> Buffer:
+    """Room for one padded sequence, or for an array of them with the shape `count`."""
     return zeros(JOB, *count, padded(n))
 
 
 @inline
 def row_of(tables: Tables, before: int, job: int) -> int:
+    """Where in `tables.rows` the times of `job` after `before` begin."""
     return (before * tables.n + job) * tables.width
 
 

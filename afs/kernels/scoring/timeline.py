@@ -1,10 +1,10 @@
-"""Time one sequence, 32 positions at a time.
+"""Flowtime and tardiness of one sequence, 32 positions at a time.
 
 Every machine's work is a running total. Transport and assembly finish a job at their running total plus
 all the time they have stood idle, and that idle time is a running maximum.
 
 Assembly's total starts below zero, and its idle time as much above. A move replaces at most four rows, so
-idle time measured against this total stays positive in every variant, and can be summed without its sign.
+idle time measured against this total stays positive after any move, and can be summed without its sign.
 """
 
 from typing import NamedTuple
@@ -51,10 +51,17 @@ def new_timeline(tables: Tables) -> Timeline:
     stride = padded(tables.n)
     busy = by_position(tables.rows, tables.width * stride)
     head_start = 4 * tables.longest
-    times = (by_position(tables.rows, stride, before) for before in (0, 0, 0, head_start))
-    sums = (by_position(tables.totals, stride) for _ in range(2))
     line = Timeline(
-        stride, zeros(np.int32, stride), zeros(busy.dtype, LANES + tables.width), busy, *times, *sums
+        stride,
+        offsets=zeros(np.int32, stride),
+        origin=zeros(busy.dtype, LANES + tables.width),
+        busy=busy,
+        handover=by_position(tables.rows, stride),
+        slack=by_position(tables.rows, stride),
+        transport_idle=by_position(tables.rows, stride),
+        assembly_idle=by_position(tables.rows, stride, head_start),
+        idle_sum=by_position(tables.totals, stride),
+        late_sum=by_position(tables.totals, stride),
     )
     line.origin[LANES - CHUNK + ASSEMBLY] = busy[ASSEMBLY * stride - 1] = -head_start
     return line
@@ -68,7 +75,7 @@ def by_position(like: Buffer, size: int, before: int = 0) -> Buffer:
 
 
 @inline
-def add_up(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> None:
+def _add_up(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> None:
     """Fill `busy` for positions 0..length. Past the end of the sequence it holds nothing of use."""
     jobs = filled(line.offsets, tables.n)
     for first in range(0, length, LANES):
@@ -83,7 +90,7 @@ def add_up(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> Non
 
 
 @inline
-def parts_done(tables: Tables, line: Timeline, first: int) -> Vector:
+def _parts_done(tables: Tables, line: Timeline, first: int) -> Vector:
     done = load(line.busy, PARTS * line.stride + first)
     for column in range(PARTS + 1, tables.columns):
         done = larger(done, load(line.busy, column * line.stride + first))
@@ -92,6 +99,7 @@ def parts_done(tables: Tables, line: Timeline, first: int) -> Vector:
 
 @inline
 def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[int, int]:
+    """Flowtime and tardiness from the running totals. With `keep`, fill the rest of the timeline."""
     zero = filled(line.busy, 0)
     transport = dues = transport_idle = assembly_idle = zero
     assembly = filled(line.busy, line.busy[ASSEMBLY * line.stride - 1])
@@ -100,15 +108,15 @@ def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[in
         transport_before, transport = transport, load(line.busy, TRANSPORT * line.stride + first)
         assembly_before, assembly = assembly, load(line.busy, ASSEMBLY * line.stride + first)
         dues_before, dues = dues, load(line.busy, DUE * line.stride + first)
-        wait = parts_done(tables, line, first) - previous(transport, transport_before)
+        wait = _parts_done(tables, line, first) - previous(transport, transport_before)
         transport_idle = running_max(wait, transport_idle)
         handover = transport - previous(assembly, assembly_before)
         assembly_idle = running_max(transport_idle + handover, assembly_idle)
         slack = dues - previous(dues, dues_before) - assembly
         late = larger(assembly_idle, slack)
-        real = counting(line.busy, first) < length
-        flowtime += widened(tables.totals, where(real, assembly_idle + assembly, 0))
-        tardiness += widened(tables.totals, where(real, late - slack, 0))
+        in_use = counting(line.busy, first) < length
+        flowtime += widened(tables.totals, where(in_use, assembly_idle + assembly, 0))
+        tardiness += widened(tables.totals, where(in_use, late - slack, 0))
         if keep:
             idle_sum = running_sum(widened(tables.totals, assembly_idle), idle_sum)
             late_sum = running_sum(widened(tables.totals, late), late_sum)
@@ -124,14 +132,14 @@ def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[in
 @routine
 def evaluate(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> tuple[int, int]:
     """Flowtime and tardiness of a whole or partial sequence."""
-    add_up(tables, line, sequence, length)
+    _add_up(tables, line, sequence, length)
     return _finish(tables, line, length, False)
 
 
 @routine
 def lay_out(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> tuple[int, int]:
-    """Like `evaluate`, and fill the whole timeline for the sweeps."""
-    add_up(tables, line, sequence, length)
+    """Like `evaluate`, and fill the whole timeline, from which moves are scored."""
+    _add_up(tables, line, sequence, length)
     return _finish(tables, line, length, True)
 
 

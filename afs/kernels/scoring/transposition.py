@@ -1,4 +1,4 @@
-"""From table rows, one for each position, to vectors with a position in each lane."""
+"""Transpose 32 rows of a table into vectors: one for each column, with a row in each lane."""
 
 from typing import Any
 
@@ -31,32 +31,27 @@ def _fetch(builder: Any, table: Any, offsets: Any, apart: int = 1) -> list[Any]:
     places = (builder.load(builder.gep(offsets, [cgutils.intp_t(lane * apart)])) for lane in range(LANES))
     rows = [read(builder, kind, table, place) for place in places]
     for step in (2 * CHUNK, CHUNK):  # each round joins rows that are 8 apart
-        pairs = [
-            (rows[first + row], rows[first + row + CHUNK])
-            for first in range(0, 2 * step, 16)
-            for row in range(8)
-        ]
-        rows = [shuffle(builder, left, right, range(2 * left.type.count)) for left, right in pairs]
+        firsts = [block + row for block in range(0, 2 * step, 2 * CHUNK) for row in range(CHUNK)]
+        joined = range(2 * rows[0].type.count)
+        rows = [shuffle(builder, rows[first], rows[first + CHUNK], joined) for first in firsts]
     return rows
 
 
+def _in_every_chunk(pattern: tuple[int, ...]) -> list[int]:
+    """A shuffle of two vectors of 8 lanes, repeated for each 8 of the 32."""
+    firsts = range(0, LANES, CHUNK)
+    return [first + lane % CHUNK + lane // CHUNK * LANES for first in firsts for lane in pattern]
+
+
 def _columns(builder: Any, vectors: list[Any]) -> list[tuple[int, Any]]:
+    """Transpose what `_fetch` gave. Returns each column's number and its vector."""
     narrow = vectors[0].type.element.width == 16
-    for distance, patterns in zip((1, 2, 4), _ROUNDS_16 if narrow else _ROUNDS_WIDE, strict=True):
-        low, high = (
-            [
-                first + lane % CHUNK + lane // CHUNK * LANES
-                for first in range(0, LANES, CHUNK)
-                for lane in pattern
-            ]
-            for pattern in patterns
-        )
-        for row in (row for row in range(CHUNK) if not row & distance):
-            pair = vectors[row], vectors[row + distance]
-            vectors[row], vectors[row + distance] = (
-                shuffle(builder, *pair, low),
-                shuffle(builder, *pair, high),
-            )
+    for distance, (low, high) in zip((1, 2, 4), _ROUNDS_16 if narrow else _ROUNDS_WIDE, strict=True):
+        for row in range(CHUNK):
+            if not row & distance:
+                pair = vectors[row], vectors[row + distance]
+                vectors[row] = shuffle(builder, *pair, _in_every_chunk(low))
+                vectors[row + distance] = shuffle(builder, *pair, _in_every_chunk(high))
     columns = (0, 4, 2, 6, 1, 5, 3, 7) if narrow else (0, 2, 1, 3, 4, 6, 5, 7)
     return list(zip(columns, vectors, strict=True))
 
@@ -89,9 +84,8 @@ def transpose_sums(
         vectors[row] = builder.add(vectors[row - 1], vectors[row])
     totals = vectors[-1]
     for step in (CHUNK, 2 * CHUNK):
-        totals = builder.add(
-            totals, shuffle(builder, result(None), totals, range(LANES - step, 2 * LANES - step))
-        )
+        shifted = shuffle(builder, result(None), totals, range(LANES - step, 2 * LANES - step))
+        totals = builder.add(totals, shifted)
     totals = builder.add(totals, shuffle(builder, before, before, [*range(LANES - CHUNK, LANES)] * 4))
     earlier = builder.sub(totals, vectors[-1])
     _store_columns(builder, [builder.add(vector, earlier) for vector in vectors], target, stride)

@@ -1,1 +1,1 @@
-"""Our own methods."""
+"""The inner loops of our searches: beams, annealing, tours, and branch and bound."""

@@ -1,4 +1,7 @@
-"""One chain of the Pareto search: annealing on a weighted sum, which archives what it passes."""
+"""A chain of simulated annealing on a weighted sum, which archives the good sequences that it passes.
+
+A step scores a job or a block at every place, each in a vector lane, and draws one with Boltzmann's odds.
+"""
 
 from typing import NamedTuple
 
@@ -25,23 +28,23 @@ from afs.kernels.search.moves import Mix, Move, Mover, new_mover, sweep_a_move, 
 
 UNIT = 64  # of energy, for a rise in cost of one temperature
 CUTOFF = 6 * UNIT  # a move this far above the best of its sweep is never drawn
-HOPELESS = 2.0**30
-GAIN = 0.02  # of the thermostat
-COLDEST, HOTTEST = 1e-6, 1e18  # where it stops, in a shop on which no step can climb
+MOST_ENERGY = 2.0**30
+GAIN = 0.02  # the temperature falls by this share after a step that climbs
+COLDEST, HOTTEST = 1e-6, 1e18  # its limits, in a shop on which no step can climb
 
 
 class Chain(NamedTuple):
     mover: Mover
     archive: Archive
     energy: Buffer  # by lane
-    now: Record
+    state: Record
 
 
 def new_chain(tables: Tables, capacity: int, rng: Buffer) -> Chain:
-    now = record(
+    state = record(
         evaluations=0,
         steps_left=0,
-        flowtime=0,
+        flowtime=0,  # of `mover.current`
         tardiness=0,
         flowtime_weight=1.0,
         tardiness_weight=1.0,
@@ -49,13 +52,13 @@ def new_chain(tables: Tables, capacity: int, rng: Buffer) -> Chain:
         uphill=0.0,  # the share of steps that should climb; at 0 the chain polishes its archive instead
         cooling=0.0,  # the part of that share that goes at each step
     )
-    return Chain(
-        new_mover(tables, rng), new_archive(tables.n, capacity), zeros(np.int32, padded(tables.n)), now
-    )
+    energy = zeros(np.int32, padded(tables.n))
+    return Chain(new_mover(tables, rng), new_archive(tables.n, capacity), energy, state)
 
 
 @inline
-def _answered(like: Buffer, move: Move, first: int) -> Vector:
+def _in_move(like: Buffer, move: Move, first: int) -> Vector:
+    """Which of the 32 lanes from `first` on hold a changed sequence."""
     lanes = counting(like, first)
     return (lanes >= move.first) & (lanes < move.end) & (lanes != move.stay)
 
@@ -71,10 +74,11 @@ def _archive(chain: Chain, n: int, move: Move, lane: int) -> None:
 @inline
 def _archive_gains(chain: Chain, n: int, move: Move) -> None:
     """Offer every lane that beats the current sequence in either objective."""
-    now, sweep = chain.now, chain.mover.sweep
+    state, sweep = chain.state, chain.mover.sweep
     for first in range(move.first // LANES * LANES, move.end, LANES):
-        better = (load(sweep.flowtime, first) < now.flowtime) | (load(sweep.tardiness, first) < now.tardiness)
-        found = bits_of(better & _answered(sweep.flowtime, move, first))
+        better = load(sweep.flowtime, first) < state.flowtime
+        better |= load(sweep.tardiness, first) < state.tardiness
+        found = bits_of(better & _in_move(sweep.flowtime, move, first))
         while found:
             _archive(chain, n, move, first + lowest_bit(found))
             found &= found - 1
@@ -83,19 +87,20 @@ def _archive_gains(chain: Chain, n: int, move: Move) -> None:
 @inline
 def _draw_lane(chain: Chain, n: int, move: Move) -> int:
     """Draw a lane, or -1 to stay, with Boltzmann's odds; and archive those that had a chance."""
-    now, sweep, rng, energy = chain.now, chain.mover.sweep, chain.mover.rng, chain.energy
-    aligned, scale = move.first // LANES * LANES, UNIT / now.temperature
-    by_flowtime, by_tardiness = now.flowtime_weight * scale, now.tardiness_weight * scale
-    base, least = by_flowtime * now.flowtime + by_tardiness * now.tardiness, filled(energy, 0)
+    state, sweep, rng, energy = chain.state, chain.mover.sweep, chain.mover.rng, chain.energy
+    aligned, scale = move.first // LANES * LANES, UNIT / state.temperature
+    by_flowtime, by_tardiness = state.flowtime_weight * scale, state.tardiness_weight * scale
+    base = by_flowtime * state.flowtime + by_tardiness * state.tardiness
+    least = filled(energy, 0)
     for first in range(aligned, move.end, LANES):
         for lane in range(first, first + LANES):
             rise = by_flowtime * sweep.flowtime[lane] + by_tardiness * sweep.tardiness[lane] - base
-            energy[lane] = np.int32(max(min(rise, HOPELESS), -HOPELESS))
-        least = where(_answered(energy, move, first), smaller(least, load(energy, first)), least)
+            energy[lane] = np.int32(max(min(rise, MOST_ENERGY), -MOST_ENERGY))
+        least = where(_in_move(energy, move, first), smaller(least, load(energy, first)), least)
     limit = smallest(least) + CUTOFF
     chosen, best = -1, -UNIT * gumbel(rng)
     for first in range(aligned, move.end, LANES):
-        found = bits_of(_answered(energy, move, first) & (load(energy, first) <= limit))
+        found = bits_of(_in_move(energy, move, first) & (load(energy, first) <= limit))
         while found:
             lane = first + lowest_bit(found)
             found &= found - 1
@@ -108,10 +113,10 @@ def _draw_lane(chain: Chain, n: int, move: Move) -> int:
 
 @inline
 def _is_overheated(chain: Chain, move: Move, lane: int) -> bool:
-    """The drawn lane raises the cost, and yet all lanes' energies round to nothing."""
-    now, sweep = chain.now, chain.mover.sweep
-    rise = now.flowtime_weight * (sweep.flowtime[lane] - now.flowtime)
-    if rise + now.tardiness_weight * (sweep.tardiness[lane] - now.tardiness) <= 0:
+    """Does the drawn lane raise the cost, while all lanes' energies round to nothing?"""
+    state, sweep = chain.state, chain.mover.sweep
+    rise = state.flowtime_weight * (sweep.flowtime[lane] - state.flowtime)
+    if rise + state.tardiness_weight * (sweep.tardiness[lane] - state.tardiness) <= 0:
         return False
     lane = move.first
     while lane < move.end and not chain.energy[lane]:
@@ -123,23 +128,25 @@ def _is_overheated(chain: Chain, move: Move, lane: int) -> bool:
 def anneal(tables: Tables, chain: Chain, mix: Mix, until: int) -> None:
     """Take steps until none is left, or the chain has spent `until` evaluations."""
     tables, chain, mix = pointers(tables), pointers(chain), pointers(mix)
-    n, now, archive, mover = tables.n, chain.now, chain.archive, chain.mover
-    while now.steps_left and now.evaluations < until:
-        if not now.uphill:
+    n, state, archive, mover = tables.n, chain.state, chain.archive, chain.mover
+    while state.steps_left and state.evaluations < until:
+        if not state.uphill:
             member = below(mover.rng, archive.front.count.size)
-            now.flowtime, now.tardiness, slot = point_at(archive.front, member)
+            state.flowtime, state.tardiness, slot = point_at(archive.front, member)
             copy(mover.current, sequence_at(archive.sequences, n, slot), n)
         move = sweep_a_move(tables, mover, mix)
-        now.steps_left, now.evaluations = now.steps_left - 1, now.evaluations + move.end - move.first
-        if not now.uphill:
+        state.steps_left -= 1
+        state.evaluations += move.end - move.first
+        if not state.uphill:
             _archive_gains(chain, n, move)
             continue
         lane = _draw_lane(chain, n, move)
-        climbs = lane >= 0 and (chain.energy[lane] > 0 or (mix.wary and _is_overheated(chain, move, lane)))
+        climbs = False
         if lane >= 0:
+            climbs = chain.energy[lane] > 0 or (mix.cool_if_overheated and _is_overheated(chain, move, lane))
             write_move(mover.current, mover, n, move, lane)
-            now.flowtime, now.tardiness = mover.sweep.flowtime[lane], mover.sweep.tardiness[lane]
+            state.flowtime, state.tardiness = mover.sweep.flowtime[lane], mover.sweep.tardiness[lane]
         # Whatever the shop's units, the temperature settles where the wanted share of steps climbs.
-        change = 1 - GAIN if climbs else 1 + GAIN * now.uphill
-        now.temperature = min(max(now.temperature * change, COLDEST), HOTTEST)
-        now.uphill -= now.uphill * now.cooling
+        change = 1 - GAIN if climbs else 1 + GAIN * state.uphill
+        state.temperature = min(max(state.temperature * change, COLDEST), HOTTEST)
+        state.uphill -= state.uphill * state.cooling

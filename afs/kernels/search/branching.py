@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from afs.kernels.machine.compiler import inline, kernel
 from afs.kernels.machine.memory import Buffer, Record, at, pointers, record, zeros
@@ -12,8 +13,8 @@ from afs.kernels.scoring.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables, 
 
 
 class Tree(NamedTuple):
-    least: Buffer  # (subset, rank, width): the least total of rank + 1 jobs of the subset; DUE is sorted
-    path: Buffer
+    least: Buffer  # from `least_totals`
+    path: Buffer  # the partial sequence
     next_job: Buffer  # by depth
     finish: Buffer  # (depth, width) when each machine is done
     flowtime: Buffer  # by depth
@@ -21,43 +22,48 @@ class Tree(NamedTuple):
     kept: int  # partial sequences for each subset and last job
     seen: Buffer  # (subset, job, kept, width + 2): their finish, flowtime and tardiness
     seen_count: Buffer
-    now: Record
+    state: Record  # `waiting` has a bit for each job that is not in the path
 
 
-def new_tree(tables: Tables) -> Tree:
-    n, rows = tables.n, tables.rows
-    least = zeros(tables.totals.dtype, 2**n, n, tables.width)
-    own = np.eye(n + 1, n, dtype=bool)[:, :, None]
-    quickest = np.where(own, rows.max(), rows).min(axis=0)
+def least_totals(rows: Buffer, dtype: DTypeLike) -> Buffer:
+    """[subset, r, column]: the least time that r + 1 of these jobs take; for DUE, their r-th due date.
+
+    A subset is a number with a bit for each job.
+    """
+    n, never = rows.shape[1], rows.max()
+    same_job = np.eye(n + 1, n, dtype=bool)[:, :, None]
+    quickest = np.where(same_job, never, rows).min(axis=0)
     members = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(bool)
-    least[:] = np.where(members[:, :, None], quickest, rows.max())
+    least = zeros(dtype, 2**n, *quickest.shape)
+    least[:] = np.where(members[:, :, None], quickest, never)
     least.sort(axis=1)
     due = least[:, :, DUE].copy()
     np.cumsum(least, axis=1, out=least)
     least[:, :, DUE] = due
-    by_depth = zeros(np.int64, n + 1), zeros(np.int64, n + 1)
-    kept = max(1, 128 // tables.width)
-    now = record(depth=0, waiting=2**n - 1, evaluations=0)
+    return least
+
+
+def new_tree(tables: Tables) -> Tree:
+    n, kept = tables.n, max(1, 128 // tables.width)
     return Tree(
-        least,
-        new_sequences(n),
-        zeros(np.int64, n + 1),
-        zeros(rows.dtype, n + 1, tables.width),
-        *by_depth,
-        kept,
-        zeros(tables.totals.dtype, 2**n, n, kept, tables.width + 2),
-        zeros(np.int64, 2**n, n),
-        now,
+        least=least_totals(tables.rows, tables.totals.dtype),
+        path=new_sequences(n),
+        next_job=zeros(np.int64, n + 1),
+        finish=zeros(tables.rows.dtype, n + 1, tables.width),
+        flowtime=zeros(np.int64, n + 1),
+        tardiness=zeros(np.int64, n + 1),
+        kept=kept,
+        seen=zeros(tables.totals.dtype, 2**n, n, kept, tables.width + 2),
+        seen_count=zeros(np.int64, 2**n, n),
+        state=record(depth=0, waiting=2**n - 1, evaluations=0),
     )
 
 
 @inline
 def _bound(tables: Tables, tree: Tree, depth: int, waiting: int) -> tuple[int, int]:
-    """What any completion must reach: the r-th next job ends no sooner than the r quickest allow."""
-    finish, quickest = (
-        at(tree.finish, depth * tables.width),
-        at(tree.least, waiting * tables.n * tables.width),
-    )
+    """Lower bounds on both objectives: the r-th next job ends no sooner than the r quickest allow."""
+    finish = at(tree.finish, depth * tables.width)
+    quickest = at(tree.least, waiting * tables.n * tables.width)
     flowtime, tardiness = tree.flowtime[depth], tree.tardiness[depth]
     # Every job must also pass the last two stages itself, once its parts are done.
     whole = at(quickest, max(0, tables.n - depth - 1) * tables.width)
@@ -78,19 +84,21 @@ def _bound(tables: Tables, tree: Tree, depth: int, waiting: int) -> tuple[int, i
 def _seen_better(tables: Tables, tree: Tree, depth: int, waiting: int, job: int) -> bool:
     """Did another order of the same jobs, with the same last, do as well in all? If not, note this one."""
     size, finish = tables.width + 2, at(tree.finish, depth * tables.width)
-    state = waiting * tables.n + job
-    seen, count = at(tree.seen, state * tree.kept * size), tree.seen_count[state]
+    key = waiting * tables.n + job
+    seen, count = at(tree.seen, key * tree.kept * size), tree.seen_count[key]
     for index in range(min(count, tree.kept)):
         other = at(seen, index * size)
-        better = other[size - 2] <= tree.flowtime[depth] and other[size - 1] <= tree.tardiness[depth]
-        for column in range(tables.columns if better else 0):
-            better &= other[column] <= finish[column]
-        if better:
-            return True
-    own, tree.seen_count[state] = at(seen, count % tree.kept * size), count + 1
+        if other[size - 2] <= tree.flowtime[depth] and other[size - 1] <= tree.tardiness[depth]:
+            sooner = True
+            for column in range(tables.columns):
+                sooner &= other[column] <= finish[column]  # no early exit, so that the loop vectorises
+            if sooner:
+                return True
+    oldest = at(seen, count % tree.kept * size)
+    tree.seen_count[key] = count + 1
     for column in range(tables.columns):
-        own[column] = finish[column]
-    own[size - 2], own[size - 1] = tree.flowtime[depth], tree.tardiness[depth]
+        oldest[column] = finish[column]
+    oldest[size - 2], oldest[size - 1] = tree.flowtime[depth], tree.tardiness[depth]
     return False
 
 
@@ -98,18 +106,18 @@ def _seen_better(tables: Tables, tree: Tree, depth: int, waiting: int, job: int)
 def branch(tables: Tables, tree: Tree, archive: Archive, until: int) -> None:
     """Visit nodes until `until` are scored and one sequence is known, or the depth is -1: all are done."""
     tables, tree, archive = pointers(tables), pointers(tree), pointers(archive)
-    n, now = tables.n, tree.now
-    while now.depth >= 0:
-        depth, job = now.depth, tree.next_job[now.depth]
-        while job < n and not now.waiting >> job & 1:
+    n, state = tables.n, tree.state
+    while state.depth >= 0:
+        depth, job = state.depth, tree.next_job[state.depth]
+        while job < n and not state.waiting & (1 << job):
             job += 1
         if job == n:
-            now.depth -= 1
-            now.waiting |= 1 << tree.path[max(depth - 1, 0)]
+            state.depth -= 1
+            state.waiting |= 1 << tree.path[max(depth - 1, 0)]
             continue
-        if now.evaluations >= until and archive.front.count.size:
+        if state.evaluations >= until and archive.front.count.size:
             return
-        now.evaluations += 1
+        state.evaluations += 1
         tree.next_job[depth], tree.path[depth] = job + 1, job
         times = at(tables.rows, row_of(tables, tree.path[depth - 1] if depth else n, job))
         before, after = at(tree.finish, depth * tables.width), at(tree.finish, (depth + 1) * tables.width)
@@ -121,11 +129,11 @@ def branch(tables: Tables, tree: Tree, archive: Archive, until: int) -> None:
         after[ASSEMBLY] = max(after[TRANSPORT], before[ASSEMBLY]) + times[ASSEMBLY]
         tree.flowtime[depth + 1] = tree.flowtime[depth] + after[ASSEMBLY]
         tree.tardiness[depth + 1] = tree.tardiness[depth] + max(0, after[ASSEMBLY] - times[DUE])
-        waiting = now.waiting & ~(1 << job)
+        waiting = state.waiting & ~(1 << job)
         flowtime, tardiness = _bound(tables, tree, depth + 1, waiting)
         if depth + 1 == n:
             keep(archive, n, tree.path, flowtime, tardiness)
         elif covers(archive.front, flowtime, tardiness):
             continue
         elif not _seen_better(tables, tree, depth + 1, waiting, job):
-            now.depth, now.waiting, tree.next_job[depth + 1] = depth + 1, waiting, 0
+            state.depth, state.waiting, tree.next_job[depth + 1] = depth + 1, waiting, 0

@@ -1,6 +1,11 @@
-"""The neighbourhood of the Pareto search: pick a job or a block, and score where it could go."""
+"""Random moves of a sequence: pick a job or a block of jobs, and score every place where it could go.
+
+Such a scoring is a sweep, and each place is one lane of its answers.
+"""
 
 from typing import NamedTuple
+
+import numpy as np
 
 from afs.kernels.machine.compiler import inline, routine
 from afs.kernels.machine.memory import Buffer, at, copy
@@ -22,7 +27,7 @@ class Mix(NamedTuple):
     picks: int  # at most so many blocks are drawn, and the one whose removal saves most setup is moved
     links: Buffer  # (n + 1, n) one number for the setups between two jobs
     batches: float = 0.0  # of the insertions: a block of any length between two long setups
-    wary: bool = False  # cool a chain so hot that no move of a sweep shows as a climb
+    cool_if_overheated: bool = False  # so hot that no move of a sweep shows as a climb
 
 
 class Mover(NamedTuple):
@@ -48,6 +53,7 @@ def new_mover(tables: Tables, rng: Buffer) -> Mover:
 
 @inline
 def _pick_block(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
+    """The place and size of a job or block: of a few random ones, that whose removal saves most setup."""
     rng, current, links = mover.rng, mover.current, mix.links
     several = n > 1 and uniform(rng) < mix.blocks
     chosen, most = (0, 1), -(2**62)
@@ -57,36 +63,38 @@ def _pick_block(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
             size = 2 + below(rng, 1 + below(rng, 1 + below(rng, min(n, LONGEST_BLOCK) - 1)))
         place = below(rng, n - size + 1)
         before = current[place - 1] if place else n
-        saved = links[before * n + current[place]] + 0
+        saved = np.int64(links[before * n + current[place]])
         if place + size < n:
             after = current[place + size]
             saved += links[current[place + size - 1] * n + after] - links[before * n + after]
         if saved > most:
-            chosen, most = (place, size), saved
+            chosen, most = (place, size), saved  # type: ignore[assignment]
     return chosen
 
 
 @inline
 def _pick_batch(mover: Mover, mix: Mix, n: int) -> tuple[int, int]:
-    """From a long setup, or from anywhere, on to a setup that is nearly as long; forward or backward."""
+    """The place and size of a block from a long setup, or from anywhere, to a setup nearly as long."""
     rng, current, links = mover.rng, mover.current, mix.links
     edge, longest = 0, -1
     for _ in range(1 + below(rng, 2 * mix.picks)):
         place = below(rng, n)
-        setup = links[(current[place - 1] if place else n) * n + current[place]] + 0
+        setup = np.int64(links[(current[place - 1] if place else n) * n + current[place]])
         if setup > longest:
-            edge, longest = place, setup
-    enough, way = longest * (0.3 + uniform(rng)), 1 if not edge or below(rng, 2) else -1
-    if not below(rng, 4):  # splits a batch
+            edge, longest = place, setup  # type: ignore[assignment]
+    enough = longest * (0.3 + uniform(rng))
+    direction = 1 if edge == 0 or below(rng, 2) else -1
+    if below(rng, 4) == 0:  # splits a batch
         edge = below(rng, n - 1) + 1
-    other = edge + way
+    other = edge + direction
     while 0 < other < n and links[current[other - 1] * n + current[other]] < enough:
-        other += way
+        other += direction
     return min(edge, other), abs(other - edge)
 
 
 @inline
 def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
+    """Draw a move of `mover.current`, and leave the objectives of its lanes in `mover.sweep`."""
     n, rng, current = tables.n, mover.rng, mover.current
     if n > 2 and uniform(rng) < mix.swaps:
         place = below(rng, n - 2)
@@ -105,7 +113,7 @@ def sweep_a_move(tables: Tables, mover: Mover, mix: Mix) -> Move:
 
 @routine
 def write_move(target: Buffer, mover: Mover, n: int, move: Move, lane: int) -> None:
-    """The sequence of one lane. The target may be the current sequence."""
+    """Write the sequence of one lane. The target may be the current sequence."""
     if move.size:
         insert_into(target, mover.rest, n - move.size, lane, mover.block, move.size)
     else:

@@ -1,10 +1,12 @@
-"""Job prices: what a job will still cost if it is waiting after k jobs.
+"""Job prices: what a job will still add to a weighted sum of F and T if it is waiting after k jobs.
 
-A job at a position costs its usual times at the machines' prices, plus its tardiness there. Sinkhorn's
-scaling finds a rent for each position, at which the jobs would fill them all. A job's price is its least
-cost with rent over the positions that remain. Only a few positions, the knots, are priced. A lane is a job.
+A job at a position costs its typical times at the machines' prices, plus its tardiness there. Sinkhorn's
+scaling finds a Lagrange multiplier for each position, at which the jobs would fill them all. A job's price
+is its least cost, less the multiplier, over the positions that remain. Only a few positions, the knots, are
+priced, and the others interpolated. A vector lane is a job.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,47 +29,59 @@ from afs.kernels.machine.vectors import (
 )
 from afs.kernels.scoring.insertion import fetch
 from afs.kernels.scoring.tables import DUE, Tables
-from afs.kernels.search.prices import Prices, total_price
+from afs.kernels.search.machine_prices import Prices, total_price
 
 KNOTS = 48
 BLUR, BLUR_FOR_EACH_JOB = 5.0, 0.045  # of the assignment of jobs to positions, in spreads
 ROUNDS = 12  # of scaling
 GROUPS = 5  # about one job in so many is free to precede or follow a given job
 ARRIVAL, ONWARD = 0.6, 0.7  # the weights of a job's best setups from and to such jobs
-FAR = 1e30
+FAR = 1e30  # stands for infinity
 
 
-class Jobs(NamedTuple):
-    room: int  # n, in whole vectors
-    usual: Buffer  # (columns, room) times with mean setups, less their mean; due dates in their column
+class JobPrices(NamedTuple):
+    room: int  # n, rounded up to whole vectors
+    typical: Buffer  # (columns, room) times with mean setups, less the mean of all jobs; DUE has due dates
     shares: Buffer  # of each machine in the links
     links: Buffer  # (n + 1, room) the time from one job to the next, averaged over the machines
-    arrival: Buffer  # what a job's likely setups add to its usual times
+    arrival: Buffer  # what a job's likely setups add to its typical times
     onward: Buffer  # what they will add to the job after it
     waiting: Buffer  # (KNOTS, room) the prices
-    odds: Buffer  # (KNOTS, room)
-    rents: Buffer
-    scales: Buffer  # room to work, by knot or by job
-    claims: Buffer
-    offsets: Buffer
-    rows: Buffer
+    odds: Buffer  # (KNOTS, room) of a job at a knot, before scaling
+    multipliers: Buffer  # by knot
+    scales: Buffer  # Sinkhorn's factors, by knot
+    job_scales: Buffer  # and by job
+    offsets: Buffer  # of 32 table rows
+    rows: Buffer  # those rows, transposed
 
 
-def new_jobs(tables: Tables, usual: Buffer) -> Jobs:
-    """`usual` has a row for each column of the tables."""
-    n, room = tables.n, -(-tables.n // LANES) * LANES
-    shapes = [(tables.columns, room), [tables.columns], (n + 1, room), [room], [room]]
-    shapes += [(KNOTS, room), (KNOTS, room), [KNOTS], [KNOTS], [room]]
-    reals = [zeros(np.float32, *shape) for shape in shapes]  # type: ignore[misc]
-    reals[0][:, :n] = usual
-    return Jobs(room, *reals, zeros(np.int32, LANES), zeros(tables.rows.dtype, tables.width, LANES))  # type: ignore[call-arg]
+def new_job_prices(tables: Tables, typical: Buffer) -> JobPrices:
+    """`typical` has a row for each column of the tables, with an entry for each job."""
+    room = math.ceil(tables.n / LANES) * LANES
+    jobs = JobPrices(
+        room,
+        typical=zeros(np.float32, tables.columns, room),
+        shares=zeros(np.float32, tables.columns),
+        links=zeros(np.float32, tables.n + 1, room),
+        arrival=zeros(np.float32, room),
+        onward=zeros(np.float32, room),
+        waiting=zeros(np.float32, KNOTS, room),
+        odds=zeros(np.float32, KNOTS, room),
+        multipliers=zeros(np.float32, KNOTS),
+        scales=zeros(np.float32, KNOTS),
+        job_scales=zeros(np.float32, room),
+        offsets=zeros(np.int32, LANES),
+        rows=zeros(tables.rows.dtype, tables.width, LANES),
+    )
+    jobs.typical[:, : tables.n] = typical
+    return jobs
 
 
 @routine
-def link(tables: Tables, jobs: Jobs, prices: Prices, begin: int, end: int) -> None:
+def fill_links(tables: Tables, jobs: JobPrices, prices: Prices, begin: int, end: int) -> None:
     """Fill rows begin..end-1 of `links`. The first fixes the shares; the last gives the likely setups."""
     n, columns = tables.n, tables.columns
-    if not begin:
+    if begin == 0:
         total = 0.0
         for k in range(n):
             total += total_price(tables, prices, k)
@@ -88,8 +102,8 @@ def link(tables: Tables, jobs: Jobs, prices: Prices, begin: int, end: int) -> No
 
 
 @inline
-def _expect_setups(tables: Tables, jobs: Jobs) -> None:
-    """A job's best link within a group of jobs, averaged over the groups."""
+def _expect_setups(tables: Tables, jobs: JobPrices) -> None:
+    """Fill `arrival` and `onward`, from a job's best link within a group, averaged over the groups."""
     n, room, groups = tables.n, jobs.room, min(GROUPS, tables.n // 2)
     for first in range(0, n, LANES):
         arrival = filled(jobs.links, 0)
@@ -99,73 +113,75 @@ def _expect_setups(tables: Tables, jobs: Jobs) -> None:
                 least = smaller(least, load(jobs.links, before * room + first))
             arrival += least
         store(jobs.arrival, first, where(counting(jobs.offsets, first) < n, arrival / groups, 0))
+    scratch = jobs.job_scales
     for before in range(n):
         least, onward = filled(jobs.links, FAR), 0.0
         for first in range(0, n, LANES):
             least = smaller(least, load(jobs.links, before * room + first) - load(jobs.arrival, first))
-        store(jobs.claims, 0, least)
+        store(scratch, 0, least)
         for lane in range(groups, LANES):
-            jobs.claims[lane % groups] = min(jobs.claims[lane % groups], jobs.claims[lane])
+            scratch[lane % groups] = min(scratch[lane % groups], scratch[lane])
         for group in range(groups):
-            onward += jobs.claims[group]
+            onward += scratch[group]
         jobs.onward[before] = ONWARD * onward / groups
     mean = 0.0
     for job in range(n):
         for column in range(tables.columns):
-            jobs.arrival[job] -= jobs.shares[column] * jobs.usual[column * room + job]
+            jobs.arrival[job] -= jobs.shares[column] * jobs.typical[column * room + job]
         mean += jobs.arrival[job] / n
     for job in range(n):
         jobs.arrival[job] = ARRIVAL * (jobs.arrival[job] - mean) + jobs.onward[job]
 
 
 @inline
-def _settle_rents(jobs: Jobs, n: int, knots: int, blur: float) -> None:
-    """Sinkhorn's scaling of the costs in `waiting`."""
+def _settle_multipliers(jobs: JobPrices, n: int, knots: int, blur: float) -> None:
+    """Correct the multipliers by Sinkhorn's scaling of the costs, which are in `waiting`."""
     room, zero, step = jobs.room, filled(jobs.links, 0), (n - 1) / max(1, knots - 1)
     for first in range(0, n, LANES):
         least = filled(jobs.links, FAR)
         for knot in range(knots):
-            least = smaller(least, load(jobs.waiting, knot * room + first) - jobs.rents[knot])
+            least = smaller(least, load(jobs.waiting, knot * room + first) - jobs.multipliers[knot])
             jobs.scales[knot] = 1
         for knot in range(knots):
-            power = (least - load(jobs.waiting, knot * room + first) + jobs.rents[knot]) * (1 / blur)
+            power = (least - load(jobs.waiting, knot * room + first) + jobs.multipliers[knot]) * (1 / blur)
             store(jobs.odds, knot * room + first, rough_exp(larger(smaller(power, 0), -30)))
     for _ in range(ROUNDS):
         for first in range(0, n, LANES):
             sums = zero
             for knot in range(knots):
                 sums += load(jobs.odds, knot * room + first) * jobs.scales[knot]
-            store(jobs.claims, first, where(counting(jobs.offsets, first) < n, (zero + 1) / sums, 0))
+            store(jobs.job_scales, first, where(counting(jobs.offsets, first) < n, (zero + 1) / sums, 0))
         for knot in range(knots):
             sums = zero
             for first in range(0, n, LANES):
-                sums += load(jobs.odds, knot * room + first) * load(jobs.claims, first)
-            positions = step if 0 < knot < knots - 1 else (step + 1) / 2
+                sums += load(jobs.odds, knot * room + first) * load(jobs.job_scales, first)
+            positions = step if 0 < knot < knots - 1 else (step + 1) / 2  # that the knot stands for
             jobs.scales[knot] = min(max(positions / real_total(sums), 1e-9), 1e9)
     for knot in range(knots):
-        jobs.rents[knot] += blur * rough_log(jobs.scales[knot])
+        jobs.multipliers[knot] += blur * rough_log(jobs.scales[knot])
 
 
 @routine
-def price_jobs(tables: Tables, jobs: Jobs, prices: Prices, afresh: bool) -> None:
-    """Fill `waiting`. Unless `afresh`, the rents are taken to be nearly right."""
+def price_jobs(tables: Tables, jobs: JobPrices, prices: Prices, from_scratch: bool) -> None:
+    """Fill `waiting`. Unless `from_scratch`, the multipliers are taken to be nearly right."""
     n, room, knots = tables.n, jobs.room, min(tables.n, KNOTS)
     for knot in range(knots):
         k = int(knot * (n - 1) / max(1, knots - 1) + 0.5)
         price, total = at(prices.machines, k * tables.columns), total_price(tables, prices, k)
         for first in range(0, n, LANES):
-            late = larger(filled(price, prices.finish[k + 1]) - load(jobs.usual, DUE * room + first), 0)
-            cost = late * prices.now.tardiness_weight + load(jobs.arrival, first) * total
+            late = larger(filled(price, prices.finish[k + 1]) - load(jobs.typical, DUE * room + first), 0)
+            cost = late * prices.state.tardiness_weight + load(jobs.arrival, first) * total
             for column in range(tables.columns):
-                cost += load(jobs.usual, column * room + first) * price[column]
+                cost += load(jobs.typical, column * room + first) * price[column]
             store(jobs.waiting, knot * room + first, cost)
-    blur = prices.now.spread * (BLUR + BLUR_FOR_EACH_JOB * n)
-    for coarseness in range(7 if afresh else 1, -1, -1):  # scaling settles quickly where the blur is wide
-        _settle_rents(jobs, n, knots, blur * (1 << max(0, coarseness - 1)))
+    blur = prices.state.spread * (BLUR + BLUR_FOR_EACH_JOB * n)
+    # Scaling settles quickly where the blur is wide, so from scratch it starts 64 times as wide.
+    for coarseness in range(7 if from_scratch else 1, -1, -1):
+        _settle_multipliers(jobs, n, knots, blur * (1 << max(0, coarseness - 1)))
     for first in range(0, n, LANES):
         best = filled(jobs.links, FAR)
         for knot in range(knots - 1, -1, -1):
-            here = load(jobs.waiting, knot * room + first) - jobs.rents[knot]
+            here = load(jobs.waiting, knot * room + first) - jobs.multipliers[knot]
             lower = smaller(here, best)
             near = larger((lower - larger(here, best)) * (0.25 / blur) + 1, 0)
             best = lower - near * near * (0.75 * blur)  # a soft minimum
