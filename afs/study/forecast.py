@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import TypeAlias
 
 from afs.algorithms import resolve_parameters
-from afs.console import duration as duration
-from afs.console import on_cores as on_cores
 from afs.study.errors import StudyError
 from afs.study.running.functions import PREFIX
 from afs.study.running.runs import Run, unspell

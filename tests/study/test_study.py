@@ -19,7 +19,7 @@ from distributed import Client
 
 import afs
 from afs import algorithms, measures
-from afs.study import Effort, Run, Study, StudyError, grid
+from afs.study import Chapter, Effort, Run, Study, StudyError, grid
 from afs.study.running import runs, workers
 from afs.study.storing import verify
 from afs.study.storing.store import Store
@@ -244,6 +244,8 @@ def test_a_read_only_folder_is_named_with_the_remedy_and_still_reads(tmp_path, m
     assert len(Study(tmp_path).run(FEW[:1])) == 1
     with pytest.raises(StudyError, match="cannot write to .* read-only.*--out"):
         Study(tmp_path).run(FEW)
+    with pytest.raises(StudyError, match="read-only"):
+        Chapter("smoke", tmp_path).table(pd.DataFrame({"jobs": [1]}), "jobs")
 
 
 def test_without_the_extra_the_import_names_the_remedy(monkeypatch):

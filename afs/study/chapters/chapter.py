@@ -21,6 +21,7 @@ from afs.study.chapters.prose import code, listing
 from afs.study.chapters.published import hash_of, of_design, published_for, read_record
 from afs.study.forecast import published_keys
 from afs.study.running.runs import Run
+from afs.study.storing.access import make_writable
 from afs.study.storing.checkout import checkout
 from afs.study.storing.store import SPENT
 from afs.study.study import Study, StudyError
@@ -196,6 +197,7 @@ class Chapter:
         from afs.plots import save_figure
 
         whole = figure.figure.figure  # from an Axes, through a subfigure if it has one
+        make_writable(self.out)
         png, _ = save_figure(whole, self.out / "figures", name)
         plt.close(whole)
         width = round(100 * whole.get_figwidth())
@@ -206,6 +208,7 @@ class Chapter:
         if isinstance(frame, pd.Series):
             frame = frame.to_frame("value" if frame.name is None else frame.name)
         path = tables.path_of(self.out, name)
+        make_writable(self.out)
         replace_file(path, tables.as_csv(frame))
         replace_file(path.with_suffix(".tex"), tables.as_latex(frame, digits))
         self._display({"text/html": tables.as_html(frame, digits), "text/plain": f"Table: {name}"}, raw=True)
@@ -214,6 +217,7 @@ class Chapter:
         """Save a tidy table for a later chapter, with the design from which it comes."""
         marked = frame.assign(profile=self.profile, design=str(self._origin))
         text = marked.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+        make_writable(self.out)
         replace_file(tables.path_of(self.out, name), text)
 
     def take_over(self, notebook: str, name: str) -> pd.DataFrame:
@@ -226,6 +230,7 @@ class Chapter:
         if table is None:
             if by_hand():
                 self.say(f"Running chapter {chapter_number(notebook)} first.")
+            make_writable(self.out)
             source.execute(self.out, {**source.published, "profile": self.profile})
             table = pd.read_csv(tables.path_of(self.out, name))
         origin = str(table["design"].iloc[0])

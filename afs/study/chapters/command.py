@@ -18,13 +18,14 @@ from afs.study.chapters.own_kernel import kill_kernels
 from afs.study.chapters.parameters import check_names, from_text
 from afs.study.chapters.profiles import PROFILES
 from afs.study.chapters.published import differences, hash_of, of_design, published_for, write_record
-from afs.study.forecast import forecast
+from afs.study.forecast import workload
 from afs.study.running.runs import Run
 from afs.study.running.workers import compile_side_by_side, cores
 from afs.study.storing import verify
+from afs.study.storing.access import locked
 from afs.study.storing.checkout import CHECKOUT_VARIABLE
 from afs.study.storing.store import Store
-from afs.study.study import Study, StudyError, locked
+from afs.study.study import Study, StudyError
 
 DESCRIPTION = """\
 Compute the runs that the notebooks need and that are not stored yet,
@@ -171,8 +172,8 @@ def _announce(profile: str, runs: list[Run], missing: list[Run], study: Study) -
     distinct = list({run.key: run for run in missing}.values())
     text = f"Profile {profile}: {len(distinct):,} of {len({run.key for run in runs}):,} runs remain"
     if distinct:
-        seconds = sum(forecast(distinct, Store(study.folder).rows.values()))
-        text += f", {on_cores(seconds, study.workers)}"
+        seconds, workers = workload(distinct, study.workers, Store(study.folder).rows.values())
+        text += f", {on_cores(sum(seconds), workers)}"
     print(f"{text}.", flush=True)
 
 

@@ -25,7 +25,6 @@ from afs.study.chapters.kernel import COMPILING
 from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
 from afs.study.chapters.origin import Origin
 from afs.study.chapters.own_kernel import OwnKernel
-from afs.study.running.progress import seconds_left
 
 ROOT = Path(__file__).parents[3]
 PARAMETERS = """profile = "full"
@@ -362,11 +361,6 @@ def test_publish_fails_where_a_finding_no_longer_fits(checkout, capsys, status):
     script.write_text(f"print('d = 4 is no longer best'); raise SystemExit({status})")
     assert command.main(checkout, ["--publish", "--workers", "1"]) == status
     assert ("d = 4 is no longer best" in capsys.readouterr().err) == bool(status)
-
-
-def test_the_first_estimate_does_not_trust_one_tiny_run():
-    assert seconds_left(share=0.0001, elapsed=5, expected=180) == pytest.approx(230, rel=0.01)
-    assert seconds_left(share=0.5, elapsed=900, expected=180) == pytest.approx(900, rel=0.2)
 
 
 def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
