@@ -1,4 +1,7 @@
-"""The `afs` command."""
+"""The `afs` command: solve, example, score and instances.
+
+What needs pandas, matplotlib or Numba is imported when it is used, so that the command starts quickly.
+"""
 
 import argparse
 import io
@@ -10,9 +13,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import afs
-from afs.benchmark.commands import add_commands
+from afs.benchmark import INSTANCES
+from afs.benchmark.export import write_instances
 from afs.files import ShopFileWarning, read
-from afs.files.cells.options import ROLES
+from afs.files.cells.options import ROLES, Options
 from afs.files.example import write_example
 from afs.files.reading.summary import understood
 from afs.files.writing.answer import as_json, as_text, thinned, usual_orders
@@ -20,6 +24,17 @@ from afs.files.writing.export import PLAN_FILE, prepare_folder, write_answer
 from afs.wording import LABELS
 
 KEPT_POINTS = 30
+ENCODING = "such as cp1250, for CSV files that are neither Unicode nor Windows-1252"
+ABOUT = """\
+Find good job orders for a shop that makes parts on several machines, then
+transports and assembles them. An order is good if jobs finish early (a low
+total flowtime) and on time (a low total tardiness)."""
+FIRST_STEPS = """\
+to start:
+  afs example my-shop
+  afs solve my-shop/shop.xlsx --out answer
+
+Each command has its own help, as in: afs solve --help"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -60,18 +75,18 @@ def _solve(arguments: argparse.Namespace) -> int:
         # Starting from the usual orders keeps the front from being worse than they are.
         initial=[timed.sequence for timed in usual.values()],
     )
-    result = thinned(found, usual, arguments.points or (KEPT_POINTS if arguments.out else sys.maxsize))
-    status = _print(
-        as_json(result, usual, notices, found) if arguments.json else as_text(result, usual, found)
-    )
+    most_points = arguments.points or (KEPT_POINTS if arguments.out else sys.maxsize)
+    result = thinned(found, usual, most_points)
+    answer = as_json(result, usual, notices, found) if arguments.json else as_text(result, usual, found)
+    status = _print(answer)
     if arguments.out:
         _tell(f"writing the front, its schedules and charts to {arguments.out}")
         write_answer(result, usual, arguments.out, arguments.all_charts, notices)
-        first = f"Open this first: {arguments.out / PLAN_FILE}"
-        if arguments.json or status:
-            _tell(first)
+        advice = f"Open this first: {arguments.out / PLAN_FILE}"
+        if arguments.json or status != 0:
+            _tell(advice)
         else:
-            status = _print(f"\n{first}")
+            status = _print(f"\n{advice}")
     return status
 
 
@@ -114,7 +129,35 @@ def _example(arguments: argparse.Namespace) -> int:
     return _print("\n".join(lines))
 
 
+def _score(arguments: argparse.Namespace) -> int:
+    from afs.benchmark.results import read_results
+    from afs.benchmark.standings import TABLES, Standings
+
+    out, encoding = arguments.out, Options(encoding=arguments.encoding).encoding
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        standings = Standings(read_results(arguments.files, encoding))
+    notes = [str(warning.message) for warning in caught]
+    text = standings.as_text()
+    if out:
+        for target in (out / f"{name}.csv" for name in TABLES):
+            if target.exists() and any(map(target.samefile, arguments.files)):
+                raise ValueError(f"{target} holds your results, and would be replaced; give another --out")
+        notes += standings.write(out)
+        text += f"\nTables and plots are in {out}"
+    for note in notes:
+        _tell(f"note: {note}")
+    return _print(standings.as_json(notes) if arguments.json else text)
+
+
+def _instances(arguments: argparse.Namespace) -> int:
+    folder, names = arguments.folder, arguments.names or INSTANCES
+    write_instances(folder, names)
+    return _print(f"Wrote {len(names)} of the {len(INSTANCES)} instances; {folder / 'FORMAT'} explains them.")
+
+
 def _print(text: str) -> int:
+    """Print to stdout, and return the exit status: 1 if that is closed or full."""
     try:
         print(text, flush=True)
     except OSError as error:
@@ -137,64 +180,104 @@ def _column(text: str) -> tuple[str, str]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="afs", description=afs.__doc__)
+    as_written = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser("afs", description=ABOUT, epilog=FIRST_STEPS, formatter_class=as_written)
     parser.add_argument("--version", action="version", version=f"afs {afs.__version__}")
     commands = parser.add_subparsers(title="commands", required=True)
 
-    summary = "find the job orders that trade total flowtime against total tardiness best"
-    solve = commands.add_parser("solve", help=summary, description=f"{summary.capitalize()}.")
-    solve.set_defaults(run=_solve)
+    def command(name: str, run: object, summary: str, details: str) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}. {details}")
+        subparser.set_defaults(run=run)
+        return subparser
+
+    details = (
+        "The answer is the front: the orders in which total flowtime cannot fall unless total tardiness "
+        "rises. Its best compromise, the knee, is recommended. 'afs example' writes files to copy from."
+    )
+    _add_options_of_solve(command("solve", _solve, "find the best job orders for your shop", details))
+
+    details = "Put your own jobs in its place. No file is overwritten."
+    add = command("example", _example, "write a small invented shop to start from", details).add_argument
+    where = "a folder, for a workbook and CSV files (default: this one); or an .xlsx file"
+    add("target", metavar="PATH", nargs="?", type=Path, default=Path(), help=where)
+
+    details = "A file called FORMAT explains them, and how to write results for 'afs score'."
+    add = command("instances", _instances, "write the benchmark's shops as plain text", details).add_argument
+    add("folder", metavar="DIR", type=Path, help="the folder to write to")
+    which = f"such as {INSTANCES[0]} (default: all {len(INSTANCES)}, which take 70 MB)"
+    add("names", metavar="NAME", nargs="*", default=[], help=which)
+
+    details = "It prints wins and losses against our algorithms, mean scores, and any new best-known point."
+    add = command("score", _score, "score your program's results on the benchmark", details).add_argument
+    table = (
+        "a CSV file or workbook with a row for each job order found, and the columns instance, algorithm, "
+        "seed and sequence (jobs from 0, separated by spaces)"
+    )
+    add("files", metavar="RESULTS", nargs="+", type=Path, help=table)
+    add("--out", metavar="DIR", type=Path, help="write all tables, and plots of the means, to this folder")
+    add("--json", action="store_true", help="print JSON in place of the tables")
+    add("--encoding", metavar="NAME", help=ENCODING)
+    return parser
+
+
+def _add_options_of_solve(solve: argparse.ArgumentParser) -> None:
     add = solve.add_argument
     add("file", metavar="FILE", help="the jobs table (CSV), or a workbook with jobs and setups")
     add("--setups", metavar="FILE", action="append", default=[], help="a file of setups; may be repeated")
 
     search = solve.add_argument_group("search", "Ctrl-C stops it and prints the best front so far.")
-    search.add_argument("--algorithm", metavar="A", help=f"in place of the default: {', '.join(LABELS)}")
+    search.add_argument("--algorithm", metavar="NAME", help=f"{', '.join(LABELS)} (default: beam_search)")
     add = search.add_mutually_exclusive_group().add_argument
     add("--seconds", metavar="S", type=float, help="time to search (default: 2; exact runs to its end)")
-    add("--evaluations", metavar="N", type=_count, help="candidates to score; the run is then repeatable")
-    search.add_argument("--seed", metavar="K", type=int, default=0, help="default: 0")
+    add("--evaluations", metavar="N", type=_count, help="or job orders to try, for a repeatable run")
+    search.add_argument("--seed", metavar="K", type=int, default=0, help="of the random choices (default: 0)")
     search.add_argument("--workers", metavar="N", type=int, default=1, help="cores to use (default: 1)")
 
     add = solve.add_argument_group("answer").add_argument
     add("--out", metavar="DIR", type=Path, help="write the plan, front and charts to this folder")
-    kept = f"keep at most N well-spread points, or all (default: {KEPT_POINTS} with --out, else all)"
+    kept = f"keep N well-spread orders of the front, or 'all' (default: {KEPT_POINTS} with --out, else all)"
     add("--points", metavar="N", type=_points, help=kept)
-    add("--all-charts", action="store_true", help="with --out, chart every point, not just knee and ends")
+    add("--all-charts", action="store_true", help="with --out, chart every order, not just knee and ends")
     add("--json", action="store_true", help="print JSON in place of the table")
 
-    add = solve.add_argument_group("reading").add_argument
-    roles = f"your title for a column; may be repeated. Roles: {', '.join(ROLES)}"
+    add = solve.add_argument_group(
+        "reading", "Give these if a file is misread, or a message asks."
+    ).add_argument
+    roles = f"what a column holds, as in due=Deadline; may be repeated. Roles: {', '.join(ROLES)}"
     add("--column", metavar="ROLE=TITLE", type=_column, action="append", default=[], help=roles)
     add("--sheet", metavar="NAME", help="the sheet with the jobs")
+    add("--ignore-sheet", metavar="NAME", action="append", default=[], help="leave it out; may be repeated")
     add(
-        "--ignore-sheet", metavar="NAME", action="append", default=[], help="plan without it; may be repeated"
+        "--setup-rows",
+        choices=("from", "to"),
+        help="whether a setup matrix's rows are the job before or after",
     )
-    add("--setup-rows", choices=("from", "to"), help="whether a matrix's row is the job before or after")
     add("--per-piece", action="store_true", help="multiply times, but not setups, by the column 'quantity'")
-    add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04/2026 is in April")
-    add("--decimal", metavar="MARK", help="'.' or ',', where 1.234 could be either")
-    add("--encoding", metavar="NAME", help="of CSV files that are neither Unicode nor Windows-1252")
+    add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04/2026 is 3 April")
+    add("--decimal", metavar="MARK", help="the decimal mark, '.' or ',', if 1.234 could be read both ways")
+    add("--encoding", metavar="NAME", help=ENCODING)
 
-    add = solve.add_argument_group("time", "With --hours, all times count working time.").add_argument
-    add("--unit", help="what a time counts: seconds, minutes, hours or days")
-    add("--start", metavar="WHEN", help="time 0, such as '2026-03-02 06:00', to read and write dates")
+    about = (
+        "With --start the plan has dates. With --hours it keeps to shifts, and all times are working time."
+    )
+    add = solve.add_argument_group("time", about).add_argument
+    add("--unit", help="of the file's times: seconds, minutes, hours or days")
+    add("--start", metavar="WHEN", help="when work begins, such as '2026-03-02 06:00'")
     add("--hours", metavar="SHIFT", action="append", help="such as 'Mon-Fri 07:00-12:00'; may be repeated")
-    add("--closed", metavar="DAY", action="append", help="2026-04-06, or FIRST..LAST; may be repeated")
-
-    summary = "write a small invented shop to start from"
-    example = commands.add_parser("example", help=summary, description=f"{summary.capitalize()}.")
-    example.set_defaults(run=_example)
-    where = "a folder (default: this one) or an .xlsx file"
-    example.add_argument("target", metavar="PATH", nargs="?", type=Path, default=Path(), help=where)
-    add_commands(commands)
-    return parser
+    add(
+        "--closed",
+        metavar="DAY",
+        action="append",
+        help="a day off: 2026-04-06, or FIRST..LAST; may be repeated",
+    )
 
 
 def _points(text: str) -> int:
-    if text.lower() != "all" and not (text.isdecimal() and int(text)):
-        raise argparse.ArgumentTypeError(f"{text!r} is neither a number from 1 nor 'all'")
-    return int(text) if text.isdecimal() else sys.maxsize
+    if text.lower() == "all":
+        return sys.maxsize
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is neither a number from 1 nor 'all'")
 
 
 def _count(text: str) -> int:

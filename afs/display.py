@@ -42,12 +42,13 @@ def instance_html(shop: Instance) -> str:
 def result_html(result: Result) -> str:
     """How a front was found, and its ends and knee."""
     points, knee = len(result.objectives), result.knee
-    summary = (
-        f"{counted(points, 'point')} from {counted(result.evaluations, 'evaluation')} "
-        f"in {result.seconds:.2f} s, seed {result.seed}"
-        + (". This is the whole Pareto front" if result.proven else "")
-        + (". The run was stopped early" if result.interrupted else "")
-    )
+    shop = result.shop
+    summary = f"{counted(points, 'point')} from {counted(result.evaluations, 'evaluation')} "
+    summary += f"in {result.seconds:.2f} s, seed {result.seed}"
+    if result.proven:
+        summary += ". This is the whole Pareto front"
+    if result.interrupted:
+        summary += ". The run was stopped early"
 
     def row(point: int) -> list[str]:
         order = result.sequences[point]
@@ -56,14 +57,14 @@ def result_html(result: Result) -> str:
         name = f"{point} (knee)" if point == knee else str(point)
         return [name, *map(number, result.objectives[point]), str(late), ", ".join(map(_clipped, jobs))]
 
-    shop = result.shop
     header = ["point", "flowtime", "tardiness", "late jobs", "sequence"]
     rows = [[GAP] * len(header) if point is None else row(point) for point in _excerpt(points, 4, 4, knee)]
-    title = LABELS.get(result.algorithm, result.algorithm) + (f" on {shop.name}" if shop.name else "")
+    title = LABELS[result.algorithm] + (f" on {shop.name}" if shop.name else "")
     return block(f"<p><b>{text(title)}</b>: {summary}.</p>{table(header, rows)}")
 
 
 def block(html: str) -> str:
+    """HTML in which Jupyter looks for no formulas."""
     return f'<div class="{_NO_MATHS}">{html}</div>'
 
 
@@ -80,6 +81,7 @@ def text(words: str) -> str:
 
 
 def number(value: Any) -> str:
+    """With thousands separators, and at most six decimals."""
     plain = value.item() if hasattr(value, "item") else value
     return f"{rounded(plain, 6):,}".removesuffix(".0")
 

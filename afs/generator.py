@@ -99,7 +99,9 @@ class _Stream:
         self.seed, self.drawn = np.uint64(seed), 0
 
     def below(self, bound: int, *shape: int) -> NDArray[np.int64]:
-        first, self.drawn = self.drawn + 1, self.drawn + math.prod(shape)
+        """An array of that shape, uniform on 0 to `bound` - 1."""
+        first = self.drawn + 1
+        self.drawn += math.prod(shape)
         bits = np.arange(first, self.drawn + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15) + self.seed
         bits = (bits ^ (bits >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
         bits = (bits ^ (bits >> 27)) * np.uint64(0x94D049BB133111EB)

@@ -123,7 +123,7 @@ class Instance:
         whole = {label: ticks.to_ticks(values, scale) for label, values in times.items()}
         for label in ("part_setups", "transport_setups", "assembly_setups"):
             whole[label] = _with_idle_row(whole[label])
-        self.__dict__.update(
+        self.__dict__.update(  # since __setattr__ refuses
             n=n,
             m=m,
             name=str(name),
@@ -182,8 +182,8 @@ class Instance:
         """SHA-256 of all times, due dates and skips that matter, on every platform. Names do not count."""
         digest = hashlib.sha256(f"{self.n} {self.m} {self.scale}".encode())
         for array in self._ticks:
-            for slab in array if array.ndim == 3 else [array]:
-                digest.update(slab.astype("<i8").tobytes())
+            for matrix in ticks.matrices(array):
+                digest.update(matrix.astype("<i8").tobytes())
         if self.skips_matter:
             digest.update(self.skips.tobytes())
         return digest.hexdigest()
@@ -245,7 +245,7 @@ def whole_number(name: str, value: Any, least: int, most: int = 2**63 - 1) -> in
     try:
         number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
     except TypeError:
-        number = least - 1
+        number = least - 1  # so it is refused below
     if isinstance(value, bool) or not least <= number <= most:
         span = f"from {least} to {most:,}" if most < 2**62 or number > most else f"of at least {least}"
         raise ValueError(f"{name} must be a whole number {span}, not {value!r}")
@@ -253,6 +253,7 @@ def whole_number(name: str, value: Any, least: int, most: int = 2**63 - 1) -> in
 
 
 def _shaped(name: str, values: ArrayLike | None, *shapes: tuple[int, ...]) -> NDArray[Any]:
+    """`values` as an array of one of the shapes; zeros if there are none."""
     if values is None:
         return np.zeros(shapes[0], np.int8)
     array = as_numbers(name, values)
@@ -281,19 +282,22 @@ def _scale(times: dict[str, NDArray[Any]], clock_fractions: bool) -> int:
     """The ticks in a unit that make all times whole, checked against the range of 64 bits."""
     n = len(times["parts"])
     largest = {label: max(float(array.max()), -float(array.min())) for label, array in times.items()}
+    # No total flowtime or tardiness can be larger than this.
     total = n * (largest["due"] + n * sum(size for label, size in largest.items() if label != "due"))
     needed = [ticks.decimals_needed(array) for array in times.values()]
     decimals = exact = max(places or 0 for places in needed)
     if None in needed and clock_fractions:
         for scale in ticks.CLOCK_SCALES:
-            if total * scale < ticks.MAX_TOTAL and all(ticks.fit(array, scale) for array in times.values()):
+            if total * scale < ticks.MAX_TOTAL and all(
+                ticks.are_whole(array, scale) for array in times.values()
+            ):
                 return scale
     if None in needed:  # these times get rounded anyway, so take as many places as fit
         decimals = ticks.MAX_DECIMALS
         while decimals > exact and total * 10**decimals >= ticks.MAX_TOTAL:
             decimals -= 1
     if total * 10**decimals >= ticks.MAX_TOTAL:
-        label = max(largest, key=largest.__getitem__)
+        label = max(largest, key=lambda label: largest[label])
         raise ValueError(
             f"{label} reaches {largest[label]:g}, too large for exact totals over {n} jobs with "
             f"{decimals} decimal places; use a coarser time unit or fewer decimals"

@@ -28,6 +28,7 @@ Scaling: TypeAlias = Literal["reference", "compared", "values"]
 
 
 def as_points(name: str, values: Any) -> NDArray[Any]:
+    """`values` as a (k, 2) array of finite numbers, or an error that calls them `name`."""
     points = np.asarray(values)
     if points.ndim != 2 or points.shape[1] != 2 or points.dtype.kind not in "iuf" or not len(points):
         raise ValueError(f"{name} must be one or more pairs of numbers: flowtime and tardiness")
@@ -60,12 +61,15 @@ def ranges(fronts: Iterable[ArrayLike], scaling: Scaling = "reference") -> NDArr
     """
     points = _together(fronts)
     reference = points[efficient(points)]
-    choices = {"reference": np.ptp(reference, axis=0), "compared": np.ptp(points, axis=0)}
-    choices["values"] = np.abs(reference).max(axis=0)
+    choices = {
+        "reference": np.ptp(reference, axis=0),
+        "compared": np.ptp(points, axis=0),
+        "values": np.abs(reference).max(axis=0),
+    }
     if scaling not in choices:
         raise ValueError(f"scaling must be one of {', '.join(choices)}, not {scaling!r}")
-    spans = choices[scaling], choices["compared"]
-    return np.select([span > 0 for span in spans], spans, 1).astype(np.float64)
+    fallback = np.where(choices["compared"] > 0, choices["compared"], 1)
+    return np.where(choices[scaling] > 0, choices[scaling], fallback).astype(np.float64)
 
 
 def reference_point(fronts: Iterable[ArrayLike], margin: float = 0.1) -> NDArray[np.float64]:
@@ -118,9 +122,8 @@ def hypervolume_gap(front: ArrayLike, reference: ArrayLike, corner: ArrayLike | 
 def share(front: ArrayLike, reference: ArrayLike) -> float:
     """The percentage of the reference points that `front` holds."""
     found = set(map(tuple, as_points("front", front).tolist()))
-    return 100 * float(
-        np.mean([tuple(point) in found for point in as_points("reference", reference).tolist()])
-    )
+    held = [tuple(point) in found for point in as_points("reference", reference).tolist()]
+    return 100 * float(np.mean(held))
 
 
 def igd_plus(front: ArrayLike, reference: ArrayLike, delta: ArrayLike | None = None) -> float:

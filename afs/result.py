@@ -51,8 +51,9 @@ class Result:
         """
         points = self.objectives.astype(np.float64)
         span = np.ptp(points, axis=0)
-        height = ((points - points.min(axis=0)) / np.where(span > 0, span, 1)).sum(axis=1)
-        return len(points) - 1 - int(np.argmin(height[::-1]))
+        scaled = (points - points.min(axis=0)) / np.where(span > 0, span, 1)
+        height = scaled.sum(axis=1)  # 1 on that line, and less below it
+        return int(np.flatnonzero(height == height.min())[-1])
 
     def schedule(self, point: int | None = None) -> Schedule:
         """The timed schedule of one point of the front, by default the knee."""

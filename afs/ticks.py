@@ -1,4 +1,7 @@
-"""Turn a user's times into whole ticks, so that all later arithmetic is exact."""
+"""Turn a user's times into whole numbers, so that all later arithmetic is exact.
+
+A tick is 1 / scale of the user's unit: with the times 1.5 and 2.25, they are 150 and 225 at scale 100.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -47,8 +50,8 @@ def decimals_needed(times: NDArray[Any]) -> int | None:
     decimals = 0
     # A few units in the last place are noise: 0.1 + 0.2 means 0.3.
     noise = 2 * float(np.finfo(times.dtype).eps)
-    for slab in _slabs(times):
-        wide = slab.astype(np.float64)
+    for matrix in matrices(times):
+        wide = matrix.astype(np.float64)
         while (np.abs(np.round(wide, decimals) - wide) > noise * np.abs(wide)).any():
             decimals += 1
             if decimals > MAX_DECIMALS:
@@ -56,10 +59,10 @@ def decimals_needed(times: NDArray[Any]) -> int | None:
     return decimals
 
 
-def fit(times: NDArray[Any], scale: int) -> bool:
+def are_whole(times: NDArray[Any], scale: int) -> bool:
     """Whether all times are whole ticks, but for the noise of a spreadsheet's fifteen digits."""
-    scaled = (slab.astype(np.float64) * scale for slab in _slabs(times))
-    return all(np.allclose(slab, np.rint(slab), rtol=1e-13, atol=0) for slab in scaled)
+    scaled = (matrix.astype(np.float64) * scale for matrix in matrices(times))
+    return all(np.allclose(matrix, np.rint(matrix), rtol=1e-13, atol=0) for matrix in scaled)
 
 
 def to_ticks(times: NDArray[Any], scale: int) -> NDArray[Any]:
@@ -67,7 +70,7 @@ def to_ticks(times: NDArray[Any], scale: int) -> NDArray[Any]:
     reach = round(max(float(times.max(initial=0)), -float(times.min(initial=0))) * scale)
     narrow = next(kind for kind in (np.int8, np.int16, np.int32, np.int64) if reach < np.iinfo(kind).max)
     ticks = np.empty(times.shape, narrow)
-    for source, target in zip(_slabs(times), _slabs(ticks), strict=True):
+    for source, target in zip(matrices(times), matrices(ticks), strict=True):
         if times.dtype.kind == "f":
             target[...] = np.rint(source.astype(np.float64) * scale)
         else:
@@ -82,8 +85,10 @@ def from_ticks(ticks: ArrayLike, scale: int) -> NDArray[Any]:
 
 
 def rounded(time: float, places: int) -> float:
-    """A time to show. One below 1 keeps as many significant digits, and one more."""
-    return round(time, places) if abs(time) >= 1 or not time else float(f"{time:.{places + 1}g}")
+    """A time to show, with `places` decimals. One below 1 keeps `places` + 1 significant digits instead."""
+    if 0 < abs(time) < 1:
+        return float(f"{time:.{places + 1}g}")
+    return round(time, places)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -92,6 +97,6 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array.view()
 
 
-def _slabs(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
-    """One machine's matrix at a time, to keep temporaries small."""
+def matrices(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """The part setups one machine at a time, and any other array whole, to keep temporaries small."""
     return iter(array) if array.ndim == 3 else iter([array])

@@ -1,15 +1,15 @@
-"""The one place where imports point upward: shops and results ask here to be shown.
+"""Lets a shop or a result show itself, though the code that draws them must import their classes.
 
-Each import waits for its first use, so that solving needs no matplotlib.
+`views.plot_result` and the like import that code on first use, so solving needs no matplotlib.
 """
 
 from importlib import import_module
 from typing import Any
 
-_HOMES = {"instance_html": "afs.display", "result_html": "afs.display", "plot_result": "afs.plots"}
+_MODULES = {"instance_html": "afs.display", "result_html": "afs.display", "plot_result": "afs.plots"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'afs.views' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_MODULES[name]), name)

@@ -149,6 +149,17 @@ def test_help_names_every_algorithm(capsys):
         main(["solve", "--help"])
     text = " ".join(capsys.readouterr().out.split())
     assert all(name in text for name in afs.ALGORITHMS)
+    assert f"(default: {afs.DEFAULT_ALGORITHM})" in text
+
+
+def test_the_first_steps_in_the_help_work(capsys, monkeypatch):
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    text = capsys.readouterr().out
+    steps = re.findall(r"^  afs (.+)", text, re.MULTILINE)
+    assert len(steps) == 2 and ">>>" not in text
+    monkeypatch.setattr("afs.cli.write_answer", lambda *_: None)  # slow, and tested elsewhere
+    assert main(steps[0].split()) == main([*steps[1].split(), *QUICK]) == 0
 
 
 def test_start_up_is_light_and_a_closed_pipe_is_no_crash():

@@ -43,14 +43,14 @@ With the optional columns flowtime and tardiness, afs checks your program's arit
 
 def as_text(shop: Instance) -> str:
     jobs = np.column_stack([shop.parts, shop.transport, shop.assembly, shop.due])
-    blocks = [[[FORMAT, shop.n, shop.m]], jobs.tolist(), *shop.part_setups.tolist()]
-    blocks += [shop.transport_setups.tolist(), shop.assembly_setups.tolist()]
-    return "".join(" ".join(map(str, row)) + "\n" for block in blocks for row in block)
+    setups = np.vstack([*shop.part_setups, shop.transport_setups, shop.assembly_setups])
+    rows = [[FORMAT, shop.n, shop.m], *jobs.tolist(), *setups.tolist()]
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
 def write_instances(folder: Path, names: Iterable[str]) -> None:
     """Write each instance, its scales and best-known points, and a note on the format."""
-    references = list(map(reference, names))
+    references = [reference(name) for name in names]  # refuses an unknown name before anything is written
     folder.mkdir(parents=True, exist_ok=True)
     for best in references:
         save_bytes(folder / f"{best.instance}.txt", as_text(named(best.instance)).encode())

@@ -41,17 +41,19 @@ def tables(data: Path) -> dict[str, str]:
         front = read_best(data, instance)[:, :2]
         if not len(front):
             raise StudyError(f"{path_of(data, instance)} is missing or empty")
-        best.append(",".join([str(FORMAT), instance, *(" ".join(map(str, axis)) for axis in front.T)]))
-        now = replace(reference(instance), front=front)
+        flowtimes, tardinesses = (" ".join(map(str, values)) for values in front.T)
+        best.append(f"{FORMAT},{instance},{flowtimes},{tardinesses}")
+        updated = replace(reference(instance), front=front)
         for algorithm, keys in contest.items():
-            fronts = list(map(store.front, keys[instance]))
-            cells = (f"{np.mean(list(map(getattr(now, name), fronts))):z.4f}" for name in MEASURES)
-            means.append(",".join([str(FORMAT), instance, algorithm, str(len(fronts)), *cells]))
+            fronts = [store.front(key) for key in keys[instance]]
+            scores = [np.mean([getattr(updated, name)(found) for found in fronts]) for name in MEASURES]
+            cells = ",".join(f"{score:z.4f}" for score in scores)
+            means.append(f"{FORMAT},{instance},{algorithm},{len(fronts)},{cells}")
     return {"best_known.csv": "\n".join(best) + "\n", "rivals.csv": "\n".join(means) + "\n"}
 
 
 def _contest(store: Store) -> dict[str, dict[str, list[str]]]:
-    """By algorithm and instance, the runs with default parameters and the rivals' budget.
+    """By algorithm and instance, the keys of the runs with default parameters and the rivals' budget.
 
     An algorithm takes part if today's code of it has run on every instance, and with the seeds that all have.
     """
@@ -65,7 +67,8 @@ def _contest(store: Store) -> dict[str, dict[str, list[str]]]:
                 found[algorithm][instance][int(row["seed"])] = key
     contest = {}
     for algorithm, keys in found.items():
-        if seeds := sorted(set.intersection(*(set(keys[instance]) for instance in INSTANCES))):
+        seeds = sorted(set.intersection(*(set(keys[instance]) for instance in INSTANCES)))
+        if seeds:
             contest[algorithm] = {
                 instance: [keys[instance][seed] for seed in seeds] for instance in INSTANCES
             }

@@ -1,4 +1,4 @@
-"""What a front is measured against, from the tables that the package carries."""
+"""The benchmark's fixed scales, best-known fronts and our own scores, from the CSV files in this folder."""
 
 import csv
 import hashlib
@@ -53,12 +53,11 @@ def reference(instance: str) -> Reference:
     if instance not in INSTANCES:
         hint = suggestion(str(instance), INSTANCES, f"they run from {INSTANCES[0]} to {INSTANCES[-1]}")
         raise ValueError(f"{instance!r} is not one of the {len(INSTANCES)} benchmark instances{hint}")
-    scales, best = table("scales.csv")[instance], table("best_known.csv")[instance]
-    corner, delta = (
-        [scales[f"{kind}_flowtime"], scales[f"{kind}_tardiness"]] for kind in ("corner", "delta")
-    )
-    front = list(zip(best["flowtimes"].split(), best["tardinesses"].split(), strict=True))
-    return Reference(instance, *(frozen(np.array(each, np.int64)) for each in (corner, delta, front)))
+    scales, best = _rows("scales.csv")[instance], _rows("best_known.csv")[instance]
+    corner = np.array([scales["corner_flowtime"], scales["corner_tardiness"]], np.int64)
+    delta = np.array([scales["delta_flowtime"], scales["delta_tardiness"]], np.int64)
+    front = np.column_stack([best["flowtimes"].split(), best["tardinesses"].split()]).astype(np.int64)
+    return Reference(instance, frozen(corner), frozen(delta), frozen(front))
 
 
 def edition() -> str:
@@ -72,9 +71,9 @@ def score(results: "pd.DataFrame") -> "pd.DataFrame":
         if column not in results:
             raise ValueError(f"results has no column {column!r}")
     runs = list(zip(map(reference, results["instance"]), results["front"], strict=True))
-    sizes = {axis: [size_of(best.instance)[place] for best, _ in runs] for place, axis in enumerate("nm")}
+    sizes = [size_of(instance) for instance in results["instance"]]
     values = {name: [getattr(best, name)(front) for best, front in runs] for name in MEASURES}
-    return results.drop(columns="front").assign(**sizes, **values)
+    return results.drop(columns="front").assign(n=[n for n, _ in sizes], m=[m for _, m in sizes], **values)
 
 
 def rivals() -> "pd.DataFrame":
@@ -87,5 +86,6 @@ def rivals() -> "pd.DataFrame":
 
 
 @cache
-def table(name: str) -> dict[str, dict[str, Any]]:
+def _rows(name: str) -> dict[str, dict[str, Any]]:
+    """The rows of that file, by instance."""
     return {row["instance"]: row for row in csv.DictReader((FOLDER / name).read_text("ascii").splitlines())}

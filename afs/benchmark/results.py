@@ -1,10 +1,10 @@
-"""Read the results of any program, and time its sequences ourselves."""
+"""Read a table of the job orders that any program found, and compute their objectives ourselves."""
 
 import re
 import unicodedata
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from afs.files.cells.table import FilePath, Row, ShopFileError, ShopFileWarning,
 from afs.files.cells.times import readings
 from afs.generator import named, size_of
 from afs.instance import check_sequence
+from afs.wording import counted
 
 COLUMNS = ("instance", "algorithm", "seed", "sequence")
 CLAIMS = ("flowtime", "tardiness")  # optional, and only compared with ours
@@ -31,7 +32,7 @@ class Entry(NamedTuple):
     seed: int
     sequence: NDArray[np.int16]
     place: str
-    claims: list[Any]
+    claims: list[Any]  # the row's own flowtime and tardiness, or ""
 
 
 def read_results(paths: Iterable[FilePath], encoding: str | None = None) -> pd.DataFrame:
@@ -44,18 +45,21 @@ def read_results(paths: Iterable[FilePath], encoding: str | None = None) -> pd.D
     for instance, entries in by_instance.items():
         objectives = timetable.score(named(instance), [entry.sequence for entry in entries]).tolist()
         for entry, point in zip(entries, objectives, strict=True):
-            points.append((*entry[:3], *point, " ".join(map(str, entry.sequence.tolist())), entry.place))
+            jobs = " ".join(map(str, entry.sequence.tolist()))
+            points.append((instance, entry.algorithm, entry.seed, *point, jobs, entry.place))
             if any(map(_disagrees, entry.claims, point)):
                 disputed.append(f"{entry.place}: the sequence gives F = {point[0]} and T = {point[1]}")
-    spellings = defaultdict(set)
-    for name in {str(point[1]) for point in points}:
-        spellings[folded(name)].add(name)
-    for alike in (sorted(names) for names in spellings.values() if len(names) > 1):
-        warnings.warn(f"{listed(map(shown, alike))} are scored as different algorithms", ShopFileWarning, 2)
+    table = pd.DataFrame(points, columns=["instance", "algorithm", "seed", *CLAIMS, "sequence", "place"])
+    spellings = defaultdict(list)
+    for name in sorted(set(table["algorithm"])):
+        spellings[folded(name)].append(shown(name))
+    for names in spellings.values():
+        if len(names) > 1:
+            warnings.warn(f"{listed(names)} are scored as different algorithms", ShopFileWarning, 2)
     if disputed:
-        more = f", and so for {len(disputed) - 1:,} more rows" * (len(disputed) > 1)
+        more = f", and so for {counted(len(disputed) - 1, 'more row')}" if len(disputed) > 1 else ""
         warnings.warn(f"{disputed[0]}, not what the row says{more}; ours are used", ShopFileWarning, 2)
-    return pd.DataFrame(points, columns=[*COLUMNS[:3], *CLAIMS, "sequence", "place"])
+    return table
 
 
 def _entries(path: FilePath, encoding: str | None) -> list[Entry]:
@@ -87,26 +91,39 @@ def _rows(table: Table) -> Iterator[Entry]:
         if titles.count(name) != 1:
             problem = f"{titles.count(name) or 'no'} columns are called {name!r}"
             raise table.error(f"{problem}; the header has {listed(map(shown, header.cells))}", header)
-    columns = [titles.index(name) for name in COLUMNS]
+    columns = {name: titles.index(name) for name in COLUMNS}
     claims = [titles.index(name) if name in titles else None for name in CLAIMS]
+
+    def read(row: Row, name: str, parse: Callable[..., Any], *more: Any) -> Any:
+        text = name_in(table.value(row, columns[name]))
+        if not text:
+            raise table.error(f"the {name} is missing", row, columns[name])
+        try:
+            return parse(text, *more)
+        except ValueError as error:
+            raise table.error(str(error), row, columns[name]) from None
+
     for row in table.rows:
-        first = str(row.at(columns[0])).lower()
-        title = row.number < header.number and not re.match(r"benchmark-\S+$", first)
-        remark = REMARK.match(str(row.at(0))) and (columns[0] == 0 or row.at(columns[3]) == "")
-        if title or remark or _known_titles(row) == len(COLUMNS):  # joined files repeat it
+        if _holds_no_result(row, header, columns):
             continue
         if any(cell != "" for cell in row.cells[len(titles) :]):
             raise table.error("there are more cells than titles; separate jobs by spaces", row, len(titles))
-        values: list[Any] = []
-        for name, column, read in zip(COLUMNS, columns, (_instance, _algorithm, _seed, None), strict=True):
-            if not (text := name_in(table.value(row, column))):
-                raise table.error(f"the {name} is missing", row, column)
-            try:
-                values.append(read(text) if read else _sequence(text, size_of(values[0])[0]))
-            except ValueError as error:
-                raise table.error(str(error), row, column) from None
-        instance, algorithm, seed, sequence = values
+        instance = read(row, "instance", _instance)
+        algorithm = read(row, "algorithm", _algorithm)
+        seed = read(row, "seed", _seed)
+        sequence = read(row, "sequence", _sequence, size_of(instance)[0])
         yield Entry(instance, algorithm, seed, sequence, table.place(row), list(map(row.at, claims)))
+
+
+def _holds_no_result(row: Row, header: Row, columns: dict[str, int]) -> bool:
+    """Whether the row is a heading above the header, the header (which joined files repeat), or a remark."""
+    names_an_instance = re.fullmatch(r"benchmark-\S+", str(row.at(columns["instance"])).lower())
+    if (row.number < header.number and not names_an_instance) or _known_titles(row) == len(COLUMNS):
+        return True
+    # In another first column than the instance's, a result may begin with # too.
+    return bool(REMARK.match(str(row.at(0)))) and (
+        columns["instance"] == 0 or row.at(columns["sequence"]) == ""
+    )
 
 
 def _instance(text: str) -> str:
@@ -120,22 +137,21 @@ def _algorithm(text: str) -> str:
 
 
 def _seed(text: str) -> int:
-    if whole := re.fullmatch(r"'?([+-]?\d{1,40})([.,]00?)?", text):
+    whole = re.fullmatch(r"'?([+-]?\d{1,40})([.,]00?)?", text)
+    if whole:
         return int(whole[1])
+    values = readings(text).values()
     # From 1E+11 on a spreadsheet rounds what it saves, and may have made one seed of two.
-    if (
-        "e" in text.lower()
-        and (value := min(readings(text).values(), default=0.5)) % 1 == 0
-        and abs(value) < 1e11
-    ):
-        return int(value)
+    if "e" in text.lower() and values and min(values) % 1 == 0 and abs(min(values)) < 1e11:
+        return int(min(values))
     raise ValueError(f"{shown(text)} is not a whole number with all its digits")
 
 
 def _sequence(text: str, n: int) -> NDArray[np.int16]:
     jobs = re.sub(r"[,;]", " ", text.strip("'[]()")).split()
-    if wrong := next((job for job in jobs if not re.fullmatch(r"\d{1,9}(\.0*)?", job)), None):
-        raise ValueError(f"{shown(wrong)} is not the number of a job")
+    for job in jobs:
+        if not re.fullmatch(r"\d{1,9}(\.0*)?", job):
+            raise ValueError(f"{shown(job)} is not the number of a job")
     numbers = [int(job.partition(".")[0]) for job in jobs]
     if len(numbers) != n:
         raise ValueError(f"the sequence has {len(numbers):,} jobs, and this instance has {n}")

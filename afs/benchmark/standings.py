@@ -1,14 +1,14 @@
-"""An entrant's scores beside ours: as text, as JSON, and as a folder of tables and plots."""
+"""Compare a user's algorithms, the entrants, with our stored runs: as text, JSON, or tables and plots."""
 
 import json
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from scipy.stats import wilcoxon
 
+from afs import stats
 from afs.benchmark.references import (
     FORMAT,
     INSTANCES,
@@ -25,7 +25,8 @@ from afs.measures import efficient, merge
 from afs.wording import LABELS
 
 RUN = ["instance", "algorithm", "seed"]
-TITLES = {"h_star": "H*", "d_av": "d_av", "volume": "volume"}
+OBJECTIVES = ["flowtime", "tardiness"]
+TITLES = {"h_star": "H*", "d_av": "d_av"}
 TABLES = ("scores", "by_instance", "summary", "new_points", "pairs", "tukey")
 COMPARED = ("h_star", "d_av")  # the measures that are tested; lower is better in both
 POINTS_SHOWN = 10
@@ -70,20 +71,18 @@ class Standings:
     """`points` is a table from `read_results`. The rows of one instance, algorithm and seed are a run."""
 
     def __init__(self, points: pd.DataFrame) -> None:
-        runs = [
-            (*run, merge([own[["flowtime", "tardiness"]]])) for run, own in points.groupby(RUN, sort=False)
-        ]
-        fronts = pd.DataFrame(runs, columns=[*RUN, "front"])
-        self.scores = score(fronts.assign(points=fronts["front"].map(len)))
+        fronts = [(*run, merge([rows[OBJECTIVES]])) for run, rows in points.groupby(RUN, sort=False)]
+        runs = pd.DataFrame(fronts, columns=[*RUN, "front"])
+        self.scores = score(runs.assign(points=runs["front"].map(len)))
         self.new_points = _new_points(points)
-        own = self.scores.groupby(RUN[:2], sort=False)
-        means = own[list(MEASURES)].mean().assign(runs=own.size(), stored=False).reset_index()
-        ours = rivals().drop(columns=["n", "m"]).assign(stored=True)
+        groups = self.scores.groupby(["instance", "algorithm"], sort=False)
+        means = groups[list(MEASURES)].mean().assign(runs=groups.size(), stored=False).reset_index()
         clashes = means["algorithm"].isin([*LABELS, *LABELS.values()])
         means.loc[clashes, "algorithm"] += " (yours)"
-        self.by_instance = pd.concat(
-            [means, ours[ours["instance"].isin(means["instance"])]], ignore_index=True
-        )
+        self.entrants = means["algorithm"].unique().tolist()
+        ours = rivals().drop(columns=["n", "m"]).assign(stored=True)
+        ours = ours[ours["instance"].isin(means["instance"])]
+        self.by_instance = pd.concat([means, ours], ignore_index=True)
         self.pairs = pairs(self.by_instance)
 
     def summaries(self) -> list[pd.DataFrame]:
@@ -91,64 +90,62 @@ class Standings:
         table = self.by_instance
         covered = table.groupby("algorithm", sort=False)["instance"].agg(frozenset)
         summaries = []
-        for instances in dict.fromkeys(covered[table[~table["stored"]]["algorithm"].unique()]):
-            able = [name for name, own in covered.items() if own >= instances]
-            rows = table[table["instance"].isin(instances) & table["algorithm"].isin(able)]
+        for instances in dict.fromkeys(covered[self.entrants]):
+            ran_them_all = [name for name in covered.index if covered[name] >= instances]
+            rows = table[table["instance"].isin(instances) & table["algorithm"].isin(ran_them_all)]
             how = {"stored": "first", "runs": "sum"} | dict.fromkeys(MEASURES, "mean")
             means = rows.groupby("algorithm", as_index=False).agg(how).assign(instances=len(instances))
             summaries.append(means.sort_values("h_star", kind="stable"))
         return summaries
 
-    def _pair_lines(self) -> list[str]:
-        """Each entrant against every other algorithm, by H*."""
-        entrants = self.by_instance.loc[~self.by_instance["stored"], "algorithm"]
-        shown = self.pairs[(self.pairs["measure"] == "h_star") & self.pairs["one"].isin(entrants)]
-        names = {name: printable(LABELS[name]) + " *" for name in shown["other"]}
-        names |= {name: printable(name) for name in entrants}
-        width = max(len(name) for name in ["against", *names.values()])
-        lines = []
-        for entrant, rows in shown.groupby("one", sort=False):
-            lines += [f"{names[entrant]}, instance by instance, by H*:", ""]
-            lines.append(f"{'against':{width}}    wins  losses  difference        p  told apart")
-            for other, wins, losses, difference, p in rows[
-                ["other", "wins", "losses", "difference", "p"]
-            ].values:
-                apart = "yes" if p < ALPHA else "no"
-                lines.append(f"{names[other]:{width}}{wins:8}{losses:8}{difference:+z12.2f}{p:9.2g}  {apart}")
-            lines.append("")
-        lines.append(
-            f"Told apart: p < {ALPHA} in Wilcoxon's test of that pair alone, which takes 6 instances or more."
-        )
-        return [*lines, ""]
-
     def as_text(self) -> str:
-        lines = self._pair_lines()
-        for summary in self.summaries():
-            names = [printable(LABELS[name]) + " *" * stored for name, stored in summary.iloc[:, :2].values]
-            width, count = max(map(len, ["algorithm", *names])), summary["instances"].iloc[0]
-            lines += [f"Means over {count} of the {len(INSTANCES)} instances, in percent:", ""]
-            lines.append(
-                f"{'algorithm':{width}}{'runs':>8}" + "".join(f"{each:>9}" for each in TITLES.values())
-            )
-            for name, (runs, *values) in zip(names, summary[["runs", *MEASURES]].values, strict=True):
-                lines.append(f"{name:{width}}{runs:8,.0f}" + "".join(f"{value:z9.2f}" for value in values))
-            lines.append("")
-        lines += [
-            f"* Stored runs of afs, with {RIVALS_EVALUATIONS_PER_JOB:,} evaluations for each job.",
-            f"H* and d_av: lower is better, 0 is the best-known front (edition {edition()}). Volume: higher.",
-            "",
-        ]
+        parts = [self._wins_of(entrant) for entrant in self.entrants]
+        parts.append(
+            f"Told apart: p < {ALPHA} in Wilcoxon's test of that pair alone. It takes 6 instances or more."
+        )
+        parts += [self._means(summary) for summary in self.summaries()]
+        parts.append(
+            f"* Stored runs of afs, with {RIVALS_EVALUATIONS_PER_JOB:,} evaluations for each job.\n"
+            f"H* and d_av: lower is better, 0 is the best-known front (edition {edition()}). Volume: higher."
+        )
+        parts.append(self._new_points_text())
+        return "\n\n".join(parts)
+
+    def _label(self, algorithm: str) -> str:
+        return printable(algorithm) if algorithm in self.entrants else f"{LABELS[algorithm]} *"
+
+    def _wins_of(self, entrant: str) -> str:
+        """Against our algorithms and the later entrants; an earlier one's table has that pair already."""
+        rows = [["against", "wins", "losses", "difference", "p", "told apart"]]
+        for pair in self.pairs.to_dict("records"):
+            if pair["measure"] == "h_star" and pair["one"] == entrant:
+                numbers = pair["wins"], pair["losses"], f"{pair['difference']:+z.2f}", f"{pair['p']:.2g}"
+                told_apart = "yes" if pair["p"] < ALPHA else "no"
+                rows.append([self._label(pair["other"]), *map(str, numbers), told_apart])
+        return f"{self._label(entrant)}, instance by instance, by H*:\n\n{_aligned(rows)}"
+
+    def _means(self, summary: pd.DataFrame) -> str:
+        rows = [["algorithm", "runs", "H*", "d_av", "volume"]]
+        for means in summary.to_dict("records"):
+            scores = [f"{means[measure]:z.2f}" for measure in MEASURES]
+            rows.append([self._label(means["algorithm"]), f"{means['runs']:,}", *scores])
+        count = summary["instances"].iloc[0]
+        return f"Means over {count} of the {len(INSTANCES)} instances, in percent:\n\n{_aligned(rows)}"
+
+    def _new_points_text(self) -> str:
         new = self.new_points.sort_values("dominates", ascending=False, kind="stable")
         if new.empty:
-            return "\n".join([*lines, "No point beats the best known."])
-        lines.append(f"Points that beat the best known: {len(new):,}")
+            return "No point beats the best known."
+        lines = [f"Points that beat the best known: {len(new):,}"]
         for point in new.head(POINTS_SHOWN).itertuples():
             effect = f"dominates {point.dominates} of its points" if point.dominates else "adds to its points"
             lines.append(
                 f"  {point.instance}: F = {point.flowtime}, T = {point.tardiness} {effect} "
                 f"({printable(str(point.algorithm))}, seed {point.seed}; {point.place})"
             )
-        return "\n".join(lines + ["  --out or --json lists them all."] * (len(new) > POINTS_SHOWN))
+        if len(new) > POINTS_SHOWN:
+            lines.append("  --out or --json lists them all.")
+        return "\n".join(lines)
 
     def as_json(self, notes: list[str]) -> str:
         scales = {
@@ -161,27 +158,18 @@ class Standings:
 
     def write(self, folder: Path) -> list[str]:
         """Write the tables and plots, and return notes on what they leave out."""
-        from afs import stats
-        from afs.plots import plot_means, save_figure
-
-        tables, contrasts = self._tables(), []
+        folder.mkdir(parents=True, exist_ok=True)
+        contrasts = []
         for measure in COMPARED:
             common = self.by_instance.pivot(index="instance", columns="algorithm", values=measure).dropna()
             common = common[common.mean().sort_values(kind="stable").index]
-            for ending in ("png", "pdf"):  # those of an earlier call would pass for this one's
-                (folder / f"tukey_{measure}.{ending}").unlink(missing_ok=True)
-            if len(common):
-                ax = plot_means(common.mean(), stats.pairwise_limit(common))
-                title = f"Means over {len(common)} instances, with Tukey's 95% intervals"
-                ax.set(ylabel=f"{TITLES[measure]} (%), lower is better")
-                ax.set_title(title if len(common) > 1 else common.index[0], loc="left", fontsize=10)
-                save_figure(ax.figure.figure, folder, f"tukey_{measure}")
+            _plot_tukey(common, measure, folder)
             tukey = stats.contrasts(common)[["difference", "HSD", "beyond HSD"]].reset_index()
             contrasts.append(tukey.assign(measure=measure, instances=len(common)).dropna())
-        for name, frame in (tables | {"tukey": pd.concat(contrasts)}).items():
+        for name, frame in {**self._tables(), "tukey": pd.concat(contrasts)}.items():
             decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
-            rows = frame.round(decimals).astype(object).to_numpy().tolist()
-            save_csv(folder / f"{name}.csv", [list(frame), *([*map(_cell, row)] for row in rows)])
+            cells = frame.round(decimals).astype(dict.fromkeys(frame.select_dtypes(bool), str))
+            save_csv(folder / f"{name}.csv", [list(frame), *cells.astype(object).to_numpy().tolist()])
         if len(common) < 2:
             return [
                 f"Tukey's intervals need two instances that all algorithms ran, and there are {len(common)}"
@@ -191,20 +179,48 @@ class Standings:
         return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        frames = self.scores, self.by_instance, pd.concat(self.summaries()), self.new_points, self.pairs
-        return dict(zip(TABLES, frames, strict=False))
+        return {
+            "scores": self.scores,
+            "by_instance": self.by_instance,
+            "summary": pd.concat(self.summaries()),
+            "new_points": self.new_points,
+            "pairs": self.pairs,
+        }
+
+
+def _plot_tukey(table: pd.DataFrame, measure: str, folder: Path) -> None:
+    """`table` has a column for each algorithm, and a row for each instance that all of them ran."""
+    from afs.plots import plot_means, save_figure
+
+    for ending in ("png", "pdf"):  # those of an earlier call would pass for this one's
+        (folder / f"tukey_{measure}.{ending}").unlink(missing_ok=True)
+    if table.empty:
+        return
+    ax = plot_means(table.mean(), stats.pairwise_limit(table))
+    title = f"Means over {len(table)} instances, with Tukey's 95% intervals"
+    ax.set(ylabel=f"{TITLES[measure]} (%), lower is better")
+    ax.set_title(title if len(table) > 1 else table.index[0], loc="left", fontsize=10)
+    save_figure(ax.figure.figure, folder, f"tukey_{measure}")
 
 
 def _new_points(points: pd.DataFrame) -> pd.DataFrame:
     """Each algorithm's efficient points that no best-known point equals or dominates."""
     found = []
-    for (instance, _), own in points.groupby(RUN[:2], sort=False):
-        front = own.iloc[efficient(own[["flowtime", "tardiness"]].to_numpy())]
-        ours, theirs = reference(instance).front, front[["flowtime", "tardiness"]].to_numpy()[:, None]
-        beaten = (theirs <= ours).all(axis=2).sum(axis=1)
-        found.append(front.assign(dominates=beaten)[~(ours <= theirs).all(axis=2).any(axis=1)])
+    for (instance, _), rows in points.groupby(["instance", "algorithm"], sort=False):
+        front = rows.iloc[efficient(rows[OBJECTIVES].to_numpy())]
+        # These broadcast to (entrant's point, best-known point, objective).
+        entered, best = front[OBJECTIVES].to_numpy()[:, None], reference(instance).front
+        beaten = (entered <= best).all(axis=2).sum(axis=1)
+        matched = (best <= entered).all(axis=2).any(axis=1)
+        found.append(front.assign(dominates=beaten)[~matched])
     return pd.concat(found)
 
 
-def _cell(value: Any) -> Any:
-    return str(value) if isinstance(value, bool) else value
+def _aligned(rows: list[list[str]]) -> str:
+    """A table with its first column to the left, and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for name, *cells in rows:
+        padded = [cell.rjust(width + 3) for cell, width in zip(cells, widths[1:], strict=True)]
+        lines.append(name.ljust(widths[0]) + "".join(padded))
+    return "\n".join(lines)
