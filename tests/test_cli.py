@@ -178,6 +178,6 @@ def test_a_failed_write_names_its_file(capsys, monkeypatch):
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", full)
+    monkeypatch.setattr(os, "fsync", full)
     assert main(["solve", "two.csv", "--out", "out", *QUICK]) == 1
     assert f"{Path('out/recommended-plan.xlsx')}: No space left" in capsys.readouterr().err
