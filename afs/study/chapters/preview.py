@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from afs.study.chapters.prose import count_of
-from afs.study.forecast import forecast
+from afs.study.forecast import workload
 from afs.study.running.runs import Run
 
 LEAST_INSTANCES = 2  # one would give no interval
@@ -71,9 +71,9 @@ def plan(design: Sequence[Run], stored: Collection[str], seconds: float, workers
 
 
 def waiting_times(runs: Sequence[Run], workers: int) -> list[float]:
-    """The seconds that each run adds to the wait. Users' functions run on one core."""
-    costs = zip(runs, forecast(runs), strict=True)
-    return [seconds if run.function else seconds / workers for run, seconds in costs]
+    """The seconds that each run adds to the wait."""
+    core_seconds, cores = workload(runs, workers)
+    return [seconds / cores for seconds in core_seconds]
 
 
 def _places(runs: Sequence[Run]) -> dict[str, tuple[int, int, int]]:

@@ -12,7 +12,7 @@ INSTANCES = PROFILES["full"].instances(per_size=2)
 
 @pytest.fixture(autouse=True)
 def a_second_for_each_job(monkeypatch):
-    monkeypatch.setattr(preview, "forecast", lambda runs: [run.size[0] for run in runs])
+    monkeypatch.setattr(preview, "workload", lambda runs, workers: ([run.size[0] for run in runs], workers))
 
 
 def kept(design, seconds, stored=()):
