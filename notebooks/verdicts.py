@@ -191,10 +191,7 @@ def calibration_claims(
     small_test = rules.small_test_finds_nothing(rates)
     rulings = {
         "A mutation rate of 30% is best": ("rates", rules.best(rates, 0.3)),
-        "A small test finds no difference between the rates": (
-            "rates",
-            rules.small_test_finds_nothing(rates),
-        ),
+        "A small test finds no difference between the rates": ("rates", small_test),
         "d = 4 is best up to 100 jobs": ("d up to 100 jobs", rules.best(small, 4)),
         "d = 2 is best at 200 jobs": ("d at 200 jobs", rules.best(large, 2)),
     }
