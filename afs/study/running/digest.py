@@ -33,10 +33,8 @@ ATOMS = (type(None), bool, int, float, complex, str, bytes)
 # These find code or data by a name that is only known at run time.
 LOOKUPS = {"eval", "exec", "globals", "__import__", "import_module", "reload", "modules", "__subclasses__"}
 # Python's own notes in a module or class. They differ between processes, and decide nothing.
-BOOKKEEPING = {
-    *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__warningregistry__"),
-    *("__annotations__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"),
-}
+BOOKKEEPING = {"__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__doc__"}
+BOOKKEEPING |= {"__annotations__", "__firstlineno__", "__slotnames__", "__warningregistry__", "_abc_impl"}
 # `from random import shuffle` brings one along. It is part of its library, as with `random.shuffle`.
 GLOBAL_GENERATORS = [getattr(draw, "__self__", None) for draw in (random.shuffle, np.random.shuffle)]  # noqa: NPY002
 
@@ -71,6 +69,7 @@ class Digest:
             self.doubt = f"an object of type {type(value).__name__}"
 
     def _parts(self, value: Any) -> list[Any]:
+        """The values that make up this one. Each is hashed in turn."""
         if type(value) in (list, tuple):
             return list(value)
         if type(value) in (set, frozenset):
@@ -109,6 +108,7 @@ class Digest:
     def _module_parts(self, module: ModuleType) -> list[Any]:
         name, namespace = module.__name__, vars(module)
         if _is_library(namespace):
+            # A notebook may have put a function of its own in place of the library's.
             functions = [value for value in namespace.values() if type(value) is FunctionType]
             patches = [function for function in functions if function.__module__ == "__main__"]
             return [name, _version(name.partition(".")[0]), patches]
@@ -166,11 +166,8 @@ class Digest:
         saved = reducer(value) if reducer else value.__reduce_ex__(4)
         if isinstance(saved, str):  # only a name in its module, as of a function written in C
             home = getattr(value, "__module__", "__main__")
-            return [
-                saved,
-                None if home == "__main__" else sys.modules.get(home),
-                getattr(value, "__dict__", None),
-            ]
+            module = None if home == "__main__" else sys.modules.get(home)
+            return [saved, module, getattr(value, "__dict__", None)]
         parts = [list(part) if isinstance(part, Iterator) else part for part in saved]
         if not _is_in_library(type(value)):  # its class may keep attributes from pickle
             parts += [type(value), getattr(value, "__dict__", None)]

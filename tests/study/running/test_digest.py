@@ -171,6 +171,13 @@ def test_in_doubt_a_function_runs_again_and_the_study_says_why(tmp_path, capsys,
     assert len(Study(tmp_path).missing(design)) == 2
 
 
+def test_a_notebooks_function_in_place_of_a_librarys_counts(monkeypatch):
+    cell = "from afs import operators\n" + RETURN + "operators.mutate([0, 1, 2])"
+    before = fingerprint(cell)
+    monkeypatch.setattr("afs.operators.mutate", defined("def search(order): return order"))
+    assert fingerprint(cell) != before
+
+
 def test_two_closures_over_settings_that_they_write_to_stay_two_algorithms(tmp_path):
     def make(settings):
         def search(evaluator, seed, d):
