@@ -8,7 +8,7 @@ import pandas as pd
 
 from afs.generator import size_of
 from afs.study import Chapter, Effort, Run, StudyError, by_instance, grid, score
-from afs.study.chapters.published import checkout
+from afs.study.storing.checkout import checkout
 
 DEFAULT = "second"
 # The instances of each size that gave a calibration its power; chapter 3 works them out.

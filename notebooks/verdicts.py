@@ -19,7 +19,7 @@ from statsmodels.stats.multitest import multipletests
 
 from afs.plots import LABELS
 from afs.study import MEASURES, Chapter, by_instance
-from afs.study.chapters.published import checkout
+from afs.study.storing.checkout import checkout
 
 from estimates import Estimate, Sides, mean_of, means_of_both, shares_of_both
 

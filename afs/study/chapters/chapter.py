@@ -184,10 +184,11 @@ class Chapter:
         self._display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
     def conclude(self, markdown: str) -> None:
-        """Say the chapter's finding. A trial is named again, since Run All ends far below the banner."""
+        """End the page with `markdown`, if any. A trial is named again, as the banner is far above."""
         if str(self._origin) != UNCHANGED:
             markdown = f"> **A trial**, from {self._origin}. See the top of the page.\n\n{markdown}"
-        self.say(markdown)
+        if markdown:
+            self.say(markdown)
 
     def figure(self, figure: "Figure | Axes", name: str) -> None:
         """Show a figure, and save it under figures/ as PNG and PDF."""
