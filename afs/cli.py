@@ -229,8 +229,8 @@ def _add_options_of_solve(solve: argparse.ArgumentParser) -> None:
     search.add_argument("--algorithm", metavar="NAME", help=f"{', '.join(LABELS)} (default: beam_search)")
     add = search.add_mutually_exclusive_group().add_argument
     add("--seconds", metavar="S", type=float, help="time to search (default: 2; exact runs to its end)")
-    add("--evaluations", metavar="N", type=_count, help="or job orders to try, for a repeatable run")
-    search.add_argument("--seed", metavar="K", type=int, default=0, help="of the random choices (default: 0)")
+    add("--evaluations", metavar="N", type=_count, help="job orders to try; the run is then repeatable")
+    search.add_argument("--seed", metavar="K", type=int, default=0, help="the random seed (default: 0)")
     search.add_argument("--workers", metavar="N", type=int, default=1, help="cores to use (default: 1)")
 
     add = solve.add_argument_group("answer").add_argument
@@ -240,36 +240,23 @@ def _add_options_of_solve(solve: argparse.ArgumentParser) -> None:
     add("--all-charts", action="store_true", help="with --out, chart every order, not just knee and ends")
     add("--json", action="store_true", help="print JSON in place of the table")
 
-    add = solve.add_argument_group(
-        "reading", "Give these if a file is misread, or a message asks."
-    ).add_argument
+    add = solve.add_argument_group("reading", "For when a file is misread, or a message asks.").add_argument
     roles = f"what a column holds, as in due=Deadline; may be repeated. Roles: {', '.join(ROLES)}"
     add("--column", metavar="ROLE=TITLE", type=_column, action="append", default=[], help=roles)
     add("--sheet", metavar="NAME", help="the sheet with the jobs")
     add("--ignore-sheet", metavar="NAME", action="append", default=[], help="leave it out; may be repeated")
-    add(
-        "--setup-rows",
-        choices=("from", "to"),
-        help="whether a setup matrix's rows are the job before or after",
-    )
+    add("--setup-rows", choices=("from", "to"), help="if a setup matrix's row is the job before or after")
     add("--per-piece", action="store_true", help="multiply times, but not setups, by the column 'quantity'")
     add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04/2026 is 3 April")
     add("--decimal", metavar="MARK", help="the decimal mark, '.' or ',', if 1.234 could be read both ways")
     add("--encoding", metavar="NAME", help=ENCODING)
 
-    about = (
-        "With --start the plan has dates. With --hours it keeps to shifts, and all times are working time."
-    )
+    about = "With --start the plan has dates. With --hours it keeps to shifts, and counts working time only."
     add = solve.add_argument_group("time", about).add_argument
-    add("--unit", help="of the file's times: seconds, minutes, hours or days")
+    add("--unit", help="what the file's times count: seconds, minutes, hours or days")
     add("--start", metavar="WHEN", help="when work begins, such as '2026-03-02 06:00'")
     add("--hours", metavar="SHIFT", action="append", help="such as 'Mon-Fri 07:00-12:00'; may be repeated")
-    add(
-        "--closed",
-        metavar="DAY",
-        action="append",
-        help="a day off: 2026-04-06, or FIRST..LAST; may be repeated",
-    )
+    add("--closed", metavar="DAY", action="append", help="2026-04-06, or FIRST..LAST; may be repeated")
 
 
 def _points(text: str) -> int:
