@@ -1,8 +1,8 @@
 """One calendar for a whole shop: it maps dates to working time and back, so no algorithm knows of it."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-DAY = 86_400
+HOUR, DAY = 3_600, 86_400
 UNIT_NAMES = {timedelta(**{name: 1}): name for name in ("seconds", "minutes", "hours", "days")}
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MOST_DAYS = 2**17  # some 350 years, on either side of the start
@@ -34,6 +34,8 @@ class Calendar:
     unit: timedelta
     shifts: tuple[Shift, ...] = ()
     closed: frozenset[date] = frozenset()
+    # By job, as a file gave them. Working time cannot tell a Saturday from the Friday evening before it.
+    due_dates: Mapping[str, date] = field(default_factory=dict, compare=False, repr=False)
 
     def time_of(self, moment: datetime) -> float:
         """The working time from the start to `moment`; negative before the start."""
@@ -53,6 +55,21 @@ class Calendar:
         over = DAY if day in self.closed else max([DAY, *ends])
         return datetime.combine(day, time(), self.start.tzinfo) + timedelta(seconds=over)
 
+    def due_time(self, due: date) -> float:
+        """The working time up to a due date. A day without an hour means the end of its work."""
+        return self.time_of(due if isinstance(due, datetime) else self.end_of_work(due))
+
+    def due_date(self, job: str, due_time: float) -> date:
+        """A job's due date as the file gave it, or else the moment at which `due_time` is worked."""
+        given = self.due_dates.get(job)
+        if (
+            given is None or abs(self.due_time(given) - due_time) > 1e-6
+        ):  # another shop may share the calendar
+            return self.moments(due_time, ending=True)
+        if isinstance(given, datetime) and given.tzinfo:
+            return given.astimezone(self.start.tzinfo).replace(tzinfo=None)
+        return given
+
     def moments(self, times: ArrayLike, ending: ArrayLike = False) -> Any:
         """Times as datetimes on the shop's clock, in nested lists of the same shape.
 
@@ -60,8 +77,8 @@ class Calendar:
         """
         seconds = np.rint(np.asarray(times, np.float64) * self.unit.total_seconds())
         begins, _, worked = self._covering(float(np.abs(seconds).max(initial=0)))
-        before = np.asarray(ending) & (seconds != 0)  # nothing ends before the first shift
-        last = np.searchsorted(worked, seconds - 0.5 * before, "right") - 1
+        before_break = np.asarray(ending) & (seconds != 0)  # nothing ends before the first shift
+        last = np.searchsorted(worked, np.where(before_break, seconds - 0.5, seconds), "right") - 1
         offsets = (begins[last] + seconds - worked[last]).astype("timedelta64[s]")
         return (np.datetime64(self._midnight, "s") + offsets).tolist()
 
@@ -70,13 +87,14 @@ class Calendar:
         unit = self.unit.total_seconds()
         begins, ends, worked = self._covering(end * unit)
         shown = np.flatnonzero((worked > begin * unit) & (worked <= end * unit))
-        return worked[shown] / unit, (begins[shown] - ends[shown - 1]) / 3600
+        return worked[shown] / unit, (begins[shown] - ends[shown - 1]) / HOUR
 
     @property
     def _midnight(self) -> datetime:
         return datetime.combine(self.start.date(), time())
 
     def _covering(self, seconds: float) -> tuple[NDArray[Any], ...]:
+        """The stretches of work for at least `seconds` of working time on either side of the start."""
         days = _reach(seconds / DAY)
         while True:
             begins, ends, worked = stretches = _stretches(self, days)
@@ -115,21 +133,76 @@ def as_shifts(hours: str | Iterable[str] | None) -> tuple[Shift, ...]:
     >>> as_shifts("Sun 22:00-06:00")
     (Shift(weekday=6, begin=79200, end=108000),)
     """
-    shifts = []
+    spans: list[_Span] = []
     for text in _pieces(hours, r"[;\n]|(?<=[\dm]),\s*(?=[A-Za-z])"):
-        form = f"hours must look like 'Mon-Fri 07:00-16:00' or 'Mon,Wed 22:00-06:00', not {text!r}"
         names, clocks = re.split(r"(?=\d)|$", text.lower(), maxsplit=1)
         weekdays = _weekdays(names)
-        for span in re.split(r"[,&+]|\band\b|(?<=[\dm])\s+(?=\d)", clocks):
-            match = re.fullmatch(_CLOCK + _DASH + _CLOCK, span.strip())
+        for written in re.split(r"[,&+]|\band\b|(?<=[\dm])\s+(?=\d)", clocks):
+            match = re.fullmatch(_CLOCK + _DASH + _CLOCK, written.strip())
             if not match or not weekdays:
-                raise ValueError(form)
-            begin, end = _second(*match.groups()[:3]), _second(*match.groups()[3:])
-            # "9-5" is an office day to its writer, and would be a shift of twenty hours here.
-            if begin >= DAY or end > DAY or (end < begin < DAY / 2 and not match[6]):
-                raise ValueError(f"{form}; use the 24-hour clock")
-            shifts += [Shift(day, begin, end + DAY * (end <= begin)) for day in weekdays]
-    return tuple(sorted(set(shifts)))
+                raise ValueError(
+                    f"hours must look like 'Mon-Fri 07:00-16:00' or 'Mon,Wed 22:00-06:00', not {text!r}"
+                )
+            spans.append(_Span(text, match, set(weekdays), *_begin_and_end(match, text)))
+    for span in spans:
+        _place_in_night(span, spans)
+    return tuple(sorted({Shift(day, span.begin, span.end) for span in spans for day in span.weekdays}))
+
+
+@dataclass(eq=False)
+class _Span:
+    """One "07:00-12:00" in a text of hours, on all of that text's weekdays."""
+
+    text: str
+    match: re.Match[str]
+    weekdays: set[int]
+    begin: int
+    end: int
+
+
+def _begin_and_end(match: re.Match[str], text: str) -> tuple[int, int]:
+    begin, end = _second(*match.groups()[:3]), _second(*match.groups()[3:])
+    begin_half, end_half = match[3], match[6]
+    # An hour such as 5, unlike 05, 17 or 5pm, may be on the 12-hour clock.
+    open_begin = not begin_half and not match[1].startswith("0") and begin < 13 * HOUR
+    open_end = not end_half and not match[4].startswith("0") and end < 13 * HOUR
+    unclear = (
+        not end_half and end < begin < 12 * HOUR,  # 9-5
+        open_begin and open_end and end < begin,  # 12:30-4:30
+        open_begin and end_half == "pm" and begin + 12 * HOUR < end,  # 1-5pm
+        open_begin and end_half == "am" and end < begin,  # 10-6am
+        open_end and begin_half == "pm",  # 1pm-5
+    )
+    if begin >= DAY or end > DAY or any(unclear):
+        raise _unclear(match, text)
+    return begin, end + DAY if end <= begin else end
+
+
+def _place_in_night(span: _Span, spans: list[_Span]) -> None:
+    """Work that goes on after a break in the small hours belongs to the night that began the day before."""
+    for night in spans:
+        if span.end > 9 * HOUR or not 0 <= span.begin + DAY - night.end <= 2 * HOUR:
+            continue
+        follows_in_text = span.text == night.text and spans.index(night) < spans.index(span)
+        if follows_in_text or span.weekdays == {(day + 1) % 7 for day in night.weekdays}:
+            span.weekdays, span.begin, span.end = night.weekdays, span.begin + DAY, span.end + DAY
+            return
+        if span.begin > 0 and span.weekdays == night.weekdays:
+            advice = f"if so, write both in one text, as in '{night.text}, {span.match[0]}'"
+            raise ValueError(f"the hours {span.match[0]!r} may go on from the night before; {advice}")
+    may_be_afternoon = (
+        span.begin < 6 * HOUR and span.end <= 12 * HOUR and not (span.match[3] or span.match[6])
+    )
+    after_morning = any(
+        other.text == span.text for other in spans[: spans.index(span)] if other.begin > span.begin
+    )
+    if may_be_afternoon and (after_morning or not span.match[1].startswith("0")):  # 8-12, 1-5
+        raise _unclear(span.match, span.text)
+
+
+def _unclear(match: re.Match[str], text: str) -> ValueError:
+    advice = "use the 24-hour clock, as in 01:00-05:00 or 13:00-17:00, and give a day's hours in order"
+    return ValueError(f"the hours {match[0]!r} in {text!r} are unclear; {advice}")
 
 
 def as_days(closed: str | date | Iterable[str | date] | None) -> frozenset[date]:
@@ -166,5 +239,7 @@ def _weekdays(text: str) -> list[int]:
 
 
 def _second(hour: str, minute: str | None, half: str | None) -> int:
-    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-    return 3600 * hours + 60 * int(minute or 0)
+    hours = int(hour)
+    if half:
+        hours = hours % 12 + (12 if half == "pm" else 0)
+    return HOUR * hours + 60 * int(minute or 0)

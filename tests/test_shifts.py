@@ -66,7 +66,24 @@ def test_a_night_shift_belongs_to_the_day_on_which_it_begins():
     assert calendar.time_of(calendar.end_of_work(date(2027, 5, 4))) == 16
 
 
+@pytest.mark.parametrize(
+    "hours",
+    [
+        "Mon-Fri 22:00-02:00, 02:30-06:00",
+        "Mon-Fri 10pm-2am, 2:30am-6am",
+        "Mon-Fri 22:00-23:45, 0:00-3:00, 3:15-6:00",
+        ["Mon-Fri 22:00-02:00", "Tue-Sat 02:30-06:00"],
+    ],
+)
+def test_a_nights_work_goes_on_after_its_break(hours):
+    calendar = Calendar(datetime(2027, 5, 3), HOUR, as_shifts(hours), as_days("2027-05-05"))
+    assert [calendar.due_time(date(2027, 5, day)) for day in (3, 4, 5, 7, 9)] == [7.5, 15, 15, 30, 30]
+
+
 def test_spellings_of_hours():
+    assert as_shifts("Mon 8-12, 1pm-5pm") == as_shifts("Mon 13-17, 8am-12") == as_shifts("Mon 8-12pm, 13-5pm")
+    assert as_shifts("Mon 9-5pm, 22-6") == as_shifts("Mon 09:00-17:00; Mon 10pm-6am")
+    assert as_shifts("Mon 22-06, 06-14") == as_shifts("Mon 06:00-14:00, 22:00-06:00")
     usual = as_shifts(HOURS)
     for text in ("monday to friday 7:00–12:00, 13:00–16:00", "Mo-We,Thu,Fri 7-12 13-16", ", ".join(HOURS)):
         assert as_shifts(text) == usual
@@ -78,6 +95,18 @@ def test_spellings_of_hours():
         ({"hours": "07:00-16:00"}, "hours must look like"),
         ({"hours": "Mon-Fri"}, "hours must look like"),
         ({"hours": "Mon-Fri 9-5"}, "24-hour clock"),
+        *(
+            ({"hours": f"Mon-Fri {hours}"}, "24-hour clock")
+            for hours in (
+                "1-5pm",
+                "8-12, 1-5",
+                "8-12; Mon 1:30-5",
+                "08:00-12:00, 01:00-05:00",
+                "12:30-4:30",
+                "1pm-5",
+            )
+        ),
+        ({"hours": ["Mon-Fri 22:00-02:00", "Mon-Fri 02:30-06:00"]}, "write both in one text"),
         ({"hours": "Mon 07:00-25:00"}, "24-hour clock"),
         ({"closed": "07.05.2027"}, "closed must look like"),
         ({"start": None}, "need start and unit"),
@@ -106,6 +135,31 @@ def test_the_plan_gives_each_machine_its_list_in_dates(shop):
     write_plan(afs.schedule(shop, [2, 1, 0]), "plan.xlsx")
     summary = {row[0]: row[1:4] for row in openpyxl.load_workbook("plan.xlsx")["Summary"].values}
     assert summary["total setup time (working hours)"] == (9, 1.5, -7.5)
+
+
+def test_the_plan_shows_due_dates_as_given_and_compares_with_earliest_due_date(shop):
+    Path("jobs.csv").write_text(JOBS.replace("2027-05-06", "2027-05-11 12:30") + "D,red,1,1,2027-04-30\n")
+    shop = afs.read("jobs.csv", "setups.csv", **OPTIONS)
+    by_due_date, plan = afs.schedule(shop, [3, 1, 2, 0]), afs.schedule(shop, [0, 1, 2, 3])
+    write_plan(plan, "plan.xlsx", front=[plan, by_due_date])
+    book = openpyxl.load_workbook("plan.xlsx")
+    due = [
+        datetime(2027, 5, 11, 12, 30),
+        datetime(2027, 5, 9),
+        datetime(2027, 5, 10, 8, 30),
+        datetime(2027, 4, 30),
+    ]
+    assert (
+        [row[5] for row in book["Plan"].values][1:] == [row[-1] for row in book["assembly"].values][1:] == due
+    )
+    assert ["hh" in cell.number_format for cell in book["Plan"]["F"][1:]] == [True, False, True, False]
+    summary = {row[0]: row[1:] for row in book["Summary"].values}
+    assert summary["total tardiness (working hours)"][::4] == (plan.tardiness, by_due_date.tardiness)
+    assert "Point 2 of the front has the least tardiness." in summary
+    assert "due from Fri 2027-04-30 to Tue 2027-05-11 12:30" in summary
+    # An A4 page on its side holds some 145 characters at full size.
+    widths = book["assembly"].column_dimensions.values()
+    assert sum(column.width * (column.max - column.min + 1) for column in widths) < 145
 
 
 def test_machines_of_any_name_get_sheets_of_their_own(tmp_path):
@@ -139,7 +193,7 @@ def test_the_command_takes_a_calendar_and_names_the_plan(shop, capsys):
     out, err = capsys.readouterr()
     (point,) = json.loads(out)["front"]
     assert afs.evaluate(shop, list(map(shop.jobs.index, point["sequence"])))[1] == point["tardiness"]
-    assert "recommended-plan.xlsx" in err and "due from Thu 2027-05-06 16:00 to Mon 2027-05-10 08:30" in err
+    assert "recommended-plan.xlsx" in err and "due from Thu 2027-05-06 to Mon 2027-05-10 08:30" in err
     rows = list(csv.DictReader(Path("out/point-01-schedule.csv").read_text().splitlines()))
     (row,) = (row for row in rows if (row["job"], row["machine"]) == ("C", "assembly"))
     assert row["due_at"] == "2027-05-10 08:30:00"

@@ -4,63 +4,17 @@ import math
 import re
 import warnings
 import zipfile
-from datetime import datetime, time
 
-import openpyxl
 import pytest
+from workbooks import BODY, FAMILIES, HEAD, JOBS, LATHE, LIST, START, TURNED, Reader, pairs, with_column
 
 import afs
 from afs.files import ShopFileError
 
-JOBS = """job,family,part lathe,part paint,assembly,due
-K1,pump,10,20,5,100
-K2,valve,30,,6,90
-K3,motor,15,25,7,120
-"""
-BODY = "pump,0,30,60\nvalve,90,0,120\nmotor,150,180,0\n"
-TURNED = "pump,0,90,150\nvalve,30,0,180\nmotor,60,120,0\n"
-HEAD = ",pump,valve,motor\n"
-LATHE = [[0, 30, 60], [90, 0, 120], [150, 180, 0], [0, 0, 0]]
-FAMILIES = ("pump", "valve", "motor")
-START = {"start": "2027-05-10 06:00", "unit": "hours"}
-
-
-def pairs(form, scale=1):
-    return "".join(
-        form.format(a=a, b=b, t=f"{LATHE[i][j] / scale:g}") + "\n"
-        for i, a in enumerate(FAMILIES)
-        for j, b in enumerate(FAMILIES)
-    )
-
-
-def typed(cell):
-    if re.fullmatch(r"\d{4}-\d\d-\d\dT.*", cell):
-        return datetime.fromisoformat(cell)
-    if re.fullmatch(r"T\d\d:\d\d.*", cell):
-        return time.fromisoformat(cell[1:])
-    return float(cell) if re.fullmatch(r"\d+(\.\d+)?", cell) else cell or None
-
 
 @pytest.fixture
 def read(tmp_path):
-    """Read a workbook whose sheets are given as CSV text. A name that starts with a dot is hidden."""
-
-    def read(sheets=None, jobs=JOBS, **options):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, text in ({"Orders": jobs} | (sheets or {})).items():
-            sheet = book.create_sheet(name.lstrip("."))
-            sheet.sheet_state = "hidden" if name[0] == "." else "visible"
-            for line in text.splitlines():
-                sheet.append(list(map(typed, line.split(","))))
-        book.save(tmp_path / "week.xlsx")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            shop = afs.read(tmp_path / "week.xlsx", **options)
-        read.notices = "\n".join(str(each.message) for each in caught)
-        return shop
-
-    return read
+    return Reader(tmp_path / "week.xlsx")
 
 
 MASTER = "lathe,gear,pump,pump XL,valve,shaft,motor,hub,cam\n" + "".join(
@@ -68,7 +22,6 @@ MASTER = "lathe,gear,pump,pump XL,valve,shaft,motor,hub,cam\n" + "".join(
     for name, a, b, c in [("gear", 1, 1, 1), ("pump", 0, 30, 60), ("pump XL", 2, 2, 2), ("valve", 90, 0, 120)]
     + [("shaft", 3, 3, 3), ("motor", 150, 180, 0), ("hub", 4, 4, 4)]
 )
-LIST = "machine,from,to,time\n" + pairs("lathe,{a},{b},{t}")
 SAME_SETUPS = {
     "a plant's matrix": {"Data": MASTER},
     "a plant's list": {
@@ -147,7 +100,6 @@ def test_setups_read_like_the_clean_ones(read, form):
         ({"X": "product,wash\npump,20\nvalve,30"}, "names 'pump', 'valve'.*--ignore-sheet 'X'"),
         ({"Setups": "lathe,red,blue\nred,0,5\nblue,6,0"}, "names 'lathe'"),
         ({"X": LIST.replace("lathe,pump,valve", "turning,pump,valve")}, "'turning' is no machine"),
-        ({"lathe": ",Coming from what ran\n" + HEAD + BODY}, "setup-rows option"),
         ({".X": LIST}, "only setups are on this hidden sheet"),
         ({"lathe": "To/From" + HEAD + BODY}, "setup-rows option"),
         ({"lathe": ",TO\nto \\ from" + HEAD + BODY}, "setup-rows option"),
@@ -208,10 +160,6 @@ def test_setups_without_a_unit_stop_where_the_jobs_are_converted(read):
     assert read({"X (minutes)": LIST}, jobs, unit="hours").part_setups[0, 0, 1] == 0.5
 
 
-def with_column(title, *cells):
-    return "".join(f"{line},{cell}\n" for line, cell in zip(JOBS.splitlines(), (title, *cells), strict=True))
-
-
 @pytest.mark.parametrize(
     ("title", "cells", "notice"),
     [
@@ -259,7 +207,6 @@ def test_quantities_multiply_times_but_not_setups(read):
         ("part a in Stunden", "2", 120),
         ("part a (h/pc)", "2", 120),
         ("part a (min:sec)", "2:30", 2.5),
-        ("part a (mm:ss)", "T12:30", 12.5),
         ("part a (mm:ss)", "T00:12:30", 12.5),
         ("part a (hh:mm)", "2:30", 150),
         ("part a", "1 hour 5 mins", 65),
@@ -350,21 +297,27 @@ def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_built(read, tmp_pa
         afs.read(rewritten(tmp_path / "week.xlsx", lambda text: text.replace('r="F4"', 'r="XFD1000000"')))
 
 
-def test_open_document_and_its_errors(tmp_path):
-    def read(cell):
+def test_open_document_with_errors_units_and_merged_cells(tmp_path):
+    def read(cell, **options):
         text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
         rows = [
             "".join(map(text, ["job", "part a", "assembly", "due"])),
-            text("A") + cell + text(2) + text(3),
+            text("A") + cell + text(2) + text(3).replace("-cell ", '-cell table:number-rows-spanned="2" '),
+            text("B") + text(1) + text(2) + "<table:covered-table-cell/>",
         ]
         body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
         with zipfile.ZipFile(tmp_path / "shop.ods", "w") as archive:
             archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
             archive.writestr("META-INF/manifest.xml", "<manifest/>")
             archive.writestr("content.xml", f'<d><table:table table:name="Jobs">{body}</table:table></d>')
-        return afs.read(tmp_path / "shop.ods")
+        return afs.read(tmp_path / "shop.ods", **options)
 
+    hours = '<table:table-cell office:value-type="float" office:value="2">'
+    hours += "<text:p>2.0 h</text:p></table:table-cell>"
+    with warnings.catch_warnings(action="ignore"):
+        shop = read(hours, unit="minutes")
+    assert (shop.parts[:, 0].tolist(), shop.due.tolist()) == ([120, 1], [3, 3])
     assert read('<table:table-cell office:value-type="float" office:value="1.5"/>').parts[0, 0] == 1.5
     error = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error">'
-    with pytest.raises(ShopFileError, match="'#DIV/0!' is not a number"):
+    with pytest.raises(ShopFileError, match="'#DIV/0!' is a spreadsheet error"):
         read(error + "<text:p>#DIV/0!</text:p></table:table-cell>")

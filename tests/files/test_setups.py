@@ -38,8 +38,13 @@ def test_families_expand_to_jobs_and_a_job_overrides_its_family(read):
 
 
 def test_missing_pairs_of_families_count_once_each(read):
-    with pytest.warns(ShopFileWarning, match=r"5 pairs .*\(2 on 'part saw', 3 on 'assembly'\)"):
+    with pytest.warns(ShopFileWarning, match=r"2 pairs .*\(2 on 'part saw'\)$"):
         read(LIST + "saw,red,blue,5\n")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_machine_without_setups_lacks_no_pairs(read):
+    assert read("saw,red,blue\nred,0,5\nblue,6,0\n").part_setups[0, 0, 2] == 5
 
 
 def test_a_family_without_any_setup_is_pointed_out(read):

@@ -38,6 +38,7 @@ SHOPS = {
     "delimiters": afs.Instance([[1]], due=[1], jobs=["a;b;c;d;e;f;g;h;i;j;k;l"]),
     "machines named like amounts": random_shop(["a", "b"], ["weight", "cost", "part €"]),
     "jobs named like titles": random_shop(["job", "due", "x"], ["part 1"]),
+    "steps of work": afs.Instance([[1, 2, 3]], due=[5], machines=["part a setup", "part a run", "parts/h"]),
     "no setups": afs.Instance([[1, 2]], due=[5]),
 }
 
@@ -102,6 +103,27 @@ def test_schedule_files_are_exact_and_keep_text_as_text(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx").active
     assert [cell.value for cell in sheet[4]] == [1, "=1+1", "assembly", 0.1, 0.1, 0.1, 1.1, 1, 0.1]
     assert (sheet["B4"].data_type, sheet["B5"].value) == ("s", "007")
+
+
+def test_no_text_becomes_a_formula_a_link_or_markup(tmp_path):
+    names = [
+        "=A1",
+        "{=A1}",
+        "+1",
+        "https://example.org",
+        "mailto:a@example.org",
+        "<r>a & b</r>",
+        "_x0041_",
+        "1e3",
+    ]
+    shop = afs.Instance([[1]] * len(names), due=[1] * len(names), jobs=names)
+    write_schedule(afs.schedule(shop, range(shop.n)), tmp_path / "plan.xlsx")
+    cells = openpyxl.load_workbook(tmp_path / "plan.xlsx").active["B"][1::3]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [
+        (name, "s", None) for name in names
+    ]
+    afs.write(shop, tmp_path / "shop.xlsx")
+    assert afs.read(tmp_path / "shop.xlsx") == shop
 
 
 def test_the_committed_example_is_the_one_in_the_package():

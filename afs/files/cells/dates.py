@@ -1,4 +1,4 @@
-"""What moments a cell could mean."""
+"""Read a cell as a date and an hour, in every order of day, month and year that fits it."""
 
 import contextlib
 import re
@@ -19,6 +19,10 @@ HOUR = re.compile(
 WEEKDAY = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|^(mo|di|mi|do|fr|sa|so)\b|\b(de|of|at)\b|(?<=\d)(st|nd|rd|th)\b"
 )
+WEEK = re.compile(r"(?i)(\d+\W*)?(w|wk|cw|kw|week|woche|sem(aine|ana)?)\W*\d\d?(\W+\d\d+)?")
+# Zeros, nines, a spreadsheet's day 0, and the serial number of its last day.
+NO_DATE = re.compile(r"[0\W]+|[9\W]{6,}|(1900\W0?1\W00?|00?\W0?1\W1900|0?1\W00?\W1900)[0\W]*|2958465")
+RANGE_ENDS = ((1, 1), (12, 30), (12, 31), (6, 6), (1, 19))  # month and day on which databases' dates end
 
 
 class Moment(NamedTuple):
@@ -41,29 +45,27 @@ def moments_in(cell: Cell, start: datetime | None) -> dict[str | None, Moment]:
     with contextlib.suppress(ValueError):
         return {None: Moment(datetime.fromisoformat(text), len(text) > 10)}
     clock = HOUR.search(text)
-    day = WEEKDAY.sub("", text[: clock.start() if clock else None].lower())
-    hour, minute, second = (int(field or 0) for field in clock.groups()[:3]) if clock else (0, 0, 0)
-    if clock and clock[4]:
-        hour = hour % 12 + 12 * (clock[4].lower() == "p")
+    hour, minute, second = 0, 0, 0
+    if clock:
+        text = text[: clock.start()]
+        hour, minute, second = (int(field or 0) for field in clock.groups()[:3])
+        if clock[4]:
+            hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
+    day = WEEKDAY.sub("", text.lower())
     fields = re.findall(r"\d+|[^\W\d_]+", day)
-    if (
-        len(fields) != 3
-        or ":" in day
-        or re.fullmatch(r"\d+([ .,']\d{3})+([.,]\d+)?", day)
-        or hour > 24
-        or max(minute, second) > 59
-    ):
+    is_number = re.fullmatch(r"\d+([ .,']\d{3})+([.,]\d+)?", day)
+    if len(fields) != 3 or ":" in day or is_number or hour > 24 or max(minute, second) > 59:
         return {}
+    orders = [YEAR_FIRST] if len(fields[0]) == 4 else [DAY_FIRST]
     if named := [at for at, field in enumerate(fields) if not field.isdecimal()]:
         months = [str(number) for number, names in enumerate(MONTHS, 1) if re.match(names, fields[named[0]])]
         if len(named) > 1 or not months:
             return {}
         fields[named[0]] = months[0]
-        orders = [MONTH_FIRST if named[0] == 0 else YEAR_FIRST if len(fields[0]) == 4 else DAY_FIRST]
-    elif len(fields[0]) == 4:
-        orders = [YEAR_FIRST]
-    else:  # nobody writes the month first with dots
-        orders = [DAY_FIRST, YEAR_FIRST, *([] if "." in day else [MONTH_FIRST])]
+        if named[0] == 0:
+            orders = [MONTH_FIRST]
+    elif len(fields[0]) != 4:  # nobody writes the month first with dots
+        orders = [DAY_FIRST, YEAR_FIRST] if "." in day else [DAY_FIRST, YEAR_FIRST, MONTH_FIRST]
     found = _read(fields, orders, timedelta(hours=hour, minutes=minute, seconds=second), bool(clock))
     return {None: found[orders[0]]} if found and len(orders) == 1 else found
 
@@ -73,9 +75,10 @@ def _read(fields: list[str], orders: list[str], hour: timedelta, has_hour: bool)
     for order in orders:
         year, month, day = (fields[order.index(letter)] for letter in "ymd")
         if len(year) in (2, 4) and len(day) <= 2:
+            if len(year) == 2:
+                year = f"20{year}" if int(year) < 69 else f"19{year}"
             with contextlib.suppress(ValueError, OverflowError):
-                century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-                found[order] = Moment(datetime(century + int(year), int(month), int(day)) + hour, has_hour)
+                found[order] = Moment(datetime(int(year), int(month), int(day)) + hour, has_hour)
     return found
 
 
@@ -89,24 +92,16 @@ def _compact(digits: str, start: datetime | None) -> dict[str | None, Moment]:
     if start is None or not 5 <= len(digits) <= 8:
         return {}
     digits = digits.zfill(len(digits) + len(digits) % 2)  # a spreadsheet drops a leading zero
-    found = _read(
-        [digits[:2], digits[2:4], digits[4:]], [DAY_FIRST, MONTH_FIRST, YEAR_FIRST], timedelta(), False
-    )
+    fields = [digits[:2], digits[2:4], digits[4:]]
+    found = _read(fields, [DAY_FIRST, MONTH_FIRST, YEAR_FIRST], timedelta(), False)
     return {order: moment for order, moment in found.items() if abs(moment.when - start).days < 400}
 
 
 def is_placeholder(cell: Cell, moments: dict[str | None, Moment], start: datetime) -> bool:
     """Whether a cell among dates is a database's way to say none: zeros, nines, or the end of its range."""
-    if cell == time() or re.fullmatch(
-        r"[0\W]+|[9\W]{6,}|(1900\W0?1\W00?|00?\W0?1\W1900|0?1\W00?\W1900)[0\W]*|2958465", str(cell)
-    ):
+    if cell == time() or NO_DATE.fullmatch(str(cell)):
         return True
-    years = [(moment.when.year, moment.when.month, moment.when.day) for moment in moments.values()]
-    return (
-        bool(years)
-        and all(abs(year - start.year) > 10 for year, *_ in years)
-        and any(
-            not 1905 < year < 2999 or tuple(day) in ((1, 1), (12, 30), (12, 31), (6, 6), (1, 19))
-            for year, *day in years
-        )
-    )
+    days = [moment.when for moment in moments.values()]
+    if any(abs(day.year - start.year) <= 10 for day in days):
+        return False
+    return any(not 1905 < day.year < 2999 or (day.month, day.day) in RANGE_ENDS for day in days)

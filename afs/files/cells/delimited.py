@@ -18,14 +18,19 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+WEB_PAGE = re.compile(rb"(?is)[^\w<]*(<[!?a-z][^>]*>.*</\w|MIME-Version:)")
 TIDY_CELL = re.compile(r"[^,;\t|]+|[-\d. ]+,\d+")
 
 
 def load_csv(path: Path, encoding: str | None) -> Table:
     table = Table(str(path), path.stem, [], delimiter=",")
-    text = _decode(table, path.read_bytes(), encoding).rstrip("\x1a")  # DOS's end-of-file mark
+    data = path.read_bytes()
+    if WEB_PAGE.match(data[:100_000].replace(b"\0", b"")):  # whatever its encoding
+        advice = "open it in a spreadsheet program and save it as .xlsx"
+        raise table.error(f"this is a web page or XML, whatever its name says; {advice}")
+    text = _decode(table, data, encoding).rstrip("\x1a")  # DOS's end-of-file mark
     lines = io.StringIO(text, newline=None).readlines()
-    if lines and (declared := re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)):  # Excel's hint
+    if declared := re.match(r'"?sep=([^\r\n])', text, re.IGNORECASE):  # Excel's hint
         table.delimiter, lines[0] = declared[1], "\n"
     else:
         sample = list(islice(filter(str.strip, lines), 60))

@@ -64,7 +64,7 @@ def printable(name: str) -> str:
 
 
 class Index:
-    """Finds a name as it is spelled or, where that leaves no doubt, in any letter case."""
+    """Numbers names from `first`. Finds one as it is spelled or, if only one fits, in any letter case."""
 
     def __init__(self, names: Iterable[str], first: int = 0) -> None:
         self.exact = {name: number for number, name in enumerate(names, first)}

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 FilePath = str | os.PathLike[str]
@@ -40,7 +41,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(str(cell) for cell in self.cells if cell != "")
+        return ", ".join(str(cell) for cell in self.cells if cell != "")
 
 
 @dataclass(eq=False)
@@ -52,6 +53,7 @@ class Table:
     hidden: bool = False
     header: Row | None = None
     notices: list[str] = field(default_factory=list)
+    format_units: dict[tuple[int, int], timedelta] = field(default_factory=dict)  # by row number and column
 
     @property
     def source(self) -> str:
@@ -61,6 +63,9 @@ class Table:
     def way_out(self) -> str:
         """The end of a message about a sheet that the user may not have meant to be read."""
         return "" if self.delimiter else f"; to plan without this sheet, give --ignore-sheet {self.name!r}"
+
+    def rows_above(self, header: Row) -> list[Row]:
+        return [row for row in self.rows if row.number < header.number]
 
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         place = self.source if row is None or not row.number else f"{self.source}, row {row.number}"
@@ -75,10 +80,15 @@ class Table:
     def notice(self, remark: str, row: Row | None = None, column: int | None = None) -> None:
         self.notices.append(f"{self.place(row, column)}: {remark}")
 
+    def cell_error(self, problem: str, row: Row, column: int | None) -> ShopFileError:
+        """An error that quotes the cell, and goes on with `problem`."""
+        return self.error(f"{shown(row.at(column))} {problem}", row, column)
+
     def value(self, row: Row, column: int | None) -> Cell:
+        """A cell that the shop needs, so that one without a value is an error."""
         cell = row.at(column)
         if isinstance(cell, Unreadable):
-            raise self.error(f"{shown(cell)} {cell.reason}", row, column)
+            raise self.cell_error(cell.reason, row, column)
         return cell
 
 

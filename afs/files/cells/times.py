@@ -8,7 +8,8 @@ from functools import cached_property, lru_cache
 from afs.files.cells.names import words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, shown
-from afs.files.cells.units import DAY, NAMES, UNITS, duration
+from afs.files.cells.units import AFTER_NUMBER, CLOCK, DAY, HOUR, MINUTE, SECOND, duration
+from afs.shifts import UNIT_NAMES
 
 NOTHING = ("", "-", "\u2013", "\u2014")
 LARGEST = 2**53  # beyond it a float drops whole units
@@ -21,6 +22,7 @@ PATTERNS = {
 USUAL_MARK = {",": ".", ";": ","}  # by delimiter
 
 
+@lru_cache(maxsize=2**14, typed=True)  # setups repeat a few values
 def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     if not isinstance(cell, str):
@@ -33,83 +35,105 @@ def readings(cell: Cell) -> dict[str, float]:
     }
 
 
-@lru_cache(maxsize=2**12)
 def is_time(cell: Cell) -> bool:
     return bool(readings(cell)) or duration(cell) is not None
 
 
 class Times:
-    """Reads one table's times. `cells` are all of them: 2,5 in one cell settles what 1.234 is in another.
+    """Reads one table's times, and converts them to `unit`.
 
-    Times come out in `unit`. `stated` has the unit of each column that gives one, or else `unit_column` may.
+    `cells` are all of its times, since 2,5 in one cell settles what 1.234 is in another.
     """
 
     def __init__(self, table: Table, options: Options, cells: Iterable[Cell]) -> None:
         self.table, self.options, self._cells = table, options, cells
         self.unit = options.unit
-        self.unit_column: int | None = None
-        self.stated: dict[int | None, timedelta] = {}
-        self._known: dict[tuple[Cell, timedelta | None, bool], float] = {}  # setups repeat a few values
+        self.stated: dict[int, timedelta] = {}  # the unit of each column that has one stated
+        self.titled: set[int] = set()  # those columns whose own title states it
+        self.minutes_first: set[int] = set()  # those in which 12:30 is minutes and seconds
+        self.unit_columns: dict[int, int] = {}  # for a column of times, the column with each row's unit
         self._said: set[str] = set()
-        self.in_minutes: set[int | None] = set()  # the columns in which 12:30 is minutes and seconds
 
     def time(self, row: Row, column: int | None) -> float | None:
         """A time that is not negative, or None for an empty cell."""
         value = self.number(row, column)
         if value is not None and value < 0:
-            raise self.table.error(f"{shown(row.at(column))} is negative; a time cannot be", row, column)
+            raise self.table.cell_error("is negative; a time cannot be", row, column)
         return value
 
     def number(self, row: Row, column: int | None) -> float | None:
+        """A time of any sign, or None for an empty cell."""
         cell = self.table.value(row, column)
-        if cell in NOTHING:
+        if column is None or cell in NOTHING:
             return None
-        own = self.stated.get(column)
-        if self.unit_column is not None:
-            own = UNITS.get(words(row.at(self.unit_column)), own)
-        key = cell, own, column in self.in_minutes
-        if key not in self._known:
-            value = self._converted(cell, own, row, column)
-            if not abs(value) < LARGEST:
-                raise self.table.error(f"{shown(cell)} is too large for a time", row, column)
-            self._known[key] = value
-        return self._known[key]
+        unit = self._unit_at(row, column)
+        if duration(cell) is not None:
+            return self._from_duration(row, column, unit)
+        value = self.plain(row, column)
+        if value and unit and self.unit and unit != self.unit:
+            if unit == DAY:
+                self._refuse_working_days(row, column)
+            self._say_once(f"is converted from {UNIT_NAMES[unit]} to {UNIT_NAMES[self.unit]}", row, column)
+            value = float(f"{value * unit.total_seconds() / self.unit.total_seconds():.15g}")
+        if not abs(value) < LARGEST:
+            raise self.table.cell_error("is too large for a time", row, column)
+        return value
 
-    def _converted(self, cell: Cell, own: timedelta | None, row: Row, column: int | None) -> float:
-        span = duration(cell)
-        if span is None and own in (None, self.unit):
-            return self.plain(row, column)
+    def units_in(self, rows: list[Row], columns: list[int]) -> set[timedelta]:
+        """All the units that are stated for these cells."""
+        units = set(self.stated.values())
+        if self.unit_columns or self.table.format_units:
+            units.update(filter(None, (self._unit_at(row, column) for row in rows for column in columns)))
+        return units
+
+    def _unit_at(self, row: Row, column: int) -> timedelta | None:
+        """The unit of a number. Its format, its row's unit and its column's title must agree."""
+        if not self.unit_columns and not self.table.format_units:
+            return self.stated.get(column)
+        said = {
+            "its format": self.table.format_units.get((row.number, column)),
+            "its row": AFTER_NUMBER.get(words(row.at(self.unit_columns.get(column)))),
+            "its title": self.stated[column] if column in self.titled else None,
+        }
+        units = {place: unit for place, unit in said.items() if unit}
+        if len(set(units.values())) > 1 and readings(row.at(column)):
+            both = " and ".join(f"in {UNIT_NAMES[unit]} by {place}" for place, unit in units.items())
+            raise self.table.cell_error(f"is {both}; remove the unit that is wrong", row, column)
+        return next(iter(units.values()), self.stated.get(column))
+
+    def _from_duration(self, row: Row, column: int, unit: timedelta | None) -> float:
+        cell = row.at(column)
+        span = duration(cell) or timedelta()
         if self.unit is None:
             problem = "is a duration; give the unit option (such as minutes) to turn it into a number"
-            raise self.table.error(f"{shown(cell)} {problem}", row, column)
-        calendar = self.options.calendar
-        if (
-            calendar
-            and calendar.shifts
-            and (
-                own == DAY or re.search(r"\d ?(d|tag|jour|gior)", str(cell).lower()) and isinstance(cell, str)
-            )
-        ):
-            problem = "counts days, which could be 24 hours or a day's work; write hours, or a date"
-            raise self.table.error(f"{shown(cell)} {problem}", row, column)
-        if span is None:
-            assert own
-            if self.plain(row, column):
-                self._say_once(f"is converted from {NAMES[own]} to {NAMES[self.unit]}", row, column)
-            return float(f"{self.plain(row, column) * own.total_seconds() / self.unit.total_seconds():.15g}")
+            raise self.table.cell_error(problem, row, column)
+        if isinstance(cell, str) and not CLOCK.fullmatch(cell):  # it spells out its own unit
+            if re.search(r"\d ?(d|tag|jour|gior)", cell.lower()):
+                self._refuse_working_days(row, column)
+            return span / self.unit
         two_fields = isinstance(cell, str) and cell.count(":") == 1
-        if column in self.in_minutes and (two_fields or self._typed_as_hours):
+        if two_fields and column in self.minutes_first:
             self._say_once("is read as minutes:seconds", row, column)
             return span / (60 * self.unit)
+        formatted = (row.number, column) in self.table.format_units
+        if span and unit in (MINUTE, SECOND) and not formatted and (two_fields or self._typed_as_hours):
+            problem = "could be hours and minutes, or minutes and seconds"
+            advice = "put (h:mm) in the title, or else (mm:ss) with the cells as text or in that format"
+            raise self.table.cell_error(f"{problem}; {advice}", row, column)
         if two_fields:
             self._say_once("is read as hours:minutes", row, column)
         return span / self.unit
 
+    def _refuse_working_days(self, row: Row, column: int) -> None:
+        if self.options.calendar and self.options.calendar.shifts:
+            problem = "counts days, which could be 24 hours or a day's work; write hours, or a date"
+            raise self.table.cell_error(problem, row, column)
+
     @cached_property
     def _typed_as_hours(self) -> bool:
-        """A spreadsheet makes 12:30:00 of a typed 12:30, whatever the title says."""
-        spans = [span.total_seconds() for span in map(duration, self.distinct) if span]
-        return all(span % 60 == 0 for span in spans) and max(spans, default=0) >= 3_600
+        """Whether the durations look like what a spreadsheet makes of a typed 12:30, which is 12:30:00."""
+        spans = [span for span in map(duration, self.distinct) if span]
+        return all(span % MINUTE == timedelta() for span in spans) and any(span >= HOUR for span in spans)
 
     def plain(self, row: Row, column: int | None) -> float:
         """The number in a cell, whatever it counts."""
@@ -119,25 +143,19 @@ class Times:
             problem = "is not a number; write a number alone, or leave the cell empty if there is none"
             if isinstance(cell, date):
                 problem = "is a date, not a time; a spreadsheet may have made it from a number such as 1.5"
-            raise self.table.error(f"{shown(cell)} {problem}", row, column)
+            raise self.table.cell_error(problem, row, column)
         if mark := self.options.decimal:
             if mark not in values:
-                raise self.table.error(f"{shown(cell)} is no number with decimal mark {mark!r}", row, column)
+                raise self.table.cell_error(f"is no number with decimal mark {mark!r}", row, column)
             return values[mark]
         if len(set(values.values())) == 1:
-            return values.popitem()[1]
-        return self._settle(values, row, column)
-
-    def _settle(self, values: dict[str, float], row: Row, column: int | None) -> float:
-        """Decide whether 1.234 or 1,234 is a decimal or a thousand and more."""
-        cell = row.at(column)
+            return min(values.values())
         # With no other cell to go by, trust the delimiter for a decimal mark but never for thousands.
         marks = self._marks_in_use or {USUAL_MARK.get(self.table.delimiter)} & set(cell)
         if len(marks) != 1:
             either = " or ".join(f"{value:.12g}" for value in sorted(values.values()))
-            raise self.table.error(
-                f"{shown(cell)} could be {either}; give the decimal option as '.' or ','", row, column
-            )
+            problem = f"could be {either}; give the decimal option as '.' or ','"
+            raise self.table.cell_error(problem, row, column)
         mark = "." if "." in marks else ","
         if mark not in cell:
             self._say_once("is read with a thousands separator", row, column)

@@ -1,23 +1,23 @@
 """Turn the sheets of a workbook (.xlsx, .xlsb, .xls, .ods) into tables."""
 
 import io
-import re
 import zipfile
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from afs.files.cells.markup import Markup, read_markup
+from afs.files.cells.markup import Markup, ods_markup, xlsx_markup
 from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, trim
 
 MAX_UNPACKED_BYTES = 2**30
-ODS_ERROR = re.compile(rb'<table:table-cell[^>]*calcext:value-type="error"[^>]*>')
 
 
 def load_workbook(path: Path) -> list[Table]:
     import python_calamine as calamine
 
     try:
-        data, markups = _inspect(path.read_bytes())
+        data = path.read_bytes()
+        markups = _markups(data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         tables = []
         for about in book.sheets_metadata:
@@ -35,31 +35,20 @@ def load_workbook(path: Path) -> list[Table]:
     except BaseException as error:  # a panic in Rust is no Exception
         problem = "this is no workbook, or it is damaged or has a password; save it again as .xlsx"
         raise ShopFileError(f"{path}: {problem} ({error})") from error
-    if not markups and b"opendocument" not in data[:200]:
+    if not markups:
         for table in tables:
             table.notice("errors such as #N/A read as empty cells in this format; in an .xlsx they would not")
     return tables
 
 
-def _inspect(data: bytes) -> tuple[bytes, dict[str, Markup]]:
-    """The bytes to hand to calamine, which reads an error as an empty cell, and what it would miss."""
+def _markups(data: bytes) -> dict[str, Markup]:
+    """What calamine would miss. It reads an error as an empty cell, for one."""
     if not data.startswith(b"PK"):
-        return data, {}
+        return {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise ShopFileError("the workbook is too large: it unpacks to more than 1 GiB")
-        if "content.xml" not in archive.namelist():
-            return data, read_markup(archive)
-        with zipfile.ZipFile(copy := io.BytesIO(), "w") as plain:
-            for name in archive.namelist():  # without a value of its own, a cell gives the text it shows
-                shown = ODS_ERROR.sub(_without_value, archive.read(name))
-                plain.writestr(name, shown)
-        return copy.getvalue(), {}
-
-
-def _without_value(tag: re.Match[bytes]) -> bytes:
-    bare = re.sub(rb' \w+:[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
-    return bare.replace(b"-cell", b'-cell office:value-type="string"', 1)
+        return ods_markup(archive) if "content.xml" in archive.namelist() else xlsx_markup(archive)
 
 
 def _fill(table: Table, sheet: Any, markup: Markup) -> None:
@@ -77,13 +66,17 @@ def _fill(table: Table, sheet: Any, markup: Markup) -> None:
 
     for (number, column), value in markup.cells.items():
         put(number, column, value)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+    table.format_units = markup.units
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:  # calamine counts rows from 0
+        markup.merged.append(((top + 1, left), (bottom + 1, right)))
+    for (top, left), (bottom, right) in markup.merged:
         # A merged cell holds for all of its rows. Only a number spreads sideways: such text is a title.
-        value = rows[top + 1].at(left) if top + 1 in rows else ""
+        value = rows[top].at(left) if top in rows else ""
         last = left if isinstance(value, str | Unreadable) else min(right, len(grid[0]) + 64)
-        for number in range(top + 1, min(bottom + 1, len(grid)) + 1):
-            for column in range(left, last + 1):
-                put(number, column, value)
+        for place in product(range(top, min(bottom, len(grid)) + 1), range(left, last + 1)):
+            put(*place, value)
+            if (top, left) in markup.units:
+                markup.units[place] = markup.units[top, left]
     table.rows = [rows[number] for number in sorted(rows) if rows[number].filled()]
     if numbers := [str(row.number) for row in table.rows if row.number in markup.hidden_rows]:
         table.notice(f"hidden rows are read like the others: {listed(numbers)}")

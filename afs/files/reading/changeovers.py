@@ -1,30 +1,42 @@
-"""Collect setups between jobs and families, and expand them to a matrix of jobs for each machine."""
+"""Collect the setups that tables give between jobs and families, and expand them to a matrix of jobs.
 
-import re
+A *label* numbers what a setup can go from or to: first the jobs, then the idle machine, then the families.
+A *spare* is a name or a machine in the setups that is not on this order.
+"""
+
 from collections.abc import Iterable
-from datetime import timedelta
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from afs.files.cells.names import Index, folded, name_in, words
-from afs.files.cells.table import Cell, Row, Table, listed, shown
+from afs.files.cells.table import Cell, Row, Table, listed
 from afs.files.cells.times import NOTHING, Times
-from afs.files.cells.units import NAMES, UNITS, duration, split_unit
+from afs.files.cells.units import clauses, duration, split_unit
+from afs.files.reading import vocabulary
 from afs.files.reading.jobs import Jobs
-from afs.files.reading.spares import Spare
-from afs.files.reading.vocabulary import ANY, IDLE
+from afs.files.reading.stated_units import Column, refuse_doubts, state_units
+from afs.files.reading.vocabulary import ANY, FAMILY, FILLER, JOBS, MACHINE, RUN, SETUPS, TIMES, other_words
+from afs.shifts import UNIT_NAMES
+from afs.wording import counted
 
-# What surrounds a machine's name in the title of its matrix.
-FILLER = re.compile(
-    r"\b(set ?ups?|change ?overs?|matrix|times?|machine|for|on|of|from|to|jobs?|family|families)\b"
-)
+
+@dataclass(eq=False)
+class Spare:
+    name: str
+    table: Table
+    place: str  # of its first cell
+    setups: list[tuple[Any, Any, Any]] = field(default_factory=list)  # machine, before and after
+
+
 Label = int | Spare
 
 
 class Changeovers:
-    """Setups by label. Labels number the jobs, then the idle machine, then the families."""
+    """Knows the names of the jobs table, and holds the setups read so far."""
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs, self.idle, self.unit = jobs, len(jobs.names), jobs.unit
@@ -32,199 +44,191 @@ class Changeovers:
         spellings = {folded(family): family for family in reversed(jobs.families) if family}
         self._job = Index(jobs.names)
         self._family = Index(spellings.values(), self.idle + 1)
-        self.names = [*jobs.names, "start", *spellings.values()]
-        own = (self._family.find(family) or job for job, family in enumerate(jobs.families))
-        self.group = np.array([*own, self.idle])  # a job without a family is a group of its own
-        self._size = len(self.names)
-        self.given: dict[int, NDArray[np.float64]] = {}  # by machine; NaN for a missing pair
+        self.names = [*jobs.names, "start", *spellings.values()]  # by label
+        # The label of each job's family. A job without one is a group of its own, as is the idle machine.
+        self.group = np.array([self._family.find(f) or job for job, f in enumerate([*jobs.families, ""])])
+        self.visits = np.array(
+            [[time is not None for time in work[:-2]] + [True, True] for work in jobs.work]
+        )
+        self.given: dict[int, NDArray[np.float64]] = {}  # by machine, from label and to label; NaN if missing
         self.spares: dict[tuple[str, str], Spare] = {}  # by table and name
-        self._known: dict[Cell, bool] = {}
-        self._machine_of: dict[Cell, int | None] = {}
+        self.spare_machines: list[Spare] = []
+        # Large tables ask for the same few names in every row.
+        self.machine, self.find = cache(self._machine), cache(self._find)
 
-    def machine(self, cell: Cell) -> int | None:
-        """The machine that a cell names: by its column's title, its name, or that name without "part"."""
-        if cell not in self._machine_of:
-            self._machine_of[cell] = self._machine(name_in(cell))
-        return self._machine_of[cell]
-
-    def _machine(self, text: str) -> int | None:
-        m = len(self.jobs.machines)
-        for exact in (self.jobs.titles, self.machines):
-            if text and text in exact:
-                return exact.index(text)
-        key = _squeezed(text)
-        names = [_squeezed(name) for name in self.machines]
-        short = [name.removeprefix("part") for name in names[:m]]
-        for keys in (list(map(_squeezed, self.jobs.titles)), names, short):
-            if key and keys.count(key) == 1:
-                return keys.index(key)
+    def _machine(self, cell: Cell) -> int | None:
+        """The machine that a cell names, with at most such words as "Setups for" and "(min)" beside it."""
+        text = name_in(cell)
+        for names in (self.jobs.titles, self.machines):
+            if text and text in names:
+                return names.index(text)
+        for key in (_letters, _letters_after_part, _telling_letters):
+            keys = list(map(key, self.machines))
+            if key(text) and keys.count(key(text)) == 1:
+                return keys.index(key(text))
         return None
 
-    def machine_titled(self, title: Cell) -> int | None:
-        """Like `machine`, but also for a title such as "Setups for saw (min)"."""
-        found = self.machine(title)
-        return self.machine(FILLER.sub("", words(split_unit(title)[0]))) if found is None else found
+    def machine_in_line(self, line: str) -> int | None:
+        """The one machine that a line names, as a whole or in a clause of its own."""
+        if self.machine(line) is not None:
+            return self.machine(line)
+        found = set(map(self.machine, clauses(line))) - {None}
+        return found.pop() if len(found) == 1 else None
 
-    def machine_mentioned(self, title: Cell) -> int | None:
-        """The one machine that a title names among any other words, as in "Rüstzeiten saw". Not "saw 2"."""
-        names = [words(split_unit(name)[0]).removeprefix("part ") for name in self.machines]
-        text = words(split_unit(title)[0])
-        found = [n for n in names if len(n) > 2 and re.search(rf"\b{re.escape(n)}\b(?! \w\d?\b)", text)]
-        longest = max(found, key=len, default="")
-        return names.index(longest) if found and all(name in longest for name in found) else None
+    def _find(self, cell: Cell) -> int | None:
+        """The label of a job or family."""
+        job = self._job.find(name_in(cell))
+        return self._family.find(name_in(cell)) if job is None else job
+
+    def knows(self, cell: Cell) -> bool:
+        return cell != "" and self.find(cell) is not None
 
     def is_family(self, cell: Cell) -> bool:
         return self._family.find(name_in(cell)) is not None
 
-    def knows(self, cell: Cell) -> bool:
-        if cell not in self._known:
-            self._known[cell] = cell != "" and (
-                self._job.find(name_in(cell)) is not None or self.is_family(cell)
-            )
-        return self._known[cell]
-
     def means_idle(self, cell: Cell) -> bool:
-        return (cell in NOTHING or bool(IDLE.fullmatch(words(cell)))) and not self.knows(cell)
+        return not self.knows(cell) and (cell in NOTHING or bool(vocabulary.IDLE.fullmatch(words(cell))))
 
-    def labels(self, table: Table, places: Iterable[tuple[Row, int]], hint: str) -> dict[Cell, Label]:
-        """The label of every name at `places`. `hint` is a title that may say "job" or "family"."""
-        first: dict[Cell, tuple[Row, int]] = {}
+    def labels(self, table: Table, places: Iterable[tuple[Row, int]], title: str) -> dict[Cell, Label]:
+        """The label of every name at `places`. Their `title` may say "job" or "family"."""
+        first_place: dict[Cell, tuple[Row, int]] = {}
         for row, column in places:
-            first.setdefault(table.value(row, column), (row, column))
-        labels: dict[Cell, Label] = {cell: self.idle for cell in first if self.means_idle(cell)}
-        names = {cell: name_in(cell) for cell in first if cell not in labels}
-        jobs = {cell: self._job.find(name) for cell, name in names.items()}
-        families = {cell: self._family.find(name) for cell, name in names.items()}
+            first_place.setdefault(table.value(row, column), (row, column))
         # Jobs 1, 2, 3 may be of families 1 and 2. The title or the other names then tell which is meant.
-        known = list(filter(self.knows, names))
-        all_jobs, all_families = (all(kind[cell] is not None for cell in known) for kind in (jobs, families))
-        prefer_family = "famil" in words(hint) or (all_families and not all_jobs)
-        settled = prefer_family or "job" in words(hint) or all_jobs != all_families
-        for cell, name in names.items():
-            job, family = jobs[cell], families[cell]
-            label = family if job is None or (prefer_family and family) else job
-            if label is None:
-                if "*" in name or not words(name) or ANY.fullmatch(words(name).partition(" ")[0]):
-                    problem = (
-                        "seems to stand for several families, which is not read; give each pair its own time"
-                    )
-                    raise table.error(f"{shown(name)} {problem}", *first[cell])
-                spare = Spare(name, table, table.place(*first[cell]))
+        known = list(filter(self.knows, first_place))
+        all_jobs = all(self._job.find(name_in(cell)) is not None for cell in known)
+        all_families = all(map(self.is_family, known))
+        prefer_family = "famil" in words(title) or (all_families and not all_jobs)
+        settled = prefer_family or "job" in words(title) or all_jobs != all_families
+        labels: dict[Cell, Label] = {}
+        for cell, place in first_place.items():
+            name = name_in(cell)
+            job, family = self._job.find(name), self._family.find(name)
+            if self.means_idle(cell):
+                labels[cell] = self.idle
+            elif family and (job is None or prefer_family):
+                labels[cell] = family
+            elif job is not None:
+                if family and not settled and list(np.flatnonzero(self.group == family)) != [job]:
+                    advice = "title the column or the matrix's corner 'from job' or 'from family'"
+                    raise table.cell_error(f"is both a job and a family; {advice}", *place)
+                labels[cell] = job
+            elif is_wildcard(name):
+                problem = (
+                    "seems to stand for several families, which is not read; give each pair its own time"
+                )
+                raise table.cell_error(problem, *place)
+            else:
+                spare = Spare(name, table, table.place(*place))
                 labels[cell] = self.spares.setdefault((table.source, folded(name)), spare)
-                continue
-            if job is not None and family and not settled and self._members(family) != [job]:
-                advice = "title the column or the matrix's corner 'from job' or 'from family'"
-                raise table.error(f"{shown(name)} is both a job and a family; {advice}", *first[cell])
-            labels[cell] = label
         return labels
 
-    def unit_title(self, title: Cell) -> str:
-        """A title in which to look for a unit. The h of a machine "part line h" is none here either."""
-        return "" if title in self.jobs.titles and title not in self.jobs.with_unit else str(title)
-
-    def lines_for(self, table: Table) -> list[Row]:
-        return self.jobs.lines if self.jobs.source.startswith(f"{table.file}, sheet") else []
-
-    def adopt_unit(self, times: Times, rows: list[Row]) -> None:
-        """Have `times` convert to the jobs' unit. If they state none, all that do state one must agree."""
-        own = (UNITS.get(words(row.at(times.unit_column))) for row in rows if times.unit_column is not None)
-        units: set[timedelta] = {*times.stated.values(), *filter(None, own)}
-        if self.jobs.unit is None and units:
-            if len(units := units | {self.unit or min(units)}) > 1:
-                either = " and ".join(NAMES[unit] for unit in sorted(units))
-                raise times.table.error(f"the setups are in {either}; give the jobs' unit as the unit option")
+    def settle_units(
+        self,
+        times: Times,
+        titles: dict[int, tuple[Cell, int | None]],
+        lines: list[list[Row]],
+        rows: list[Row],
+    ) -> None:
+        """Have `times` convert to the jobs' unit. `titles` has the title and the machine of each column."""
+        jobs, table, columns = self.jobs, times.table, {}
+        for column, (title, machine) in titles.items():
+            if title in jobs.titles and title not in jobs.with_unit:
+                title = ""  # the h of a machine "part line h" is no unit here either
+            columns[column] = Column(str(title), "setups", "" if machine is None else self.machines[machine])
+        same_workbook = not table.delimiter and table.file == jobs.table.file
+        doubts = state_units(times, columns, lines, jobs.lines if same_workbook else [])
+        units = times.units_in(rows, list(columns))
+        if jobs.unit is None and units:
             if self.unit is None:
                 self.unit = min(units)
-                remark = f"the setups are in {NAMES[self.unit]}, and the jobs' times are taken to be so too"
-                times.table.notice(f"{remark}; if they are not, give their unit as the unit option")
-        (stated, *more), plain = self.jobs.part_units, not any(map(duration, times.distinct))
-        if plain and not units and not more and stated and self.unit and stated != self.unit:
-            either = f"{NAMES[stated]}, as the jobs are, or in {NAMES[self.unit]}, as the unit option says"
-            advice = f"add ({NAMES[stated]}) or ({NAMES[self.unit]}) to the name of the sheet or file"
-            raise times.table.error(f"the setups could be in {either}; {advice}")
+                remark = (
+                    f"the setups are in {UNIT_NAMES[self.unit]}, and the jobs' times are taken to be so too"
+                )
+                table.notice(f"{remark}; if they are not, give their unit as the unit option")
+            if units != {self.unit}:
+                both = " and ".join(UNIT_NAMES[unit] for unit in sorted(units | {self.unit}))
+                raise table.error(f"the setups are in {both}; give the jobs' unit as the unit option")
+        of_jobs = next(iter(jobs.part_units)) if len(jobs.part_units) == 1 else None
+        if (
+            not units
+            and of_jobs
+            and self.unit
+            and of_jobs != self.unit
+            and not any(map(duration, times.distinct))
+        ):
+            one, other = UNIT_NAMES[of_jobs], UNIT_NAMES[self.unit]
+            problem = f"the setups could be in {one}, as the jobs are, or in {other}, as the unit option says"
+            raise table.error(f"{problem}; add ({one}) or ({other}) to the name of the sheet or file")
         times.unit = self.unit
+        refuse_doubts(times, doubts)
 
     def add(self, machine: int, before: Label, after: Label, time: float | None) -> str | None:
         """Record a setup, or return what is wrong with it."""
         if after == self.idle:
             return "a setup needs a job or family to go to; the idle machine can only be set up from"
         if machine not in self.given:
-            self.given[machine] = np.full((self._size, self._size), np.nan)
+            self.given[machine] = np.full((len(self.names), len(self.names)), np.nan)
         if isinstance(before, Spare) or isinstance(after, Spare):
             for label in (before, after):
                 if isinstance(label, Spare):
-                    label.pairs.append((machine, before, after))
-            return None
-        earlier = self.given[machine].item(before, after)
-        if time is not None:
+                    label.setups.append((machine, before, after))
+        elif time is not None:
+            earlier = self.given[machine].item(before, after)
             if earlier >= 0 and earlier != time:
                 return f"this setup on {self.machines[machine]!r} was given before, as {earlier:.12g}"
             self.given[machine][before, after] = time
         return None
 
-    def expand(self) -> tuple[NDArray[np.float64], str]:
-        """The (m + 2, n + 1, n) setups, and a sentence on the missing ones, or "" if none are."""
+    def expand(self) -> tuple[NDArray[np.float64], list[str]]:
+        """The (m + 2, n + 1, n) setups, and remarks on those that a machine lacks though it has others."""
         n, group = self.idle, self.group
-        own = np.arange(n + 1)
+        itself = np.arange(n + 1)
         setups = np.zeros((len(self.machines), n + 1, n))
-        between_jobs = any(not np.isnan(given[: n + 1, :n]).all() for given in self.given.values())
-        pairs: dict[str, int] = {}
-        firsts, visiting = 0, self._visits()
-        for machine, name in enumerate(self.machines):
-            if machine not in self.given and not self.jobs.titles[machine]:
-                continue  # a shop without transport
-            given = self.given.get(machine, np.broadcast_to(np.nan, (self._size, self._size)))
+        pairs, firsts = {}, 0
+        for machine, given in sorted(self.given.items()):
             matrix = given[: n + 1, :n].copy()
-            by_job = not np.isnan(matrix).all() if machine in self.given else between_jobs
+            by_family = np.isnan(matrix).all()
             np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # no job follows itself
-            for before, after in ((own, group), (group, own), (group, group)):  # the more specific wins
+            for before, after in ((itself, group), (group, itself), (group, group)):  # the more specific wins
                 np.copyto(matrix, given[np.ix_(before, after[:n])], where=np.isnan(matrix))
-            visits = np.append(visiting[:, machine], True)
-            missing = self._distinct(
-                np.isnan(matrix) & np.outer(visits, visits[:n]), own if by_job else group
-            )
-            firsts += int(missing[n].sum())
-            pairs[name] = pairs.get(name, 0) + int(missing.sum() - missing[n].sum())
             setups[machine] = np.nan_to_num(matrix)
-        return setups, _sentence(pairs, firsts)
-
-    def unused_families(self) -> list[str]:
-        """Where setups go by family, one that none of them names is probably mistyped."""
-        named = np.zeros(self._size, bool)
-        for given in self.given.values():
-            filled = ~np.isnan(given)
-            named |= filled.any(axis=0) | filled.any(axis=1)
-        needed = set(self.group[:-1][self._visits()[:, list(self.given)].any(axis=1)])
-        unused = [name for name, label in self._family.exact.items() if label in needed and not named[label]]
-        return unused if named[self.idle + 1 :].any() else []
-
-    def _visits(self) -> NDArray[np.bool_]:
-        return np.pad(~np.array(self.jobs.skips), ((0, 0), (0, 2)), constant_values=True)
-
-    def _members(self, family: int) -> list[int]:
-        return list(np.flatnonzero(self.group == family))
-
-    def _distinct(self, missing: NDArray[Any], group: NDArray[Any]) -> NDArray[Any]:
-        """Count what the user would have to add: one entry for a pair of families, however large."""
-        marked = np.zeros((self._size, self._size), bool)
-        for before, row in zip(group, missing, strict=True):
-            marked[before, group[:-1][row]] = True
-        return marked
+            # Count what the user would have to add: one entry for a pair of families, however large.
+            visits, labels = np.append(self.visits[:, machine], True), group if by_family else itself
+            missing = np.zeros(given.shape, bool)
+            for job in np.flatnonzero(visits):
+                missing[labels[job], labels[:n][np.isnan(matrix[job]) & visits[:n]]] = True
+            if not np.isnan(given[n]).all():
+                firsts += int(missing[n].sum())
+            if count := int(missing.sum() - missing[n].sum()):
+                pairs[self.machines[machine]] = count
+        remarks = []
+        if pairs:
+            detail = listed(f"{count} on {name!r}" for name, count in pairs.items())
+            remarks.append(f"{_missing(sum(pairs.values()), 'pair')} ({detail})")
+        if firsts:
+            remarks.append(_missing(firsts, "first setup"))
+        return setups, remarks
 
 
-def _squeezed(text: str) -> str:
-    return words(split_unit(text)[0]).replace(" ", "")
+def is_wildcard(name: str) -> bool:
+    """Whether a name says just "any", as * and "all other families" do, and "all-weather box" does not."""
+    says_any = ANY.search(name) and not other_words(name, ANY, FAMILY, JOBS, MACHINE, FILLER)
+    return "*" in name or not words(name) or bool(says_any)
 
 
-def _sentence(pairs: dict[str, int], firsts: int) -> str:
-    parts = []
-    if total := sum(pairs.values()):
-        detail = listed(f"{count} on {name!r}" for name, count in pairs.items() if count)
-        parts.append(
-            f"{total} {'pair was' if total == 1 else 'pairs were'} missing and taken as zero ({detail})"
-        )
-    if firsts:
-        parts.append(
-            f"{firsts} first {'setup was' if firsts == 1 else 'setups were'} missing and taken as zero"
-        )
-    return "; ".join(parts)
+def _missing(count: int, noun: str) -> str:
+    return f"{counted(count, noun)} {'was' if count == 1 else 'were'} missing and taken as zero"
+
+
+def _letters(name: str) -> str:
+    return words(split_unit(name)[0]).replace(" ", "")
+
+
+def _letters_after_part(name: str) -> str:
+    return _letters(name).removeprefix("part")
+
+
+def _telling_letters(name: str) -> str:
+    rest = other_words(split_unit(name)[0], SETUPS, TIMES, RUN, FILLER, MACHINE)
+    return "".join(word for word in rest if word not in ("part", "job", "jobs", "family", "families"))

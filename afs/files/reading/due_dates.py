@@ -1,9 +1,9 @@
 """Read the due column: numbers, or calendar dates counted from a start."""
 
 import math
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
-from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Moment, is_placeholder, moments_in
+from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, WEEK, YEAR_FIRST, Moment, is_placeholder, moments_in
 from afs.files.cells.table import Row, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
 from afs.files.cells.units import CLOCK
@@ -14,86 +14,98 @@ CLEARLY = 3  # times nearer to the start, for one reading of the dates to win ov
 Readings = dict[str | None, Moment]
 
 
-def read_due(times: Times, rows: list[Row], column: int, written: bool) -> list[float]:
-    """The due date of each row in the shop's unit, or infinity for none. `written` ones are never dates."""
+def read_due(
+    times: Times, rows: list[Row], column: int, written: bool
+) -> tuple[list[float], dict[int, date]]:
+    """Each row's due time in the shop's unit, or infinity for none; and any dates, by the row's number.
+
+    A table as `write` saves it is `written`, and holds no dates.
+    """
     table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
+    for row in given:
+        if WEEK.fullmatch(str(row.at(column))):
+            raise table.cell_error("is a week, and no day; write the date on which it is due", row, column)
     start = calendar.start.replace(tzinfo=None) if calendar else None
     found = {row.number: moments_in(row.at(column), start) for row in given}
     # Some numbers look like dates by chance, so those count only if most do.
     dated = [row for row in given if found[row.number]]
-    dates = any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given)
-    if dates and written:
+    are_dates = any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given)
+    if are_dates and written:
         remark = "is read as a plain number; if it is a date, give the start and unit options"
         table.notice(f"{shown(dated[0].at(column))} {remark}", dated[0], column)
-    due = _dates(times, given, column, found) if dates and not written else _numbers(times, given, column)
+    dates: dict[int, date] = {}
+    if not are_dates or written:
+        due = _numbers(times, given, column)
+    elif calendar is None:
+        advice = "give the start and unit options, to say when time 0 is and what a time counts"
+        raise table.cell_error(f"is a date; {advice}", dated[0], column)
+    else:
+        dates, due = _dates(times, given, column, found, calendar), {}
+        for row in given:
+            try:
+                if row.number in dates:
+                    due[row.number] = calendar.due_time(dates[row.number])
+            except ValueError as error:
+                raise table.error(str(error), row, column) from None
     if not due:
         table.notice("no job has a due date, so none can be late")
-    return [due.get(row.number, math.inf) for row in rows]
+    return [due.get(row.number, math.inf) for row in rows], dates
 
 
 def _numbers(times: Times, rows: list[Row], column: int) -> dict[int, float]:
     table, calendar = times.table, times.options.calendar
     if calendar and rows:
         # A spreadsheet stores a date as the days since the end of 1899.
-        today, serials = calendar.start.toordinal() - datetime(1899, 12, 30).toordinal(), []
+        today, serials = calendar.start.toordinal() - date(1899, 12, 30).toordinal(), []
         for row in rows:
-            if isinstance(cell := row.at(column), time) or CLOCK.fullmatch(str(cell)):
-                raise table.error(f"{shown(cell)} could be a time of day; add its date", row, column)
-            serials += [row] * any(abs(number - today) < 1000 for number in readings(cell).values())
+            cell = row.at(column)
+            if isinstance(cell, time) or CLOCK.fullmatch(str(cell)):
+                raise table.cell_error("could be a time of day; add its date", row, column)
+            if any(abs(number - today) < 1000 for number in readings(cell).values()):
+                serials.append(row)
         if 2 * len(serials) >= len(rows):
             problem = "looks like the serial number of a date that lost its format"
-            advice = "format it as a date, or drop the start option"
-            raise table.error(f"{shown(serials[0].at(column))} {problem}; {advice}", serials[0], column)
+            raise table.cell_error(
+                f"{problem}; format it as a date, or drop the start option", serials[0], column
+            )
         table.notice("the due dates are read as plain numbers, not as calendar dates", rows[0], column)
     return {row.number: times.number(row, column) or 0.0 for row in rows}
 
 
-def _dates(times: Times, rows: list[Row], column: int, found: dict[int, Readings]) -> dict[int, float]:
-    table, calendar = times.table, times.options.calendar
-    if calendar is None:
-        row = next(row for row in rows if found[row.number])
-        advice = "give the start and unit options, to say when time 0 is and what a time counts"
-        raise table.error(f"{shown(row.at(column))} is a date; {advice}", row, column)
-    if none := [row for row in rows if is_placeholder(row.at(column), found[row.number], calendar.start)]:
-        cells = listed(
-            f"{shown(row.at(column))} in row {row.number}".replace("'00:00:00'", "'1900-01-00'")
-            for row in none
-        )
+def _dates(
+    times: Times, rows: list[Row], column: int, found: dict[int, Readings], calendar: Calendar
+) -> dict[int, date]:
+    """By the row's number: a moment, or just a day if that means the end of its work."""
+    table = times.table
+    if undated := [row for row in rows if is_placeholder(row.at(column), found[row.number], calendar.start)]:
+        cells = listed(f"{shown(row.at(column))} in row {row.number}" for row in undated)
+        cells = cells.replace("'00:00:00'", "'1900-01-00'")  # as a spreadsheet shows it
         table.notice(f"these stand for no due date, so their jobs are never late: {cells}", None, column)
-    rows = [row for row in rows if row not in none]
+    rows = [row for row in rows if row not in undated]
     for row in rows:
         if not found[row.number]:
             problem = "is not a date, but other cells of the column are; write it like 2026-03-02 14:00"
-            raise table.error(f"{shown(row.at(column))} {problem}", row, column)
-        if any(
-            (m.when.tzinfo is None) != (calendar.start.tzinfo is None) for m in found[row.number].values()
-        ):
-            problem = "and the start must both have a time zone, or neither"
-            raise table.error(f"{shown(row.at(column))} {problem}", row, column)
-    written = [row for row in rows if None not in found[row.number]]
-    order = _order(times, written, column, found, calendar) if written else None
+            raise table.cell_error(problem, row, column)
+        if any(bool(when.tzinfo) != bool(calendar.start.tzinfo) for when, _ in found[row.number].values()):
+            raise table.cell_error("and the start must both have a time zone, or neither", row, column)
+    unordered = [row for row in rows if None not in found[row.number]]
+    order = _order(times, unordered, column, found, calendar) if unordered else None
     moments = {row.number: found[row.number].get(None) or found[row.number][order] for row in rows}
     _turn_back(times, [row for row in rows if None in found[row.number]], column, moments, calendar)
 
     # Exports write 00:00 behind every date that has no hour.
     all_midnight = all(moment.when.time() == time() for moment in moments.values())
     days = [row for row in rows if all_midnight or not moments[row.number].has_hour]
-    due = {number: moment.when for number, moment in moments.items()}
+    dates: dict[int, date] = {number: moment.when for number, moment in moments.items()}
     if calendar.shifts:
-        due |= {row.number: calendar.end_of_work(due[row.number].date()) for row in days}
+        dates |= {row.number: moments[row.number].when.date() for row in days}
     elif rows:
         table.notice("the clock runs through nights and weekends; if the shop does not, give --hours")
     if days:
         meaning = "the end of that day's work" if calendar.shifts else "00:00, the beginning of that day"
         table.notice(f"a date without an hour means {meaning}", days[0], column)
-    result = {}
-    for row in rows:
-        try:
-            result[row.number] = calendar.time_of(due[row.number])
-        except ValueError as error:
-            raise table.error(str(error), row, column) from None
-    return result
+    return dates
 
 
 def _distance(moments: list[Moment], start: datetime) -> timedelta:
@@ -102,28 +114,28 @@ def _distance(moments: list[Moment], start: datetime) -> timedelta:
 
 def _order(times: Times, rows: list[Row], column: int, found: dict[int, Readings], calendar: Calendar) -> str:
     """The one order of day, month and year that fits every cell."""
-    allowed = {
-        None: {DAY_FIRST, MONTH_FIRST, YEAR_FIRST},
-        True: {DAY_FIRST},
-        False: {MONTH_FIRST, YEAR_FIRST},
-    }
-    orders = allowed[times.options.day_first]
+    orders = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST}
+    if times.options.day_first is not None:
+        orders = {DAY_FIRST} if times.options.day_first else {MONTH_FIRST, YEAR_FIRST}
     for row in rows:
-        if not (orders := orders & found[row.number].keys()):
+        orders = {order for order in orders if order in found[row.number]}
+        if not orders:
             problem = "does not fit one order of day and month with the other dates and the day-first option"
-            raise times.table.error(f"{shown(row.at(column))} {problem}", row, column)
+            raise times.table.cell_error(problem, row, column)
     # Nearness to the start tells the year from the day. It cannot tell the day from the month.
-    far = {order: _distance([found[row.number][order] for row in rows], calendar.start) for order in orders}
-    limit = max(CLEARLY * min(far.values()), timedelta(180))
-    year_first = far.pop(YEAR_FIRST, timedelta.max) <= limit
-    orders = set(far if min(far.values(), default=limit) <= limit else ()) | (
-        {YEAR_FIRST} if year_first else set()
-    )
+    distances = {
+        order: _distance([found[row.number][order] for row in rows], calendar.start) for order in orders
+    }
+    limit = max(CLEARLY * min(distances.values()), timedelta(180))
+    near = {order for order in orders if distances[order] <= limit}
+    if near == {YEAR_FIRST}:
+        return YEAR_FIRST
+    orders = near | (orders - {YEAR_FIRST})
     for row in rows:
         if len({found[row.number][order].when for order in orders}) > 1:
-            either = "the year or the day" if year_first else "the day or the month"
+            either = "the year or the day" if YEAR_FIRST in orders else "the day or the month"
             problem = f"could have {either} first; give the day-first option, or write it like 2026-03-02"
-            raise times.table.error(f"{shown(row.at(column))} {problem}", row, column)
+            raise times.table.cell_error(problem, row, column)
     return orders.pop()
 
 
@@ -131,16 +143,18 @@ def _turn_back(
     times: Times, rows: list[Row], column: int, moments: dict[int, Moment], calendar: Calendar
 ) -> None:
     """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text."""
-    own = {row.number: moments[row.number] for row in rows}
-    text = [moment for number, moment in moments.items() if number not in own]
-    if any(m.when.day > 12 for m in own.values()) or any(
-        m.when.day <= 12 and m.when.day != m.when.month for m in text
-    ):
+    cells = {row.number: moments[row.number] for row in rows}
+    text = [moment.when for number, moment in moments.items() if number not in cells]
+    if any(when.day > 12 for when, _ in cells.values()) or any(12 >= when.day != when.month for when in text):
         return
-    turned = {n: m._replace(when=m.when.replace(month=m.when.day, day=m.when.month)) for n, m in own.items()}
-    if not (changed := [row for row in rows if turned[row.number] != own[row.number]]):
+    turned = {}
+    for number, (when, has_hour) in cells.items():
+        turned[number] = Moment(when.replace(month=when.day, day=when.month), has_hour)
+    changed = [row for row in rows if turned[row.number] != cells[row.number]]
+    if not changed:
         return
-    as_given, as_turned = (_distance(list(each.values()), calendar.start) for each in (own, turned))
+    as_given = _distance(list(cells.values()), calendar.start)
+    as_turned = _distance(list(turned.values()), calendar.start)
     row, clear = changed[0], CLEARLY * as_turned < as_given
     remark = f"{shown(row.at(column))} may have had its day and month swapped by a spreadsheet"
     if text and clear:

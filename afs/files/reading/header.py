@@ -1,64 +1,55 @@
-"""Find a table's header among its rows, and what each column holds."""
+"""Find a table's header among its rows, and the role of each column: job, due, machine and so on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from afs.files.cells.names import name_in, words
+from afs.files.cells.names import words
 from afs.files.cells.options import Options
-from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
+from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
 from afs.files.cells.units import UNITS, split_unit
-from afs.files.reading.vocabulary import NO_TIME, hint_for
+from afs.files.reading.vocabulary import DUE, HINTS
 
-JOB_TITLES = {
-    "job": ("job", "jobs", "job name", "job id", "job no", "job number"),
-    "transport": ("transport", "transport time"),
-    "assembly": ("assembly", "assembly time"),
-    "due": ("due", "due date", "duedate"),
-    "family": ("family",),
-    "part": (),
-}
-# Of a column "quantity", which counts only with the per-piece option.
-QUANTITY_TITLES = (
-    *("quantity", "qty", "order quantity", "order qty", "quantity ordered", "qty ordered", "pieces", "pcs"),
-    *("lot size", "batch size", "part quantity", "part qty", "menge", "anzahl", "stückzahl", "stück"),
-    *("quantité", "qté", "cantidad", "quantità", "quantidade", "aantal", "ilość", "antal"),
-)
-
-Columns = dict[str, list[int]]
+Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
+Columns = dict[str, list[int]]  # by role
 
 
-def machine_in(title: Cell, written: bool = False) -> str:
-    """The machine that a part column stands for: its title, or what follows "part:"."""
-    prefix, _, name = str(title).partition(":")
-    if prefix.strip().casefold() == "part" and trim(name):
-        return name_in(trim(name))
-    return str(title) if written else split_unit(name_in(title), suffix=False)[0]
-
-
-def is_part(title: Cell) -> bool:
-    text = str(title).casefold()
-    return text.startswith("part:") or (text.startswith("part") and not NO_TIME.search(split_unit(text)[0]))
-
-
-def find_header(table: Table, titles: dict[str, tuple[str, ...]], options: Options) -> tuple[Row, Columns]:
+def find_header(table: Table, titles: Titles, options: Options) -> tuple[Row, Columns]:
     """The first of the top rows that names the most roles, and the columns of each role it names."""
-    if not table.rows:
-        return Row(1, []), {}
-    candidates = ((row, _columns(row, titles, options)) for row in table.rows[:50])
-    return max(candidates, key=lambda candidate: len(candidate[1]))
+    candidates = ((row, roles_in(row, titles, options)) for row in table.rows[:50])
+    return max(candidates, key=lambda candidate: len(candidate[1]), default=(Row(1, []), {}))
+
+
+def roles_in(row: Row, titles: Titles, options: Options) -> Columns:
+    columns = {}
+    for role in titles.keys() & options.columns.keys():
+        given = options.columns[role]
+        columns[role] = [c for c in row.filled() if any(_is_titled(row.at(c), title) for title in given)]
+    free = {column: words(split_unit(row.at(column))[0]) for column in free_columns(row, columns)}
+    for role in titles.keys() - options.columns.keys():
+        if role == "part":
+            columns[role] = [column for column in free if str(row.at(column)).casefold().startswith("part")]
+        else:  # the plainest title wins, so "job" and "job name" can stand side by side
+            plainest = next((title for title in titles[role] if title in free.values()), None)
+            columns[role] = [column for column, title in free.items() if title == plainest]
+    return {role: columns[role] for role in titles if columns[role]}
+
+
+def free_columns(header: Row, columns: Columns) -> list[int]:
+    """The columns with a title and no role."""
+    return sorted(set(header.filled()).difference(*columns.values()))
 
 
 def body(table: Table, header: Row, columns: Columns, required: Iterable[str], options: Options) -> list[Row]:
-    """Check the header, and return the rows below it."""
+    """Check that the header has the `required` roles, and return the rows below it."""
+    among = f"among {listed(shown(header.at(column)) for column in header.filled())}"
     for role in required:
+        for title in options.columns.get(role, []):
+            if not any(_is_titled(cell, title) for cell in header.cells):
+                raise table.error(f"there is no column {title!r} {among}", header)
         if role not in columns:
             wanted = "whose name starts with 'part'" if role == "part" else repr(role)
-            wanted = repr(options.columns[role][0]) if role in options.columns else wanted
-            raise table.error(
-                f"there is no column {wanted} among {listed(shown(header.at(c)) for c in header.filled())}; "
-                f"rename one, or name it with the column option, as {role}=TITLE",
-                header,
-            )
+            advice = f"rename one, or name it with the column option, as {role}=TITLE"
+            raise table.error(f"there is no column {wanted} {among}; {advice}", header)
     table.header = header
     roles: dict[int, str] = {}
     for role, found in columns.items():
@@ -70,12 +61,8 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
 
     # Printed reports repeat their header on each page.
     rows = [row for row in table.rows if row.number > header.number and row.cells != header.cells]
-    if (
-        rows
-        and 2 * sum(words(cell) in UNITS for cell in rows[0].cells) > len(rows[0].filled()) > 0
-        and not any(map(is_time, rows[0].cells))
-    ):
-        for column, cell in enumerate(rows.pop(0).cells[: len(header.cells)]):  # a second line of titles
+    if rows and _is_line_of_units(rows[0]):
+        for column, cell in enumerate(rows.pop(0).cells[: len(header.cells)]):
             if words(cell) in UNITS:
                 header.cells[column] = f"{header.at(column)} ({words(cell)})"
     if table.delimiter:
@@ -84,52 +71,43 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
 
 
 def note_ignored(table: Table, header: Row, rows: list[Row], columns: Columns) -> None:
+    """Give a notice of the columns without a role, and a hint for those of a jobs table that may matter."""
     used = {column for row in (header, *rows) for column in row.filled()}
-    if ignored := sorted(used.difference(*columns.values())):
-        names = (shown(header.at(c)) if header.at(c) != "" else f"{letters(c)} (no title)" for c in ignored)
-        table.notice(f"ignored column{'s' * (len(ignored) > 1)} {listed(names, 30)}")
-    for column in ignored if "job" in columns else []:
-        if hint := hint_for(header.at(column), columns):
-            table.notice(hint, header, column)
+    ignored = sorted(used.difference(*columns.values()))
+    names = [shown(header.at(c)) if header.at(c) != "" else f"{letters(c)} (no title)" for c in ignored]
+    if names:
+        table.notice(f"ignored {'column' if len(names) == 1 else 'columns'} {listed(names, 30)}")
+    if "job" not in columns:
+        return
+    for column in ignored:
+        title = header.at(column)
+        hints = [hint for hint, pattern in HINTS.items() if pattern.search(words(title))]
+        if "due" not in columns and DUE.search(words(title)):
+            hints = [f"the due date; if so, give the column option, as due={title}"]
+        if hints and not ("quantity" in columns and "quantity" in hints[0]):
+            table.notice(f"this looks like {hints[0]}", header, column)
 
 
-def is_titled(cell: Cell, title: str) -> bool:
-    return cell != "" and (words(title) or title) in (words(cell) or cell, words(split_unit(cell)[0]))
+def _is_titled(cell: Cell, title: str) -> bool:
+    if not words(title):
+        return cell == title != ""
+    return words(title) in (words(cell), words(split_unit(cell)[0]))
 
 
-def _columns(row: Row, titles: dict[str, tuple[str, ...]], options: Options) -> Columns:
-    cells = {column: row.cells[column] for column in row.filled()}
-    named = {
-        role: [c for c, cell in cells.items() if any(is_titled(cell, title) for title in given)]
-        for role, given in options.columns.items()
-        if role in titles
-    }
-    taken = {column for found in named.values() for column in found}
-    free = {c: words(split_unit(cell)[0]) for c, cell in cells.items() if c not in taken}
-    for role in (role for role in titles if role not in named):
-        if role == "part":
-            named[role] = [column for column in free if str(cells[column]).casefold().startswith("part")]
-        else:  # the plainest title wins, so "job" and "job name" can stand side by side
-            matches = ([c for c, text in free.items() if text == title] for title in titles[role])
-            named[role] = next(filter(None, matches), [])
-    return {role: found for role, found in named.items() if found}
+def _is_line_of_units(row: Row) -> bool:
+    units = sum(words(cell) in UNITS for cell in row.cells)
+    return 2 * units > len(row.filled()) and not any(map(is_time, row.cells))
 
 
 def _check_widths(table: Table, header: Row, rows: list[Row], last_needed: int) -> None:
     """In a CSV file, a delimiter too many or too few shifts every cell after it."""
-    width = header.filled()[-1] + 1
-    widths = {len(row.cells) for row in rows}
+    width, titled = len(header.cells), header.filled()[-1] + 1
+    others_fit = any(len(row.cells) == width for row in rows)
     for row in rows:
-        spills = len(row.cells) > len(header.cells) and (
-            any(row.cells[width:]) or len(header.cells) in widths
-        )
-        if spills:
+        if len(row.cells) > width and (others_fit or any(row.cells[titled:])):
+            advice = f"put quotation marks around a name or number that holds {table.delimiter!r}"
             raise table.error(
-                f"the row has {len(row.cells)} cells and the header {len(header.cells)}; "
-                f"put quotation marks around a name or number that holds {table.delimiter!r}",
-                row,
-                len(header.cells),
+                f"the row has {len(row.cells)} cells and the header {width}; {advice}", row, width
             )
-    if short := [row for row in rows if 1 < len(row.cells) <= last_needed]:
-        numbers = listed(str(row.number) for row in short)
-        table.notice(f"the last cells are missing, and taken as empty, in row {numbers}")
+    if short := [str(row.number) for row in rows if 1 < len(row.cells) <= last_needed]:
+        table.notice(f"the last cells are missing, and taken as empty, in row {listed(short)}")

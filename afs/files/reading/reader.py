@@ -3,8 +3,12 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from afs.files.cells.loading import load_tables
 from afs.files.cells.names import folded
@@ -13,7 +17,7 @@ from afs.files.cells.table import FilePath, ShopFileError, ShopFileWarning, Tabl
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.jobs import holds_jobs, read_jobs
 from afs.files.reading.setup_tables import paired_names, read_setups
-from afs.files.reading.spares import check_names
+from afs.files.reading.spares import check_spares
 from afs.files.reading.summary import far_due_dates
 from afs.instance import Instance
 
@@ -55,12 +59,12 @@ def read(
 
     What is wrong or ambiguous raises `ShopFileError`. What is ignored or assumed gives a `ShopFileWarning`.
     """
-    span = as_unit(unit)
+    time_unit = as_unit(unit)
     options = Options(
         columns=as_columns(columns),
         sheet=sheet,
-        calendar=as_calendar(start, span, hours, closed),
-        unit=span,
+        calendar=as_calendar(start, time_unit, hours, closed),
+        unit=time_unit,
         day_first=day_first,
         decimal=decimal,
         encoding=encoding,
@@ -69,7 +73,7 @@ def read(
         setup_rows=setup_rows,
     )
     setup_paths = [setups] if isinstance(setups, str | os.PathLike) else list(setups or [])
-    tables, *setup_files = (load_tables(each, encoding) for each in (path, *setup_paths))
+    tables, *setup_files = (load_tables(file, encoding) for file in (path, *setup_paths))
     shop, notices = build_shop(Path(path).stem, tables, setup_files, options)
     for notice in notices:  # only now, so that a faulty file gets its one error and nothing else
         warnings.warn(notice, ShopFileWarning, stacklevel=2)
@@ -83,50 +87,49 @@ def build_shop(
     tables, *setup_files = _without_ignored([tables, *setup_files], options)
     main = _jobs_table(tables, options)
     others = [table for table in tables if table is not main and table.rows]
-    offered = [
-        table
-        for file in setup_files or [others]
-        for table in file
-        if table.source != main.source or table.delimiter
-    ]
-    leading = {str(row.at(0)) for table in offered for row in table.rows}
-    jobs = read_jobs(main, options, set().union(*map(paired_names, offered)), leading)
+    offered = others
+    if setup_files:  # the workbook of the jobs may be among them
+        offered = [
+            table for file in setup_files for table in file if table.delimiter or table.source != main.source
+        ]
+    corners = {str(row.at(0)) for table in offered for row in table.rows}
+    jobs = read_jobs(main, options, set().union(*map(paired_names, offered)), corners)
     changeovers = Changeovers(jobs)
     used = read_setups(offered, options, changeovers, [file[0] for file in setup_files if len(file) == 1])
     for file in setup_files:
         if not used or not any(table in used or table.notices for table in file):
             raise ShopFileError(f"{file[0].file}: it holds no setup times")
-    check_names(changeovers)
+    check_spares(changeovers)
 
     sources = {table.source for table in offered}
     notices = [notice for table in (main, *offered) for notice in table.notices]
-    notices += [
-        f"{t.source}: ignored, as the setups come from elsewhere" for t in others if t.source not in sources
-    ]
-    setups = None
+    for table in others:
+        if table.source not in sources:
+            notices.append(f"{table.source}: ignored, as the setups come from elsewhere")
+    stage_setups: tuple[Any, ...] = ()
     if used:
         setups, missing = changeovers.expand()
-        where = used[0].source if len(used) == 1 else "setups"
-        notices += [f"{where}: {missing}"] if missing else []
-        if unused := changeovers.unused_families():
-            notices.append(f"{where}: no setup names the family {listed(map(repr, unused))}")
+        stage_setups = setups[:-2], setups[-2], setups[-1]
+        if missing:
+            notices.append(f"{used[0].source if len(used) == 1 else 'setups'}: {'; '.join(missing)}")
+    work = np.nan_to_num(np.array(jobs.work, float))
+    families = [
+        changeovers.names[label] if label > changeovers.idle else "" for label in changeovers.group[:-1]
+    ]
     try:
         shop = Instance(
-            jobs.parts,
-            jobs.transport,
-            jobs.assembly,
+            work[:, :-2],
+            work[:, -2],
+            work[:, -1],
             jobs.due,
-            *(() if setups is None else (setups[:-2], setups[-2], setups[-1])),
+            *stage_setups,
             jobs=jobs.names,
             machines=jobs.machines,
             name=name,
-            skips=jobs.skips,
-            families=[
-                changeovers.names[label] if label > changeovers.idle else ""
-                for label in changeovers.group[:-1]
-            ],
+            skips=~changeovers.visits[:, :-2],
+            families=families,
             unit=changeovers.unit,
-            calendar=options.calendar,
+            calendar=replace(options.calendar, due_dates=jobs.due_dates) if options.calendar else None,
             clock_fractions=True,
         )
         notices += [f"{main.source}: {remark}" for remark in far_due_dates(shop)]
@@ -163,9 +166,7 @@ def _jobs_table(tables: list[Table], options: Options) -> Table:
         raise ShopFileError(f"{tables[0].file}: there is no sheet {options.sheet!r}; it has {sheets}")
     candidates = [table for table in tables if holds_jobs(table, options)]
     if candidates and candidates[0].hidden:
-        raise candidates[0].error(
-            "only a hidden sheet has the titles of a jobs table; to read it, give the sheet option"
-        )
+        raise candidates[0].error("only this hidden sheet holds jobs; to read it, give the sheet option")
     if len(candidates) > 1:
         sheets = listed(repr(table.name) for table in candidates)
         raise ShopFileError(f"{tables[0].file}: the sheets {sheets} all hold jobs; give the sheet option")

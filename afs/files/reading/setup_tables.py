@@ -1,7 +1,6 @@
 """Decide which of the other sheets and files hold setups, and read them."""
 
 from collections import Counter
-from functools import partial
 from itertools import zip_longest
 
 from afs.files.cells.names import folded, name_in
@@ -29,34 +28,34 @@ def read_setups(
     used, hidden = [], []
     for table in tables:
         # Another week's jobs may have the same names, and columns named after the machines.
-        jobs = table not in named and holds_jobs(table, options) and not _headed_by_jobs(table, changeovers)
-        layout = None if jobs else find_list(table, options, changeovers)
-        setups = layout or table in named or (not jobs and holds_matrix(table, changeovers))
-        if setups and not table.hidden:
-            read = partial(read_list, layout=layout) if layout else read_matrices
-            if read(table, options=options, changeovers=changeovers, only=tables == named == [table]):
+        is_jobs = (
+            table not in named and holds_jobs(table, options) and not _headed_by_jobs(table, changeovers)
+        )
+        layout = None if is_jobs else find_list(table, options, changeovers)
+        is_setups = layout or table in named or (not is_jobs and holds_matrix(table, changeovers))
+        is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
+        insist = tables == named == [table]
+        if is_setups and not table.hidden:
+            if layout and read_list(table, layout, options, changeovers, insist):
+                used.append(table)
+            if not layout and read_matrices(table, options, changeovers, insist):
                 used.append(table)
         elif table.rows:
-            if setups and not _of_costs(table):
+            if is_setups and not is_costs:
                 hidden.append(table)
-            elif not (table.hidden or jobs or _of_costs(table)):
+            elif not (table.hidden or is_jobs or is_costs):
                 _check_unrelated(table, changeovers)
             table.notices.clear()
             table.notice("ignored, as " + ("it is hidden" if table.hidden else "no setups were found in it"))
     if hidden and not used:
-        raise hidden[0].error(
-            f"the only setups are on this hidden sheet; unhide it to use them{hidden[0].way_out}"
-        )
+        problem = "the only setups are on this hidden sheet; unhide it to use them"
+        raise hidden[0].error(problem + hidden[0].way_out)
     return used
 
 
 def _headed_by_jobs(table: Table, changeovers: Changeovers) -> bool:
     """Jobs may be called "job" and "due", and their matrix then looks like a jobs table."""
     return list(map(name_in, table.rows[0].cells[1:])) == changeovers.jobs.names
-
-
-def _of_costs(table: Table) -> bool:
-    return bool(NOT_TIMES.search(table.name)) and not TIMES.search(table.name)
 
 
 def _check_unrelated(table: Table, changeovers: Changeovers) -> None:
@@ -66,11 +65,10 @@ def _check_unrelated(table: Table, changeovers: Changeovers) -> None:
         return
     texts = [cell for cell in cells if cell != "" and not is_time(cell)]
     ours = [cell for cell in texts if changeovers.is_family(cell) or changeovers.machine(cell) is not None]
-    titled = SETUPS.search(table.name) or changeovers.machine_titled(table.name) is not None
+    titled = SETUPS.search(table.name) or changeovers.machine(table.name) is not None
     numbers = max(sum(map(is_time, row.cells)) for row in table.rows)
-    if ours or (
-        titled and (numbers > 1 or len(paired_names(table)) > 1 or any(map(changeovers.knows, texts)))
-    ):
+    is_table = numbers > 1 or len(paired_names(table)) > 1 or any(map(changeovers.knows, texts))
+    if ours or (titled and is_table):
         what = f"it names {listed(map(shown, ours), 3)}" if ours else "it seems to hold setups"
         forms = "a table of machine, from, to and time, nor a matrix, of the jobs table's jobs or families"
         raise table.error(f"{what}, but is neither {forms}{table.way_out}")

@@ -1,70 +1,138 @@
-"""Tell the jobs of a table from its totals rows, unused rows and footnotes."""
+"""Tell the rows that hold data from totals, group headings, a template's unused rows and footnotes."""
 
 import math
 from datetime import timedelta
+from typing import Any
 
-from afs.files.cells.names import says_total
+import numpy as np
+from numpy.typing import NDArray
+
+from afs.files.cells.names import says_total, words
 from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
 from afs.files.cells.units import duration
 
-Figures = list[float | None]
+
+def figures_of(times: Times, rows: list[Row], columns: list[int]) -> NDArray[Any]:
+    """The rows' times as an array: NaN for a cell without a number, and infinity for a faulty one."""
+    figures = np.full((len(rows), len(columns)), np.nan)
+    for index, row in enumerate(rows):
+        for position, column in enumerate(columns):
+            try:
+                figures[index, position] = times.number(row, column)
+            except ShopFileError:  # it is reported later, if the row is read
+                cell = row.at(column)
+                uncalculated_sum = isinstance(cell, Unreadable) and cell.content.upper().startswith("=SU")
+                figures[index, position] = math.nan if says_total(cell) or uncalculated_sum else math.inf
+    return figures
 
 
-def job_rows(times: Times, rows: list[Row], name_column: int, time_columns: list[int]) -> list[Row]:
-    """The rows that are jobs. A job may be called Total, so the figures decide and a notice tells."""
-    table = times.table
-    suspects = {row.number for row in rows if row.at(name_column) == "" or says_total(row.at(name_column))}
-    if not suspects and len(rows) < 4:
-        return rows
-    figures = {row.number: [_figure(times, row, column) for column in time_columns] for row in rows}
-    plain = [figures[row.number] for row in rows if row.number not in suspects]
-    jobs: list[Row] = []
-    section: list[Figures] = []  # since the last subtotal
-    for row in rows:
-        own, name = figures[row.number], row.at(name_column)
+def adds_up(figures: NDArray[Any], others: NDArray[Any]) -> bool:
+    """Whether the figures of one row are the sums of the `others`, which are often shown rounded."""
+    given = ~np.isnan(figures)
+    sums = np.where(np.isfinite(others), others, 0).sum(axis=0)
+    return bool(np.allclose(figures[given], sums[given], rtol=0.005, atol=0))
+
+
+def job_rows(times: Times, rows: list[Row], job: int, timed: list[int], written: bool) -> list[Row]:
+    """The rows that are jobs, given the columns of the name and the times. A job may be called Total."""
+    table, figures = times.table, figures_of(times, rows, timed)
+    named = np.array([row.at(job) != "" and not says_total(row.at(job)) for row in rows], bool)
+    jobs: list[int] = []
+    last_total, below_total = None, []
+    for index, row in enumerate(rows):
+        if named[index]:
+            jobs.append(index)
+            below_total.append(row)
+            continue
         labelled = any(map(says_total, row.cells))
-        if row.number not in suspects:
-            if row is rows[-1] and len(section) > 2 and any(own) and _adds_up(own, section):
-                table.notice(f"{shown(name)} is read as a job, though its times are the column sums", row)
-            jobs.append(row)
-            section.append(own)
-        elif any(_adds_up(own, part) for part in (plain, section) if labelled or len(part) > 1):
+        above, below = figures[_group(figures, index, -1)], figures[_group(figures, index, 1)]
+        groups = [
+            group for group in (figures[named], figures[jobs], above, below) if len(group) > 1 or labelled
+        ]
+        # A total that is out of date still exceeds every job.
+        exceeds_all = len(jobs) > 1 and not (figures[index] <= figures[jobs]).any()
+        if any(adds_up(figures[index], group) for group in groups):
             table.notice("ignored a totals row", row)
-            section = []
-        elif labelled and row is rows[-1] and _towers(own, plain):
+        elif labelled and (last_total or exceeds_all):
             table.notice("ignored a totals row, though its times are not the column sums", row)
-        elif name == "":
-            raise table.error("the job has no name", row, name_column)
+        elif row.at(job) == "":
+            raise table.error("the job has no name; give it one, or delete the row", row, job)
         else:
-            table.notice(f"{shown(name)} is read as a job, since its times are not the column sums", row)
-            jobs.append(row)
-    return jobs
+            table.notice(f"{shown(row.at(job))} is read as a job, since its times are not the sums", row)
+            jobs.append(index)
+            continue
+        is_heading = len(below) > 0 and not last_total
+        if jobs and not is_heading and not words(row.text).startswith("sub"):
+            last_total, below_total = row, []
+    if last_total and below_total:
+        problem = f"stands below the totals in row {last_total.number}; if it is a job, move it above them"
+        raise table.cell_error(f"{problem}, and if not, delete it", below_total[0], job)
+    rows = [rows[index] for index in jobs]
+    _check_named_sums(table, rows, figures[jobs], job, timed, written)
+    return rows
 
 
-def without_unused(table: Table, rows: list[Row], name_column: int, time_columns: list[int]) -> list[Row]:
+def _group(figures: NDArray[Any], index: int, step: int) -> list[int]:
+    """The rows right below (`step` 1) or above (-1) a row whose sum is nearest to it, if that is near."""
+    wanted = np.nansum(figures[index])
+    group, total = [], 0.0
+    for other in range(index + step, len(figures) if step == 1 else -1, step):
+        size = np.nansum(figures[other][~np.isnan(figures[index])])
+        if not total + size / 2 < wanted < math.inf:
+            break
+        group.append(other)
+        total += size
+    return group if adds_up(figures[index], figures[group]) else []
+
+
+def _check_named_sums(
+    table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], written: bool
+) -> None:
+    """Stop at a group's heading or total under any name. A job may be the sum of two others by chance."""
+    figures = np.nan_to_num(figures, posinf=math.inf)
+    for step in (1, -1):
+        groups = {index: _group(figures, index, step) for index in range(len(rows))}
+        sums = [index for index, group in groups.items() if len(group) > 1]
+        # In a grouped table, every row is a sum or a member of just one group.
+        index, heads = (0 if step == 1 else len(rows) - 1), []
+        while groups.get(index):
+            heads.append(index)
+            index = groups[index][-1] + step
+        is_grouped = index not in groups and len(heads) > 1 and len(sums) > 0
+        for index in sums:
+            row, members = rows[index], [rows[member] for member in groups[index]]
+            in_all_members = set.intersection(*(set(member.filled()) for member in members))
+            lacks_details = bool(in_all_members - {*timed, *row.filled()})  # such as a due date
+            numbers = listed(map(str, sorted(member.number for member in members)))
+            # What `write` saved stays a job, unless both signs say otherwise.
+            if (is_grouped and lacks_details) or (not written and (is_grouped or lacks_details)):
+                advice = "delete it, or if it is a job, move it to another place"
+                raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)
+            if len(members) > 2:
+                table.notice(f"{shown(row.at(job))} is read as a job, though it sums rows {numbers}", row)
+
+
+def without_unused(table: Table, rows: list[Row], job: int, timed: list[int]) -> list[Row]:
     """A template's spare rows have no times but zeros, and no job: at most a row number or a formula's 0."""
-    zeros = sum(row.at(name_column) == "0" for row in rows)
-
-    def blank(cell: Cell) -> bool:
-        return (
-            cell in NOTHING
-            or isinstance(cell, Unreadable)
-            or 0 in readings(cell).values()
-            or duration(cell) == timedelta()
-        )
-
-    def unused(row: Row) -> bool:
-        name, cells = row.at(name_column), [row.at(column) for column in time_columns]
-        nameless = name in ("", 0) or isinstance(name, Unreadable) or (name == "0" and zeros > 1)
-        if nameless:
-            return all(map(blank, cells))
-        return bool(readings(name)) and row.filled() == [name_column] and row.number > last_used
-
+    zeros = sum(row.at(job) == "0" for row in rows)
     last_used = max((row.number for row in rows if len(row.filled()) > 1), default=0)
-    if spare := {row.number for row in rows if unused(row)}:
-        table.notice(f"ignored rows with neither a job nor times: {listed(map(str, sorted(spare)))}")
-    return [row for row in rows if row.number not in spare]
+
+    def is_unused(row: Row) -> bool:
+        name = row.at(job)
+        if name in ("", 0) or isinstance(name, Unreadable) or (name == "0" and zeros > 1):
+            return all(_is_blank(row.at(column)) for column in timed)
+        return bool(readings(name)) and row.filled() == [job] and row.number > last_used
+
+    unused = {row.number for row in rows if is_unused(row)}
+    if unused:
+        table.notice(f"ignored rows with neither a job nor times: {listed(map(str, sorted(unused)))}")
+    return [row for row in rows if row.number not in unused]
+
+
+def _is_blank(cell: Cell) -> bool:
+    is_zero = 0 in readings(cell).values() or duration(cell) == timedelta()
+    return is_zero or cell in NOTHING or isinstance(cell, Unreadable)
 
 
 def without_footnotes(table: Table, rows: list[Row]) -> list[Row]:
@@ -78,36 +146,8 @@ def without_footnotes(table: Table, rows: list[Row]) -> list[Row]:
             end = len(rows)
     kept = []
     for index, row in enumerate(rows):
-        first = row.at(row.filled()[0])
-        if index >= end > 0 or (len(row.filled()) == 1 and str(first).startswith("# ")):
-            table.notice(f"ignored the note {shown(first)}", row)
+        if index >= end > 0 or (len(row.filled()) == 1 and row.text.startswith("# ")):
+            table.notice(f"ignored the note {shown(row.text)}", row)
         else:
             kept.append(row)
     return kept
-
-
-def _figure(times: Times, row: Row, column: int) -> float | None:
-    cell = row.at(column)
-    try:
-        return times.number(row, column)
-    except ShopFileError:
-        if says_total(cell) or (isinstance(cell, Unreadable) and cell.content.upper().startswith("=SU")):
-            return None  # the label, or SUM or SUBTOTAL without a stored value
-        return math.nan  # reported later, if the row is a job
-
-
-def _adds_up(own: Figures, others: list[Figures]) -> bool:
-    # Sums are often shown rounded.
-    return all(
-        figure is None or math.isclose(figure, sum(row[column] or 0 for row in others), rel_tol=0.005)
-        for column, figure in enumerate(own)
-    )
-
-
-def _towers(own: Figures, others: list[Figures]) -> bool:
-    """True of a total that is out of date, and of hardly any job."""
-    return len(others) > 1 and not any(
-        figure is not None and figure <= (row[column] or -1)
-        for row in others
-        for column, figure in enumerate(own)
-    )

@@ -1,55 +1,79 @@
 """The words by which titles are understood, in the commonest European languages.
 
-Cells decide wherever they can. Words settle what cells cannot tell: a cost from a time, or from from to.
+A text counts only if it says just one thing, that is, if `other_words` finds nothing else in it. So a word
+that these lists lack makes a text prose, and never gives it a wrong meaning.
 """
 
 import re
-from collections.abc import Container
 
 from afs.files.cells.names import words
 from afs.files.cells.table import Cell
 
 
-def _either(alternatives: str) -> str:
-    return f"(?:{'|'.join(alternatives.split())})"
-
-
 def _any_word(alternatives: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![^\W\d_]){_either(alternatives)}(?![^\W\d_])", re.IGNORECASE)
+    return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(alternatives.split())})(?![^\W\d_])", re.IGNORECASE)
 
 
-_MONEY = r"""
-    [€$£¥] costs?(?!.cent) prices? eur usd gbp chf \w*kosten(?!stelle)\w* \w*preise? co[ûu]ts? prix
-    euros?(?!.pal) cost[eo]s? costi custos? koszty? precios? prezzo \w*kostnad
-"""
-_PROPERTIES = """
-    numbers? no nr num nummer numéro id codes? ref reference key names? desc description type class group
-    family category status rev revision version drawing count qty quantity total weights? wt mass length width
-    height depth thickness diameter size dimensions? area volume material colou?r value location supplier
-    notes? priority stock gewicht länge breite höhe menge poids longueur peso waga
-"""
-_MEASURES = "kg lbs? mm cm m2 m² kwh pcs"
-# What a table of changeovers may hold in place of times.
-NOT_TIMES = _any_word(f"{_MONEY} kg kwh litres? liters? scrap waste ausschuss penalty penalties")
+def other_words(text: Cell, *known: re.Pattern[str]) -> list[str]:
+    """The words of `text` that fit none of the `known` patterns. NextJob is two words, and set-up one."""
+    plain = words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", str(text)))
+    plain = re.sub(r"\b(set|change|work) (ups?|overs?|center|centre)\b", r"\1\2", plain)
+    return [word for word in plain.split() if not any(pattern.fullmatch(word) for pattern in known)]
+
+
 TIMES = _any_word(
-    r"times? duration \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
+    r"times? durations? \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
 )
 SETUPS = _any_word(r"set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* changements? cambios? omstel\w*")
+RUN = _any_word(r"run running runtime cycle process(ing)? machining operation bearbeit\w* laufzeit stückzeit")
+PREPARATION = _any_word(r"prep preparation teardown tooling cleaning cleanup load(ing)? unload(ing)?")
+DUE = _any_word(r"due deadlines? delivery \w*termine? fällig\w* échéance entrega scadenza")
 FAMILY = _any_word(r"\w*fam[ií]l\w* famigli\w \w*gr(ou|u|oe)p+[eo]?s? type? class product item rodzina")
-NOUNS = re.compile(
-    rf"{FAMILY.pattern}|{SETUPS.pattern}|jobs?|orders?|parts?|colou?r|material|change|the|this|produ\w+|arti\w+",
-    re.IGNORECASE,
-)
-# After "part": a last word, or a measure, which shows that the column is no machine.
-NO_TIME = re.compile(
-    r"^part(ner|y|icular|ial|s per )|#$|"
-    rf"(^parts?|[\W_]){_either(_PROPERTIES + _MONEY + _MEASURES)}[\W_]*([(\[].*[)\]])?$"
+JOBS = _any_word(r"jobs? orders? parts? items? colou?rs? material produ\w+ arti\w+ auftr[aä]ge?")
+MACHINE = _any_word(r"machine work\s?cent(er|re) resource maschine arbeitsplatz anlage máquina macchina")
+UNIT = _any_word(
+    r"units? uom um u m measure \w*einheit einh ze me unité unidad unità eenheid jednostka enhet"
 )
 IDLE = _any_word(
     r"start idle first initial first\ssetup initial\ssetup anfang beginn leer début inicio inizio początek"
 )
 ANY = _any_word(r"any all others? default else rest alle sonstige beliebig tous autres todos otros tutti")
-MACHINE = _any_word(r"machine work\s?cent(er|re) resource maschine arbeitsplatz anlage máquina macchina")
+# Words that add nothing to a title.
+FILLER = _any_word(
+    r"the this of for on at per in is are matrix matrices change from to der die für von nach de des 20\d\d"
+)
+# Words by which a line speaks of its table as a whole.
+WHOLE_TABLE = _any_word(
+    r"""all and values? figures numbers data table sheet below here given shown stated expressed measured note
+    dates? standard average estimated planned plan schedule week plant work each piece batch between \d+
+    alle werte angaben sind tous les todos los"""
+)
+# Spans of time that a line above a table may give, and that are no job's times.
+OTHER_SPANS = _any_word(r"lead capacity shifts? opening working available horizon breaks?")
+
+_CURRENCY = r"[€$£¥] eur usd gbp chf euros?(?!.pal)"
+_COSTS = r"""costs?(?!.cent) prices? \w*kosten(?!stelle)\w* \w*preise? co[ûu]ts? prix cost[eo]s? costi custos?
+    koszty? precios? prezzo \w*kostnad"""
+# What a table of changeovers may hold in place of times, and the units in which it then counts.
+NOT_TIMES = _any_word(f"{_CURRENCY} {_COSTS} kg kwh litres? liters? scrap waste ausschuss penalty penalties")
+OTHER_UNITS = _any_word(f"{_CURRENCY} kg kwh litres? liters?")
+_PROPERTIES = f"""
+    numbers? no nr num nummer numéro id codes? ref reference key names? desc description type class group
+    family category status rev revision version drawing count qty quantity total weights? wt mass length width
+    height depth thickness diameter size dimensions? area volume material colou?r value location supplier
+    notes? priority stock gewicht länge breite höhe menge poids longueur peso waga
+    kg lbs? mm cm m2 m² kwh pcs {_CURRENCY} {_COSTS}
+"""
+# A title that starts with "part" and is no machine's, mostly by its last word.
+PROPERTY = re.compile(
+    r"^part(ner|y|icular|ial|s per )|#$|"
+    rf"(^parts?|[\W_])({'|'.join(_PROPERTIES.split())})[\W_]*([(\[].*[)\]])?$"
+)
+RATE = re.compile(
+    r"(?i)(^parts.*|\b(part|pcs?|pieces?|units?|stk|stück|qty|[(\[]1))\W*/\s*(h|hrs?|hour|min|minute|s|sec|std|"
+    r"day|shift)\b|[\W_](per|pro)[\s_](h|hr|hour|min|minute|sec|second|stunde|day|shift)\b|"
+    r"(?<![^\W_])(rate|speed|throughput|output|pph|uph)(?![^\W_])"
+)
 
 _SIDES = {
     "from": """from previous prev before preceding predecessor prior last current old outgoing source von
@@ -58,12 +82,20 @@ _SIDES = {
         nachfolger nächstes à vers suivant après a hacia siguiente para successivo naar volgende na do""",
 }
 SIDES = {word: side for side, text in _SIDES.items() for word in text.split()}
-_AXES = re.compile(
-    r"(?P<rows>[↓▼]|\b(rows?|down|zeilen?|lignes?|filas?)\b)|"
-    r"[→►]|\b(col(umn)?s?|across|spalten?|colonnes?)\b"
-)
 
-_HINTS = {
+
+def sides_in(title: Cell) -> list[str]:
+    """The sides, "from" and "to", in the order in which a title says them."""
+    sides = []
+    for piece in re.split(r"[^\w\s]", str(title)):
+        for position, word in enumerate(other_words(piece)):
+            if word in SIDES and (len(word) > 2 or word == "to" or position == 0):  # "Line A" is no Spanish
+                sides.append(SIDES[word])
+    return list(dict.fromkeys(sides))
+
+
+# What a planner should know about an ignored column of the jobs table.
+HINTS = {
     "a quantity; if the times are for one piece, give --per-piece (per_piece=True)": _any_word(
         r"quantity qty pieces pcs (lot|batch)\ssize \w*menge anzahl stück(zahl)? quantit[éà] qté cantidad"
     ),
@@ -73,30 +105,5 @@ _HINTS = {
     "a priority; those are not planned for, so every job counts the same": _any_word(
         r"prio priorit\w+ prioridad urgent urgency rush importance dringlichkeit"
     ),
+    "setup times; those are read only from a table of their own": SETUPS,
 }
-DUE = _any_word(r"due deadline delivery \w*termin fällig\w* échéance entrega scadenza")
-
-
-def hint_for(title: Cell, roles: Container[str]) -> str | None:
-    """What a planner should know about an ignored column of the jobs table."""
-    if "due" not in roles and DUE.search(words(title)):
-        return f"this looks like the due date; if so, give the column option, as due={title}"
-    hints = (f"this looks like {hint}" for hint, pattern in _HINTS.items() if pattern.search(words(title)))
-    return next((hint for hint in hints if "quantity" not in roles or "quantity" not in hint), None)
-
-
-def sides_in(title: Cell) -> list[str]:
-    """The sides, from and to, in the order in which a title says them. The A of "Line A" is no Spanish."""
-    sides = []
-    for piece in re.split(r"[^\w\s]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(title))):
-        found = words(piece).split()
-        sides += [
-            SIDES[w] for at, w in enumerate(found) if w in SIDES and (len(w) > 2 or w == "to" or not at)
-        ]
-    return list(dict.fromkeys(sides))
-
-
-def axes_in(title: Cell) -> list[str]:
-    """Rows and columns, in the order in which a title says or points to them."""
-    found = _AXES.finditer(str(title).lower())
-    return list(dict.fromkeys("rows" if axis["rows"] else "columns" for axis in found))

@@ -8,11 +8,11 @@ import numpy as np
 
 from afs.files.cells.names import printable
 from afs.files.cells.table import listed
-from afs.files.cells.units import NAMES
 from afs.files.reading.summary import understood
 from afs.files.writing.saving import plain_number
 from afs.instance import Instance
 from afs.result import Result
+from afs.shifts import UNIT_NAMES
 from afs.ticks import rounded
 from afs.timetable import Schedule, schedule
 from afs.wording import counted
@@ -44,8 +44,10 @@ def thinned(result: Result, usual: dict[str, Schedule], most: int) -> Result:
 
 def unit_of(shop: Instance) -> str:
     """What a time counts, or "" if nobody said."""
-    working = "working " * bool(shop.calendar and shop.calendar.shifts)
-    return working + NAMES.get(shop.unit, f"units of {shop.unit}") if shop.unit else ""
+    if shop.unit is None:
+        return ""
+    name = UNIT_NAMES.get(shop.unit, f"units of {shop.unit}")
+    return f"working {name}" if shop.calendar and shop.calendar.shifts else name
 
 
 def as_json(result: Result, usual: dict[str, Schedule], notices: list[str], found: Result) -> str:
@@ -66,7 +68,7 @@ def as_json(result: Result, usual: dict[str, Schedule], notices: list[str], foun
             "proven": result.proven,
             "notices": notices,
             "points_found": len(found.objectives),
-            "unit": NAMES.get(result.shop.unit) if result.shop.unit else None,
+            "unit": UNIT_NAMES.get(result.shop.unit) if result.shop.unit else None,
             "understood": understood(result.shop),
         }
     )
@@ -98,9 +100,9 @@ def as_text(result: Result, usual: dict[str, Schedule], found: Result) -> str:
     lines.append("")
     for name, other in usual.items():
         lines.append(f"Against {name}, the knee has {changes(knee, other)}.")
-        if (rival := rivals[name]) != result.knee:
-            better = changes(result.schedule(rival), other)
-            lines.append(f"  Point {rival + 1} is no worse in either: {better}.")
+        if rivals[name] != result.knee:
+            better = changes(result.schedule(rivals[name]), other)
+            lines.append(f"  Point {rivals[name] + 1} is no worse in either: {better}.")
     # NUL stands in for the spaces in a name, so that no line breaks there.
     order = ", ".join(printable(shop.jobs[job]).replace(" ", "\0") for job in knee.sequence)
     wrapped = textwrap.fill(
@@ -117,9 +119,9 @@ def _table(rows: dict[str, Schedule], knee: str) -> list[str]:
         ["late jobs", *(str(np.count_nonzero(timed.job_tardiness)) for timed in rows.values())],
     ]
     padded = [[text.rjust(max(map(len, column))) for text in column] for column in columns]
-    return [
-        "  ".join(cells) + "  <- knee" * (cells[0].strip() == knee) for cells in zip(*padded, strict=True)
-    ]
+    lines = ["  ".join(cells) for cells in zip(*padded, strict=True)]
+    lines[columns[0].index(knee)] += "  <- knee"
+    return lines
 
 
 def _aligned(values: list[float]) -> list[str]:
@@ -140,6 +142,7 @@ def _no_worse(result: Result, other: Schedule) -> int:
 
 
 def changes(new: Schedule, old: Schedule) -> str:
+    """Such as "12.0% less flowtime and the same tardiness"."""
     flowtime = _change("flowtime", new.flowtime, old.flowtime)
     return f"{flowtime} and {_change('tardiness', new.tardiness, old.tardiness)}"
 

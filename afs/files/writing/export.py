@@ -5,12 +5,12 @@ import math
 import re
 import tempfile
 from collections.abc import Iterable, Mapping
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from afs.files.cells.table import Cell, FilePath
-from afs.files.writing.plan import due_dates, operation_dates, write_plan
+from afs.files.reading.summary import due_date
+from afs.files.writing.plan import operation_dates, write_plan
 from afs.files.writing.saving import Rows, save_bytes, save_table
 from afs.instance import Instance
 from afs.result import Result
@@ -25,17 +25,7 @@ ANSWER_FILE = re.compile(
     re.IGNORECASE,
 )
 DATE_TITLES = ("setup_start_at", "start_at", "end_at", "due_at")
-SCHEDULE_TITLES = (
-    "position",
-    "job",
-    "machine",
-    "setup_start",
-    "setup_end",
-    "start",
-    "end",
-    "due",
-    "tardiness",
-)
+TIME_TITLES = ("setup_start", "setup_end", "start", "end", "due", "tardiness")
 
 
 def write_schedule(schedule: Schedule, path: FilePath) -> None:
@@ -45,26 +35,24 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
     A shop with a calendar also gets them as dates.
     """
     if not isinstance(schedule, Schedule):
-        raise TypeError(
-            f"schedule must be a Schedule, as from result.schedule(), not {type(schedule).__name__}"
-        )
+        raise TypeError(f"schedule must be a Schedule, like result.schedule(), not {type(schedule).__name__}")
     shop = schedule.shop
-    rows: list[list[Cell]] = [list(SCHEDULE_TITLES)]
-    for position, job in enumerate(schedule.sequence):
-        times = (array[position].tolist() for array in (schedule.setup_start, schedule.start, schedule.end))
-        for machine, setup_start, start, end in zip(schedule.machines, *times, strict=True):
-            rows.append([position + 1, shop.jobs[job], machine, setup_start, start, start, end, "", ""])
-        due = shop.due[job].item()
-        rows[-1][-2:] = "" if math.isinf(due) else due, schedule.job_tardiness[position].item()
-    rows = _rounded(rows, shop)
+    times = [array.tolist() for array in (schedule.setup_start, schedule.start, schedule.start, schedule.end)]
+    dates = operation_dates(schedule)
+    rows: list[list[Cell]] = [["position", "job", "machine", *TIME_TITLES]]
     if shop.calendar:
         rows[0] += DATE_TITLES
-        dates = chain.from_iterable(map(zip, *operation_dates(schedule)))
-        for row, own in zip(rows[1:], dates, strict=True):
-            row += [*own, ""]
-        for row, due in zip(rows[shop.m + 2 :: shop.m + 2], due_dates(schedule), strict=True):
-            row[-1] = due
-    save_table(path, "schedule", rows)
+    for position, job in enumerate(schedule.sequence.tolist()):
+        for machine, name in enumerate(schedule.machines):
+            row = [position + 1, shop.jobs[job], name, *(column[position][machine] for column in times)]
+            is_last = machine == shop.m + 1
+            row.append(shop.due[job].item() if is_last and shop.due[job] < math.inf else "")
+            row.append(schedule.job_tardiness[position].item() if is_last else "")
+            if shop.calendar:
+                row += [column[position][machine] for column in dates]
+                row.append(due_date(shop, job) if is_last else "")
+            rows.append(row)
+    save_table(path, "schedule", _rounded(rows, shop))
 
 
 def _rounded(rows: list[list[Cell]], shop: Instance) -> list[list[Cell]]:
@@ -99,7 +87,7 @@ def write_answer(
     for path in _earlier_answer(folder):  # points of a longer, older front would pass for new ones
         path.unlink()
     schedules = [result.schedule(point) for point in range(len(result.sequences))]
-    write_plan(schedules[result.knee], folder / PLAN_FILE, notices)
+    write_plan(schedules[result.knee], folder / PLAN_FILE, notices, schedules)
     for ending in ("csv", "xlsx"):
         save_table(folder / f"front.{ending}", "front", _front_rows(result, schedules))
     marks = {name: (timed.flowtime, timed.tardiness) for name, timed in usual.items()}

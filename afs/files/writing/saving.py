@@ -3,15 +3,20 @@
 import csv
 import io
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from afs.atomic import save_bytes
 from afs.files.cells.names import FORMULA_STARTS, printable
 from afs.files.cells.table import Cell, FilePath
-from afs.files.writing.xlsx import Rows, workbook_bytes
+
+Rows = Sequence[Sequence[Cell]]
+CREATED = datetime(2000, 1, 1)  # fixed, so that equal rows give equal bytes
+WIDEST = 48  # characters of a column
 
 
 def is_workbook(path: FilePath) -> bool:
@@ -41,8 +46,64 @@ def save_csv(path: FilePath, rows: Rows) -> None:
     save_bytes(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))  # Excel needs the mark
 
 
-def save_workbook(path: FilePath, sheets: Mapping[str, Rows], align_left: bool = False) -> None:
-    save_bytes(path, workbook_bytes(sheets, align_left))
+def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = False) -> None:
+    """A sheet's first row is bold, stays in view and heads every printed page.
+
+    `for_print` wraps the titles, so that the columns stay narrow and a page need not be shrunk to fit.
+    """
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    book = xlsxwriter.Workbook(buffer, {"in_memory": True})
+    book.set_properties({"created": CREATED})
+    formats = {
+        "title": book.add_format({"bold": True, "quote_prefix": True, "text_wrap": for_print}),
+        "guarded": book.add_format({"quote_prefix": True}),  # it stays text even after editing
+        "number": book.add_format({"align": "left"}) if for_print else None,
+        date: book.add_format({"num_format": "ddd yyyy-mm-dd", "align": "left"}),
+        datetime: book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"}),
+    }
+    for name, rows in sheets.items():
+        sheet = book.add_worksheet(name)
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                _write_cell(sheet, number, column, cell, formats)
+        for column in range(max(map(len, rows))):
+            sheet.set_column(column, column, _width(rows, column, for_print))
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.set_header("&L&A&R&P / &N")  # the sheet's name, and the page's number
+        sheet.set_landscape()
+        sheet.set_margins(left=0.4, right=0.4)
+        sheet.fit_to_pages(1, 0)
+        sheet.hide_gridlines(0)  # 0 prints them
+    book.close()
+    save_bytes(path, buffer.getvalue())
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, formats: dict[Any, Any]) -> None:
+    """By its type, since `sheet.write` would make formulas and links of text."""
+    if not isinstance(cell, str | date):
+        sheet.write_number(row, column, cell, formats["number"])
+    elif isinstance(cell, date) and cell.year > 1900:
+        sheet.write_datetime(row, column, cell, formats[type(cell)])
+    elif cell != "":
+        text = printable(str(cell))
+        guard = formats["guarded"] if text.startswith((*FORMULA_STARTS, "#")) else None
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        else:
+            sheet.write_string(row, column, text, formats["title"] if row == 0 else guard)
+
+
+def _width(rows: Rows, column: int, for_print: bool) -> int:
+    # A line of text that stands alone may run over its neighbours.
+    texts = [str(row[column]) for row in rows[:100] if len(row) > max(column, 1)]
+    if for_print and texts:
+        texts[:1] = texts[0].split()
+    if any(isinstance(row[column], date) for row in rows[:100] if len(row) > column):
+        texts.append("Mon 2026-03-02 07:00")
+    return min(max(map(len, texts), default=6) + 2, WIDEST)
 
 
 def plain_number(value: float) -> str:
@@ -53,4 +114,5 @@ def plain_number(value: float) -> str:
 def _csv_cell(cell: Cell) -> str:
     if not isinstance(cell, str):
         return plain_number(cell)
-    return "'" * cell.lstrip().startswith(FORMULA_STARTS) + printable(cell)
+    text = printable(cell)
+    return f"'{text}" if cell.lstrip().startswith(FORMULA_STARTS) else text

@@ -7,8 +7,7 @@ import numpy as np
 
 from afs.files.cells.names import as_cell, folded, quote, words
 from afs.files.cells.table import Cell, FilePath
-from afs.files.cells.units import split_unit
-from afs.files.reading.header import is_part, machine_in
+from afs.files.reading.part_columns import is_plain_title
 from afs.files.writing.saving import Rows, is_workbook, refuse_existing, save_table, save_workbook
 from afs.instance import Instance, check_shop
 
@@ -25,9 +24,7 @@ def write(shop: Instance, path: FilePath, setups: FilePath | None = None, *, ove
     paths = [path] if setups is None else [path, setups]
     in_workbook, *_ = map(is_workbook, paths)
     if has_setups and setups is None and not in_workbook:
-        raise ValueError(
-            "this shop has setups, which need a second CSV file: give setups=, or write an .xlsx"
-        )
+        raise ValueError("this shop's setups need a second CSV file: give setups=, or write an .xlsx")
     if len({Path(path).resolve() for path in paths}) < len(paths):
         raise ValueError(f"{path} cannot take both the jobs and the setups")
     if not overwrite:
@@ -45,13 +42,11 @@ def write(shop: Instance, path: FilePath, setups: FilePath | None = None, *, ove
 def _titles(machines: tuple[str, ...]) -> list[str]:
     """The titles of all machines. A name that would not be read as it is goes after "part:"."""
     distinct = len(set(map(folded, machines))) == len(machines)
-    plain = distinct and all(
-        is_part(name) and as_cell(name) == name == machine_in(name) == split_unit(name)[0]
-        for name in machines
-    )
+    if distinct and all(is_plain_title(name) and as_cell(name) == name for name in machines):
+        return [*machines, "transport", "assembly"]
     # A bracket at the end could pass for a unit.
     quoted = (quote(name) if name.endswith((")", "]")) else as_cell(name) for name in machines)
-    return [*(machines if plain else (f"part: {name}" for name in quoted)), "transport", "assembly"]
+    return [*(f"part: {name}" for name in quoted), "transport", "assembly"]
 
 
 def _job_rows(shop: Instance, titles: list[str]) -> Rows:
@@ -66,9 +61,8 @@ def _matrices(shop: Instance, titles: list[str]) -> Rows:
     names = [as_cell(name) for name in shop.jobs]
     idle = "" if "start" in map(words, shop.jobs) else "start"
     rows: list[list[Cell]] = []
-    for title, matrix in zip(
-        titles, (*shop.part_setups, shop.transport_setups, shop.assembly_setups), strict=True
-    ):
+    matrices = (*shop.part_setups, shop.transport_setups, shop.assembly_setups)
+    for title, matrix in zip(titles, matrices, strict=True):
         *between, first = matrix.tolist()
         rows += [[title, *names], [idle, *first]]
         rows += [[name, *times] for name, times in zip(names, between, strict=True)]

@@ -1,0 +1,148 @@
+"""Decide which columns of a jobs table are part machines, and what those are called."""
+
+import re
+from collections.abc import Set
+from itertools import permutations
+
+from afs.files.cells.names import folded, name_in, words
+from afs.files.cells.options import Options
+from afs.files.cells.table import Cell, Row, Table, letters, shown, trim
+from afs.files.cells.times import NOTHING, is_time, readings
+from afs.files.cells.units import split_unit
+from afs.files.reading.vocabulary import PREPARATION, PROPERTY, RATE, RUN, SETUPS, TIMES, other_words
+
+# `write` has always put "part:" before these names. They are the stored format's, so they must not grow.
+NEVER_BARE = re.compile(r"parts? ?(number|no|nr|id|code|name|description|count|qty|quantity|total)|partner")
+NEVER_AT_END = re.compile(r"#$|[(\[]\s*(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?)\.?\s*[)\]]$")
+WAY_OUT = "name each machine's column with the column option, as part=TITLE"
+STEPS = (SETUPS, RUN, PREPARATION)  # of the work on one machine
+
+
+def is_as_written(table: Table, options: Options) -> bool:
+    """Whether `write` could have saved this jobs table. No guess may change the shop that it stores."""
+    header, *rows = table.rows
+    titles = [str(title) for title in header.cells[1:-3]]
+    if options.columns or options.unit or header != Row(1, ["job", *titles, "transport", "assembly", "due"]):
+        return False
+    if not all(title.startswith("part: ") for title in titles):
+        for title in map(str.casefold, titles):
+            if (
+                not title.startswith("part")
+                or NEVER_BARE.fullmatch(words(title))
+                or NEVER_AT_END.search(title)
+            ):
+                return False
+    return all(cell == "" or "." in readings(cell) for row in rows[:200] for cell in row.cells[1:])
+
+
+def machine_in(title: Cell, written: bool = False) -> str:
+    """The machine that a part column stands for: its title, or what follows "part:"."""
+    prefix, _, name = str(title).partition(":")
+    if prefix.strip().casefold() == "part" and trim(name):
+        return name_in(trim(name))
+    return str(title) if written else split_unit(name_in(title), suffix=False)[0]
+
+
+def is_plain_title(name: str) -> bool:
+    """Whether a machine's name, as the title of a column, would be read as just that."""
+    if not name.casefold().startswith("part") or not name == machine_in(name) == split_unit(name)[0]:
+        return False
+    return not any(pattern.search(name.casefold()) for pattern in (PROPERTY, RATE)) and not _steps(name)
+
+
+def part_columns(
+    table: Table, rows: list[Row], candidates: list[int], assembly: int, corners: Set[str], written: bool
+) -> list[int]:
+    """Those of the `candidates`, whose titles start with "part", that hold a machine's times.
+
+    `corners` are the first cells of the other tables' rows, where `write` repeats every machine's title.
+    """
+    header = table.header or Row(0, [])
+    cells = {c: [row.at(c) for row in rows if row.at(c) not in NOTHING] for c in (*candidates, assembly)}
+    largest = {column: max(map(_size, cells[column]), default=0) for column in cells}
+    machines, inferred = [], []
+    for column in candidates:
+        title = str(header.at(column))
+        if {title, "transport", "assembly"} <= corners or re.match(r"part:|part \d+$", title.casefold()):
+            machines.append(column)
+            continue
+        others = [largest[other] for other in candidates if other != column]
+        typical = max(largest[assembly], min(others, default=0))
+        is_property = PROPERTY.search(title.casefold()) and not split_unit(title)[1]
+        holds_times = not is_property and _holds_times(title, cells[column], typical, alone=not others)
+        doubt = _doubt(title, holds_times, cells[column])
+        if written and (doubt or not holds_times):
+            remark = "this may hold no times, but is read as a machine; if it is none, rename it"
+            table.notice(remark, header, column)
+        elif doubt:
+            raise table.cell_error(f"{doubt}; {WAY_OUT}", header, column)
+        if holds_times or written:
+            machines.append(column)
+            inferred.append(column)
+    if not machines:
+        problem = f"this holds no times; title each machine's column like 'part saw', or {WAY_OUT}"
+        raise table.error(problem, header, candidates[0])
+    _refuse_steps(table, header, inferred)
+    return machines
+
+
+def _size(cell: Cell) -> float:
+    return min(readings(cell).values(), default=0)
+
+
+def _holds_times(title: str, cells: list[Cell], typical: float, alone: bool) -> bool:
+    """Whether the cells are neither text nor part numbers, which are seldom round and far above any time."""
+    if not cells or split_unit(title)[1]:
+        return True
+    just_part = folded(title) in ("part", "parts") and not alone
+    least = max(100, 3 * typical) if just_part else max(10_000, 50 * typical)
+    numbered = all(re.fullmatch(r"0\d+", str(cell)) or _size(cell) >= least for cell in cells)
+    if numbered and (just_part or not all(str(cell).endswith("0") for cell in cells)):
+        return False
+    texts = sum(
+        isinstance(cell, str) and not is_time(cell) and not readings(cell.split()[0]) for cell in cells
+    )
+    if just_part:
+        return 2 * texts < len(cells)
+    return texts < len(cells) or (alone and len(cells) == 1)
+
+
+def _doubt(title: str, holds_times: bool, cells: list[Cell]) -> str | None:
+    """Why a column can be neither read as a machine nor ignored."""
+    if not holds_times:
+        is_phrase = len(other_words(re.sub(r"[(\[].*", "", title))) > 3 and " to " in words(title)
+        return (
+            "may be a machine, or a property of the part" if is_phrase and all(map(is_time, cells)) else None
+        )
+    if RATE.search(title):
+        return "is a rate, and no time; turn it into a time, or leave it out"
+    if SETUPS.search(title):
+        return "holds setups, and is no machine; add them to their machine's times, or leave them out"
+    return None
+
+
+def _steps(title: Cell) -> set[str]:
+    return set(other_words(title)) - set(other_words(title, *STEPS))
+
+
+def _refuse_steps(table: Table, header: Row, columns: list[int]) -> None:
+    """The columns "part saw setup" and "part saw run" are not two machines that work side by side."""
+    steps = {column: _steps(header.at(column)) for column in columns}
+    stems = {c: set(other_words(split_unit(header.at(c))[0], TIMES, *STEPS)) - {"part"} for c in columns}
+    for one, other in permutations(columns, 2) if any(steps.values()) else ():
+        same_machine = stems[one] <= stems[other] and (stems[one] or not stems[other])
+        if steps[one] and steps[one] != steps[other] and same_machine:
+            problem = f"and {shown(header.at(other))} seem to be for one machine; add them up in one column"
+            raise table.cell_error(f"{problem}, or if they are two, {WAY_OUT}", header, one)
+
+
+def machine_names(table: Table, header: Row, columns: list[int], written: bool) -> list[str]:
+    names = [machine_in(header.at(column), written) for column in columns]
+    first_column: dict[str, int] = {}
+    for name, column in zip(names, columns, strict=True):
+        key = name if str(header.at(column)).startswith("part:") else folded(name)
+        if first_column.setdefault(key, column) != column:
+            raise table.error(
+                f"column {letters(first_column[key])} is for this machine already", header, column
+            )
+    return names

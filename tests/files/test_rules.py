@@ -1,0 +1,245 @@
+"""What is stated outranks what is inferred, prose is not data, and a doubt is a stop with a way out."""
+
+import pytest
+from workbooks import BODY, HEAD, JOBS, LATHE, LIST, START, TURNED, Reader, pairs, with_column
+
+import afs
+from afs.files import ShopFileError
+
+IN_HOURS = HEAD + "pump,0,0.5,1\nvalve,1.5,0,2\nmotor,2.5,3,0\n"
+IN_MINUTES = JOBS.replace("lathe", "lathe (min)")
+
+
+@pytest.fixture
+def read(tmp_path):
+    return Reader(tmp_path / "week.xlsx")
+
+
+def times_of(shop):
+    return shop.parts.tolist(), shop.assembly.tolist(), shop.due.tolist(), shop.part_setups[0].tolist()
+
+
+CLEAN = [[10, 20], [30, 0], [15, 25]], [5, 6, 7], [100, 90, 120], LATHE
+PROSE = [
+    *("Capacity: 8 hours per day", "Capacity (hours),16", "Shift length,8,h", "Capacity in hours"),
+    *(
+        "Measured in day shift",
+        "Times taken in second shift",
+        "Lead time in days",
+        "Opening hours",
+        "Setups STD",
+    ),
+    *("Changeovers on working days only", "Setup times updated 3 days ago", "Std setup times", "Hall H"),
+    *("Down time to change over", "Do not add rows to this table", "Current setups", "New products"),
+    *(
+        ",,Source: time study",
+        ",Taken from the ERP export",
+        ",Previous version: 3",
+        ",Last revised",
+        ",Old setups",
+    ),
+    *("Checked by the assembly foreman", "Costs aside: setup times"),
+]
+
+
+@pytest.mark.parametrize("line", PROSE)
+def test_prose_above_or_below_a_table_changes_nothing(read, line):
+    matrix = f"{line}\nlathe{HEAD}{BODY}\n{line.partition(',')[0]}"
+    assert times_of(read({"X": matrix}, f"{line}\n{JOBS}", unit="minutes")) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "name", ["Day", "Days", "STD", "Second", "Line H", "Plan D", "Orders (day)", "After hours"]
+)
+def test_a_sheets_name_is_no_unit(read, name):
+    assert times_of(read({f"{name} 2": LIST}, name=name, unit="minutes")) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "All times are given in hours",
+        "ACME Ltd - times in h",
+        "Changeover matrix plant 2 [hrs]",
+        "Setup hours",
+    ]
+    + ["Setups for the lathe in hours", "Week 12,Unit:,h", "Run times in minutes and setups in hours"],
+)
+def test_a_line_that_says_just_the_unit_gives_it(read, line):
+    assert times_of(read({"X": f"{line}\nlathe{IN_HOURS}"}, unit="minutes")) == CLEAN
+
+
+def test_a_line_may_give_the_unit_of_one_machine(read):
+    shop = read(jobs="Assembly in hours\n" + JOBS, unit="minutes")
+    assert (shop.parts[0].tolist(), shop.assembly[0], shop.due[0]) == ([10, 20], 300, 100)
+
+
+def test_a_line_that_says_more_than_the_unit_stops_only_if_it_matters(read):
+    line = "Changeovers incl. cleaning (hours)"
+    with pytest.raises(ShopFileError, match="may mean that the times are in hours; add"):
+        read({"X": f"{line}\nlathe{IN_HOURS}"}, unit="minutes")
+    assert times_of(read({"X": f"{line}\nlathe (hours){IN_HOURS}"}, unit="minutes")) == CLEAN
+    assert times_of(read({"X": f"{line}\nlathe{HEAD}{BODY}"}, unit="hours")) == CLEAN
+
+
+@pytest.mark.parametrize("title", ["Order type", "Prio", "Size", "Business unit", "part grade"])
+@pytest.mark.parametrize("cells", [("STD", "STD", "STD"), ("H", "S", "H")])
+def test_a_column_gives_units_only_if_its_title_says_so(read, title, cells):
+    assert times_of(read({"X": LIST}, with_column(title, *cells), unit="minutes")) == CLEAN
+
+
+def test_each_column_of_units_holds_for_the_times_that_it_names(read):
+    jobs = "job,part a,Part A UoM,part b,TimeUnit,assembly,assembly unit,due\nA,60,SEC,2,MIN,3,H,4"
+    shop = read(jobs=jobs, unit="minutes")
+    assert (shop.parts.tolist(), shop.assembly[0], shop.due[0]) == ([[1, 2]], 180, 4)
+
+
+@pytest.mark.parametrize(
+    ("code", "minutes"),
+    [('0.00 "h"', 300), (r"0\ \s\e\c", 5 / 60), ('General" Std."', 300), ('#,##0.0" hrs/pc";-0', 300)]
+    + [(r"_-* #,##0\ _€_-;\-* #,##0\ _€_-", 5), (r"#,##0.00\ _k_r", 5), ("0.00_$", 5)],
+)
+def test_a_number_format_shows_a_unit_or_just_leaves_a_gap(read, code, minutes):
+    assert read(formats={"E": code}, unit="minutes").assembly[0] == pytest.approx(minutes)
+
+
+@pytest.mark.parametrize("code", ["[mm]:ss", "mm:ss"])
+def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
+    jobs = "job,part a (mm:ss),assembly\nA,T01:15,1\nB,T00:18,1"
+    assert read(jobs=jobs, formats={"B": code}, unit="minutes").parts[:, 0].tolist() == [75, 18]
+
+
+GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
+STOPS = [
+    ({"jobs": IN_MINUTES, "formats": {"C": '0 "h"'}}, "in hours by its format and in minutes by its title"),
+    ({"jobs": with_column("UoM", "H", "H", "H").replace("lathe", "lathe (min)")}, "in hours by its row"),
+    ({"jobs": with_column("UoM", "H", "HUR", "H")}, "'HUR' is no unit of time"),
+    ({"jobs": with_column("Routing unit", "H", "MIN", "H")}, "gives units, but not of what"),
+    ({"jobs": "job,part a,unit,assembly,unit\nA,1,h,2,min"}, "second column of units"),
+    ({"formats": {"E": "0.00 €"}}, "formatted as money"),
+    ({"jobs": "job,part a (min),assembly\nA,25:30,1"}, "minutes and seconds; put"),
+    ({"jobs": "job,part_a_sec,assembly\nA,25:30:00,1"}, "minutes and seconds; put"),
+    ({"jobs": "job,part a (mm:ss),assembly\nA,T12:30,1"}, "minutes and seconds; put"),
+    ({"jobs": "Times in minutes\njob,part a,assembly\nA,25:30,1"}, "minutes and seconds; put"),
+    *(
+        ({"jobs": with_column(title, 1, 2, 3)}, "part=TITLE")
+        for title in (
+            "Parts/hr",
+            "part saw (pcs/h)",
+            "part saw per hour",
+            "Part feed rate",
+            "part cut to length",
+        )
+        + (
+            "part lathe setup",
+            "Part lathe set-up (min)",
+            "part_lathe_prep",
+            "part lathe cycle",
+            "part saw Rüstzeit",
+        )
+    ),
+    ({"jobs": JOBS + "Total,,55,45,18\nAvailable,,480,480,480"}, "'Available' stands below the totals"),
+    ({"jobs": JOBS + ",,55,45,18\n\nLoad in %,,11,9,4"}, "stands below the totals in row 5"),
+    ({"jobs": JOBS + "Total,,99,99,99\nCapacity,,480,480,480"}, "stands below the totals"),
+    ({"jobs": JOBS + "Everything,,55,45,18"}, "'Everything' holds the sums of rows 2, 3, 4"),
+    ({"jobs": JOBS.replace("K1", "Hall 1,,40,20,11\nK1")}, "'Hall 1' holds the sums of rows 3, 4"),
+    ({"jobs": GROUPED.format("pumps,", "valves,")}, "'pumps' holds the sums of rows 3, 4"),
+    *(
+        ({"jobs": f"job,part a,assembly,due\nA,1,1,{week}", **START}, "is a week")
+        for week in ("2027-W19", "2027W19", "KW 19", "CW19/2027", "week 19")
+    ),
+    *(
+        ({"sheets": {name: HEAD + BODY}}, "--ignore-sheet")
+        for name in ("Pre-assembly", "Setups sub assembly", "lathe 2")
+    ),
+    (
+        {"sheets": {"X": f"Changeovers without scrap\nlathe{HEAD}{BODY}"}},
+        "leaves open whether these are times",
+    ),
+    ({"sheets": {"X": "machine,from,to,Cycle time\n" + pairs("lathe,{a},{b},{t}")}}, "time=TITLE"),
+    ({"sheets": {"X": "machine,from,to,Changeover,Time\n" + pairs("lathe,{a},{b},{t},1")}}, "time=TITLE"),
+    ({"sheets": {"X": LIST + pairs("paint 1,{a},{b},{t}")}}, "did you mean 'part paint'"),
+    ({"sheets": {"lathe": ",From ERP\n" + HEAD + BODY}}, "setup-rows option"),
+    (
+        {
+            "sheets": {
+                "lathe": "Each row is the paint we go to; each column is where we came from\n" + HEAD + BODY
+            }
+        },
+        "setup-rows",
+    ),
+]
+
+
+@pytest.mark.parametrize(("arguments", "message"), STOPS)
+def test_a_doubt_stops(read, arguments, message):
+    with pytest.raises(ShopFileError, match=message):
+        read(**{"unit": "minutes"} | arguments)
+
+
+def test_the_column_option_settles_which_columns_are_machines(read):
+    parts = {"part": ["part lathe", "part paint"]}
+    assert times_of(read({"X": LIST}, with_column("part lathe setup", 1, 2, 3), columns=parts)) == CLEAN
+
+
+SAME_SETUPS = {
+    "scrap in a title of times": {"X": f"Changeovers incl. scrap run (min)\nlathe{HEAD}{BODY}"},
+    "waste in a note": {"Setup times": f"Waste is booked apart\nlathe{HEAD}{BODY}"},
+    "sums below": {"X": f"lathe{HEAD}{BODY},240,210,180"},
+    "means below": {"X": f"lathe{HEAD}{BODY},80,70,60"},
+    "a row below the total": {"X": f"lathe{HEAD}{BODY}Total,240,210,180\n,150,180,120"},
+    "a run time beside": {"X": "machine,from,to,Run time (min),Changeover\n" + pairs("lathe,{a},{b},7,{t}")},
+    "a crew beside": {"X": "machine,from,to,Setup crew,Duration\n" + pairs("lathe,{a},{b},2,{t}")},
+    "a like machine": {"X": LIST + pairs("lathe 2,{a},{b},1") + pairs("bathe,{a},{b},1")},
+    "families like wildcards": {
+        "X": LIST + "lathe,all-terrain,pump,1\nlathe,pump,all-terrain,1\nlathe,rest bar,x,1"
+    },
+    "rows alone": {"lathe": "rows = to\n" + HEAD + TURNED},
+    "a noun of the plant's": {"lathe": ",From SKU\nTo SKU" + HEAD + TURNED},
+    "captions with remarks": {"lathe": ",From (what ran last)\n" + HEAD + TURNED},
+    "old and new": {"lathe": ",Old colour\nNew colour" + HEAD + TURNED},
+}
+
+
+@pytest.mark.parametrize("form", SAME_SETUPS)
+def test_setups_read_like_the_clean_ones(read, form):
+    assert times_of(read(SAME_SETUPS[form], unit="minutes")) == CLEAN
+
+
+@pytest.mark.parametrize("title", ["part A", "part to", "part lathe run time", "Part lathe cycle (min)"])
+def test_a_machine_is_named_without_the_words_for_its_times(read, title):
+    name = title.split()[1]
+    assert times_of(read({"X": name + HEAD + BODY}, JOBS.replace("part lathe", title))) == CLEAN
+
+
+def test_a_unit_makes_a_machine_of_a_title_that_ends_in_a_property(read):
+    assert read(jobs=with_column("part cut to length (min)", 1, 2, 3)).parts[:, 2].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    "jobs",
+    [
+        JOBS.replace("K1", "Total,,55,45,18\nK1"),
+        JOBS.replace("K1", ",,40,20,11\nK1").replace("K3", "Total motor,,15,25,7\nK3"),
+        JOBS.replace("K3", "Total,,40,20,11\nK3")
+        + "Total,,15,25,7\nGrand total,,55,45,18\nAverage,,18.3,22.5,6",
+    ],
+)
+def test_totals_are_skipped_wherever_they_stand(read, jobs):
+    assert read(jobs=jobs) == read()
+
+
+def test_a_job_may_be_the_sum_of_two_others(read):
+    assert read(jobs=JOBS + "K4,pump,45,25,13,200").n == 4
+
+
+def test_the_number_names_the_job_where_the_names_repeat(read):
+    assert read(jobs="Job Name,Job No.,part a,assembly\npump,7,1,2\npump,8,3,4").jobs == ("7", "8")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("start", ["<html><body>", '\n<?xml version="1.0"?>', "MIME-Version: 1.0\n", ""])
+def test_a_web_page_called_xls_gets_the_right_advice(tmp_path, start, encoding):
+    (tmp_path / "jobs.xls").write_text(f"{start}<table><tr><td>job</td></tr></table>", encoding)
+    with pytest.raises(ShopFileError, match="web page.*save it as .xlsx"):
+        afs.read(tmp_path / "jobs.xls")
