@@ -1,12 +1,14 @@
 """The default algorithm leads on the kinds of shop for which each of its methods is there."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 import twin
 
 import afs
 from afs import measures
-from afs.algorithms import beam_search
+from afs.algorithms import beam_search, beams
 from afs.algorithms.base import Problem, Start
 from benchmarks.kinds import KINDS, shop_of
 
@@ -70,3 +72,28 @@ def test_a_method_that_gains_is_given_more_than_its_least_share(monkeypatch):
     monkeypatch.setitem(beam_search.SHARES, "beam", (0.02, 0.02))
     monkeypatch.setitem(beam_search.SHARES, "rounds", (0.3, 0.3))
     assert lead("paper", 100, 1e7, {"without": "earning"}) > 1.02
+
+
+def test_each_turn_of_the_beams_is_half_as_wide_again():
+    problem = Problem(afs.generate(30, 3, 1))
+    search = beam_search.BeamSearch(problem, beam_search.BeamParameters(), Start(1, problem.pad([])))
+    stages = filter(None, beams.beam_turns(search, without="polish"))
+    widths = []
+    for task, _ in islice(stages, 7):  # past the room of the first beams
+        most = 0
+        while task.state["steps_left"]:
+            task.run(task.state["evaluations"] + 100)
+            most = max(most, task.state["size"])
+        widths.append(most)
+    assert widths == pytest.approx(48 * 1.5 ** np.arange(7), rel=0.1)
+
+
+def test_a_beam_starts_from_the_prices_of_the_nearest_weight():
+    beam, saved = beams.new_beams(Problem(afs.generate(5, 2, 1)), 1)[0], {}
+    for weight in (0.01, 0.5, 0.99):
+        beam.prices.state["flowtime_weight"] = beam.prices.machines[:] = weight
+        beams._save_prices(beam, saved)
+    for weight, nearest, passes in [(0.5, 0.5, beams.SAME_UPDATES), (0.05, 0.01, beams.NEAR_UPDATES)]:
+        beam.prices.state["flowtime_weight"] = weight
+        assert beams._restore_prices(beam, saved) == passes
+        assert beam.prices.machines == pytest.approx(nearest)

@@ -1,12 +1,17 @@
 """A job without a part does not visit that machine, in every score and search."""
 
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import twin
 
 import afs
+from afs.algorithms.skipping import SkippingProblem
+from afs.kernels.machine.rng import new_rng
+from afs.kernels.scoring.archive import archived, archived_points, new_archive
+from afs.kernels.search.skipping import new_walk, polish
 from afs.solver import _strongest
 from afs.timetable import score
 
@@ -59,6 +64,69 @@ def test_a_search_finds_the_real_front_and_replays(algorithm):
     assert timed.objectives.tolist() == [list(twin.evaluate(shop, order)) for order in timed.sequences]
     replayed = afs.solve(shop, algorithm, evaluations=timed.evaluations)
     assert replayed.sequences.tolist() == timed.sequences.tolist()
+
+
+def test_the_approximation_gives_the_job_after_a_skip_its_mean_setup():
+    setups = [[[0, 9, 10, 2], [99, 0, 99, 99], [4, 9, 0, 6], [8, 9, 30, 0], [1, 1, 1, 1]]]
+    shop = afs.Instance([[5], [0], [5], [5]], part_setups=setups, skips=[[False], [True], [False], [False]])
+    approximate = SkippingProblem(shop).ticks.part_setups[0]
+    assert approximate[1].tolist() == [6, 0, 20, 4]
+    assert approximate[:, 1].tolist() == [0] * 5
+
+
+def test_bounds_and_dominance_cut_off_nearly_all_of_the_tree():
+    """Nine jobs have 986,409 partial sequences. Either cut alone leaves over 17,000 of this shop's."""
+    assert afs.solve(skipping_shop(0, 9, 1), "exact").evaluations < 12_000
+
+
+def test_a_quicker_prefix_does_not_cut_off_one_with_another_last_visitor():
+    """0, 1, 2 ends sooner than 1, 0, 2. But job 2 skips the machine, where job 3 is cheap only after 0."""
+    part_setups = [[0, 0, 0, 0], [0, 0, 0, 50], [0, 0, 0, 0], [50, 50, 0, 0], [0, 1, 0, 50]]
+    assembly_setups = [[0, 0, 0, 50], [0, 0, 0, 50], [50, 50, 0, 0], [50, 50, 50, 0], [0, 0, 50, 50]]
+    parts = np.array([[1], [1], [0], [1]])
+    shop = afs.Instance(parts, part_setups=[part_setups], assembly_setups=assembly_setups, skips=parts == 0)
+    assert afs.solve(shop, "exact").sequences.tolist() == [[1, 0, 2, 3]]
+
+
+def walked(shop, weights, temperature, steps, cooling=0.0):
+    """The sequences that a walk from 0, 1, 2, ... passes. Its archive is checked on the way."""
+    problem = SkippingProblem(shop)
+    walk, archive = new_walk(problem.tables, shop.skips, new_rng(1)), new_archive(shop.n, 100)
+    walk.current.jobs[: shop.n] = range(shop.n)
+    walk.state["flowtime_weight"], walk.state["tardiness_weight"] = weights
+    walk.state["temperature"], walk.state["cooling"], walk.state["untimed"] = temperature, cooling, 1
+    orders = [list(range(shop.n))]
+    for _ in range(steps):
+        polish(problem.tables, walk, archive, 1)
+        orders.append(walk.current.jobs[: shop.n].tolist())
+    assert problem.score(archived(archive)).tolist() == archived_points(archive).tolist()
+    return np.array(orders)
+
+
+@pytest.mark.parametrize("weights", [(1, 0), (0, 1)])
+def test_a_cold_walk_only_descends_on_its_weighted_sum(weights):
+    shop = skipping_shop(2, 15)
+    costs = score(shop, walked(shop, weights, 0, 500)) @ weights
+    assert np.diff(costs).max() == 0 and costs[-1] < 0.9 * costs[0]
+
+
+def test_a_walk_climbs_while_it_is_hot_and_less_as_it_cools():
+    shop = skipping_shop(2, 15)
+    costs = score(shop, walked(shop, (0.5, 0.5), 200, 3000, cooling=200 / 3000)).mean(axis=1)
+    early, _, _, _, late = (np.diff(costs) > 0).reshape(5, -1).mean(axis=1)
+    assert 0.4 > early > 3 * late > 0
+
+
+def test_a_walk_swaps_distant_jobs_and_moves_blocks_both_ways():
+    kinds = set()
+    for old, new in pairwise(walked(skipping_shop(2, 15), (0, 0), 0, 300)):  # without weights, all moves pass
+        changed = np.flatnonzero(old != new)
+        if len(changed) == 2 and np.ptp(changed) > 1:
+            kinds.add("swap")
+        elif len(changed) > 6:
+            moved_back = old.tolist().index(new[changed[0]]) - changed[0]
+            kinds.add({1: "job later", len(changed) - 1: "job earlier"}.get(moved_back, "block"))
+    assert kinds == {"swap", "job later", "job earlier", "block"}
 
 
 def test_thinning_keeps_the_ends_and_drops_the_least_area():

@@ -1,8 +1,7 @@
-"""The beam's kernels and the tour's, against slow twins."""
+"""The beam's kernels, against slow twins."""
 
-from itertools import pairwise, permutations, product
+from itertools import islice, pairwise, permutations, product
 
-import numba
 import numpy as np
 import pytest
 import twin
@@ -10,16 +9,14 @@ import twin
 import afs
 from afs.algorithms.base import Problem
 from afs.algorithms.beams import new_beams
-from afs.algorithms.one_machine import as_one_machine
-from afs.kernels.machine.memory import pointers
-from afs.kernels.machine.rng import new_rng
-from afs.kernels.scoring.archive import archived, archived_points, fill
+from afs.kernels.scoring.archive import archived, archived_points, fill, new_archive
 from afs.kernels.scoring.tables import ASSEMBLY, DUE, PARTS, TRANSPORT
-from afs.kernels.search import tours
+from afs.kernels.search import children
 from afs.kernels.search.beam import new_beam, run_passes
+from afs.kernels.search.children import JOB_BITS
 
 
-def passes(shop, weight, width, narrow=0, tails=0, start=None):
+def prepared(shop, weight, width, narrow=0, tails=0, start=None):
     problem = Problem(shop)
     beam = new_beams(problem, 1)[0]
     beam = new_beam(problem.tables, beam.jobs, beam.keys, beam.rng, max(width, 4), 100)
@@ -30,8 +27,56 @@ def passes(shop, weight, width, narrow=0, tails=0, start=None):
     settings = {"steps_left": narrow + 1 + tails, "tails": tails, "narrow": 4, "wide": width, "medium": 4}
     for name, value in settings.items():
         beam.state[name] = value
+    return problem, beam
+
+
+def passes(*settings, **more):
+    problem, beam = prepared(*settings, **more)
     run_passes(problem.tables, beam, 2**62)
     return beam
+
+
+def levels(shop, weight, width):
+    """At each length of a wide pass: the beam, the old nodes, the children's guides, and the new nodes."""
+    problem, beam = prepared(shop, weight, width, narrow=5)
+    nodes = [()]
+    while len(nodes[0]) < shop.n:
+        run_passes(problem.tables, beam, beam.state["evaluations"] + 1)
+        placed = beam.state["placed"]
+        if beam.state["steps_left"] == 1 and beam.state["size"] and placed > len(nodes[0]):
+            count = beam.children.state["count"]
+            guides = dict(zip(named(beam.children.names[:count], nodes), beam.children.guides, strict=False))
+            trail = beam.trail.ravel()[(placed - 1) * beam.children.state["wanted"] :]
+            parents, nodes = nodes, named(trail[: beam.state["size"]], nodes)
+            yield beam, parents, guides, nodes
+
+
+def named(names, parents):
+    return [(*parents[name >> JOB_BITS], name % 2**JOB_BITS) for name in names.tolist()]
+
+
+def plain_guide(shop, beam, order):
+    """The formula at the top of children.py, for a shop with a knot at every position."""
+    n, k, state = shop.n, len(order), beam.prices.state
+    clocks, lead = np.zeros((2, PARTS + shop.m))
+    for before, job in pairwise([n, *order]):
+        clocks[PARTS:] += shop.part_setups[:, before, job] + shop.parts[job]
+        start = max(clocks[TRANSPORT], clocks[PARTS:].max())
+        clocks[TRANSPORT] = start + shop.transport_setups[before, job] + shop.transport[job]
+        start = max(clocks[TRANSPORT], clocks[ASSEMBLY])
+        clocks[ASSEMBLY] = start + shop.assembly_setups[before, job] + shop.assembly[job]
+    lead[PARTS:], lead[TRANSPORT] = children.PARTS_LEAD, children.TRANSPORT_LEAD
+    prices = beam.prices.machines[k].astype(float)
+    shifted, shares = clocks + lead * state["spread"], prices / prices.sum()
+    variance = shares @ (shifted - shares @ shifted) ** 2
+    balance = children.BALANCE + children.LAST_BALANCE * children.LAST_JOBS / (children.LAST_JOBS + n - k)
+    return (
+        np.dot(twin.evaluate(shop, order), [state["flowtime_weight"], state["tardiness_weight"]])
+        + prices @ clocks
+        + np.delete(beam.jobs.waiting[min(k, n - 1), :n], order).sum()
+        + prices.sum() * beam.jobs.onward[order[-1]]
+        + prices.sum() * balance / state["spread"] * variance
+    )
 
 
 def least_sum(beam, weight):
@@ -126,29 +171,58 @@ def test_tails_keep_the_head_of_an_archived_sequence():
     assert beam.sequence[:head].tolist() in archived(beam.archive)[:, :head].tolist()
 
 
-@numba.njit(_nrt=False)
-def exchange(shop, tour, n, move):
-    shop, tour = pointers(shop), pointers(tour)
-    tours.exchange(shop, tour, n, 0, 0, 0, 0)
-    expected = tours.cost_of_exchange(shop, tour, n, *move)
-    tours.exchange(shop, tour, n, *move)
-    return expected
+def test_a_childs_guide_follows_the_formula():
+    shop = afs.generate(14, 3, 1)
+    for beam, _, guides, _ in levels(shop, 0.4, 20):
+        if len(next(iter(guides))) < shop.n:  # after the last job, no machine has a price
+            offsets = [guide - plain_guide(shop, beam, order) for order, guide in guides.items()]
+            assert np.ptp(offsets) < 0.1
 
 
-def test_a_tours_move_costs_what_its_running_sums_say():
-    n, rng = 9, np.random.default_rng(4)
-    problem = Problem(twin.random_shop(rng, n, 2))
-    shop, tour = as_one_machine(problem), tours.new_tour(problem.tables, 5, new_rng(1), True)
+def test_the_beam_fills_its_width_and_screening_loses_few_of_the_best_children():
+    shop, width, found = afs.generate(24, 4, 2), 30, []
+    for beam, parents, guides, _ in islice(levels(shop, 0.5, width), 1, 12):
+        candidates = [(*order, job) for order in parents for job in range(shop.n) if job not in order]
+        best = sorted(candidates, key=lambda order: plain_guide(shop, beam, order))[:width]
+        assert len(guides) == width
+        found += [order in guides for order in best]
+    assert np.mean(found) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_node_is_dropped_only_for_a_rival_with_its_jobs_that_is_as_good_in_both_objectives(seed):
+    shop, dropped = afs.generate(8, 3, seed), 0
+    for _, _, guides, nodes in levels(shop, 0.5, 200):
+        for order in set(guides) - set(nodes):
+            rivals = [other for other in nodes if set(other) == set(order) and other[-1] == order[-1]]
+            assert rivals
+            if len(order) == shop.n:  # before that, what a node promises is an estimate
+                point = twin.evaluate(shop, order)
+                assert any(np.less_equal(twin.evaluate(shop, other), point).all() for other in rivals)
+                dropped += 1
+    assert dropped > 0
+
+
+def test_a_pass_ends_on_its_best_sequence():
+    shop = afs.generate(30, 3, 1)
+    beam = passes(shop, 0.3, 50)
+    assert np.dot(twin.evaluate(shop, beam.sequence[:30]), [0.3, 0.7]) == pytest.approx(least_sum(beam, 0.3))
+
+
+def test_tails_leave_the_prices_alone():
+    shop = afs.generate(30, 3, 1)
+    without, with_tails = (passes(shop, 0.5, 20, narrow=3, tails=tails) for tails in (0, 4))
+    assert np.array_equal(without.prices.machines, with_tails.prices.machines)
+
+
+def test_a_tail_prefers_a_head_that_suits_the_weights():
+    problem, beam = prepared(afs.generate(10, 2, 1), 0.9, 4)
+    run_passes(problem.tables, beam, 2**62)
+    beam = beam._replace(archive=new_archive(10, 5))
+    fill(beam.archive, [[0, 100], [100, 0]], problem.pad([range(10), range(9, -1, -1)]))
+    suits = []
     for _ in range(300):
-        order, turns = rng.permutation(n).tolist(), int(rng.integers(4))
-        first, middle, end = sorted(rng.integers(0, n + 1, 3).tolist())
-        tour.current[:n] = order
-        expected = exchange(shop, tour, n, (first, middle, end, turns))
-        one, other = (
-            order[first:middle][:: -1 if turns & 1 else 1],
-            order[middle:end][:: -1 if turns & 2 else 1],
-        )
-        order[first:end] = other + one
-        steps = [shop.links[before, job] + shop.times[job] for before, job in pairwise([n, *order])]
-        assert tour.current[:n].tolist() == order
-        assert [expected, tour.state["cost"]] == pytest.approx([np.cumsum(steps).sum()] * 2)
+        beam.state["steps_left"], beam.state["tails"], beam.state["size"], beam.state["owed"] = 1, 1, 0, 0
+        run_passes(problem.tables, beam, beam.state["evaluations"] + 1)
+        suits.append(beam.sequence[0] == 0)
+    assert np.mean(suits) == pytest.approx(1 - np.mean([1 / 2, 1 / 4, 1 / 8, 1 / 16]), abs=0.08)
