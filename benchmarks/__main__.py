@@ -13,13 +13,13 @@ from benchmarks import limit, pace, public, quality, resources, rivals, scaling,
 
 SIZES = ((30, 5), (30, 20), (50, 10), (80, 5), (100, 10), (100, 20), (200, 5), (200, 20))
 NAMES = [f"validation-{n}x{m}-01" for n, m in SIZES]
-USUAL = ["speed", "avx2", "limit", "startup", "large", "exact", "scaling"]
+DEFAULT_PARTS = ["speed", "avx2", "limit", "startup", "large", "exact", "scaling"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run it on an idle machine.")
     parser.add_argument(
-        "parts", nargs="*", help=f"{', '.join(USUAL)} (the default), quality, kinds, rivals and pace"
+        "parts", nargs="*", help=f"{', '.join(DEFAULT_PARTS)} (the default), quality, kinds, rivals and pace"
     )
     parser.add_argument("--public", type=Path, metavar="DIR", help="also solve the public instances there")
     parser.add_argument("--seconds", type=float, default=1.0, help="for each rate (default: 1)")
@@ -39,12 +39,14 @@ def main() -> None:
     }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(parts)}")
-    chosen = options.parts or ([] if options.public else USUAL)
+    chosen = options.parts or ([] if options.public else DEFAULT_PARTS)
     if options.public:
-        parts["public"], chosen = lambda: public.measure(options.public, 5), [*chosen, "public"]
+        parts["public"] = lambda: public.measure(options.public, 5)
+        chosen = [*chosen, "public"]
     for name in chosen:
         print(f"\n## {name}\n", flush=True)
-        if (table := parts[name]()) is not None:
+        table = parts[name]()
+        if table is not None:
             print(table.to_string(float_format=lambda value: f"{value:,.3f}".removesuffix(".000"), na_rep=""))
 
 
