@@ -181,10 +181,15 @@ def _begin_and_end(match: re.Match[str], text: str) -> tuple[int, int]:
 def _place_in_night(span: _Span, spans: list[_Span]) -> None:
     """Work that goes on after a break in the small hours belongs to the night that began the day before."""
     for night in spans:
-        if span.end > 9 * HOUR or not 0 <= span.begin + DAY - night.end <= 2 * HOUR:
+        if (
+            span.begin >= 5.5 * HOUR
+            or span.end > 9 * HOUR
+            or not 0 <= span.begin + DAY - night.end <= 2 * HOUR
+        ):
             continue
         follows_in_text = span.text == night.text and spans.index(night) < spans.index(span)
-        if follows_in_text or span.weekdays == {(day + 1) % 7 for day in night.weekdays}:
+        mornings = {(day + 1) % 7 for day in night.weekdays}
+        if follows_in_text or (span.begin > 0 and span.weekdays == mornings != night.weekdays):
             span.weekdays, span.begin, span.end = night.weekdays, span.begin + DAY, span.end + DAY
             return
         if span.begin > 0 and span.weekdays == night.weekdays:

@@ -80,6 +80,11 @@ def test_a_nights_work_goes_on_after_its_break(hours):
     assert [calendar.due_time(date(2027, 5, day)) for day in (3, 4, 5, 7, 9)] == [7.5, 15, 15, 30, 30]
 
 
+def test_a_morning_shift_does_not_belong_to_the_night_before():
+    assert {shift.begin // 3600 for shift in as_shifts("Mon-Fri 22-06, 06-09, 10-14")} == {22, 6, 10}
+    assert {shift.begin // 3600 for shift in as_shifts("daily 00-08, 08-16, 16-24")} == {0, 8, 16}
+
+
 def test_spellings_of_hours():
     assert as_shifts("Mon 8-12, 1pm-5pm") == as_shifts("Mon 13-17, 8am-12") == as_shifts("Mon 8-12pm, 13-5pm")
     assert as_shifts("Mon 9-5pm, 22-6") == as_shifts("Mon 09:00-17:00; Mon 10pm-6am")

@@ -21,6 +21,7 @@ def times_of(shop):
 
 CLEAN = [[10, 20], [30, 0], [15, 25]], [5, 6, 7], [100, 90, 120], LATHE
 PROSE = [
+    *("Plant: H", "Type: Std", "Delivery time in days", "Arbeitszeit in Stunden", "Budget in hours"),
     *("Capacity: 8 hours per day", "Capacity (hours),16", "Shift length,8,h", "Capacity in hours"),
     *(
         "Measured in day shift",
@@ -74,6 +75,21 @@ def test_a_line_may_give_the_unit_of_one_machine(read):
     assert (shop.parts[0].tolist(), shop.assembly[0], shop.due[0]) == ([10, 20], 300, 100)
 
 
+def test_a_line_may_give_the_unit_of_the_parts(read):
+    shop = read(jobs="Parts in hours,2027-05-10T00:00\n" + JOBS, unit="minutes")
+    assert (shop.parts[0].tolist(), shop.assembly[0]) == ([600, 1200], 5)
+
+
+def test_a_sheet_names_a_machine_that_is_called_like_a_step_of_work(read):
+    assert times_of(read({"Setups machining": HEAD + BODY}, JOBS.replace("lathe", "machining"))) == CLEAN
+
+
+def test_a_table_of_titles_alone_gets_a_notice(read):
+    assert read({"X": "machine,from,to,time"}) == read() != read({"X": LIST})
+    read({"X": "machine,from,to,time"})
+    assert "there are titles, but no setups" in read.notices
+
+
 def test_a_line_that_says_more_than_the_unit_stops_only_if_it_matters(read):
     line = "Changeovers incl. cleaning (hours)"
     with pytest.raises(ShopFileError, match="may mean that the times are in hours; add"):
@@ -111,6 +127,16 @@ def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
 
 GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
 STOPS = [
+    (
+        {"jobs": "Times in minutes as Ann gave them\n" + JOBS, "sheets": {"X (h)": LIST}, "unit": None},
+        "may mean",
+    ),
+    ({"jobs": JOBS.replace("K1", "Hall 1,,40,,11\nK1")}, "'Hall 1' holds the sums"),
+    ({"jobs": with_column("PartsPerHour", 1, 2, 3)}, "is a rate"),
+    ({"jobs": "job,part a,assembly,due\nA,1,1,202719", **START}, "is a week"),
+    ({"sheets": {"lathe": ",pump,valve\npump,0,5\nvalve,5,0\n,5,5"}}, "name it Total or start"),
+    ({"sheets": {"X": f"Changeovers for 25 kg bags\nlathe{HEAD}{BODY}"}}, "leaves open whether"),
+    ({"sheets": {"X": f"Changeovers and waste\nlathe{HEAD}{BODY}"}}, "leaves open whether"),
     ({"jobs": IN_MINUTES, "formats": {"C": '0 "h"'}}, "in hours by its format and in minutes by its title"),
     ({"jobs": with_column("UoM", "H", "H", "H").replace("lathe", "lathe (min)")}, "in hours by its row"),
     ({"jobs": with_column("UoM", "H", "HUR", "H")}, "'HUR' is no unit of time"),
@@ -186,6 +212,7 @@ SAME_SETUPS = {
     "scrap in a title of times": {"X": f"Changeovers incl. scrap run (min)\nlathe{HEAD}{BODY}"},
     "waste in a note": {"Setup times": f"Waste is booked apart\nlathe{HEAD}{BODY}"},
     "sums below": {"X": f"lathe{HEAD}{BODY},240,210,180"},
+    "sums above": {"X": f"lathe{HEAD},240,210,180\n{BODY}"},
     "means below": {"X": f"lathe{HEAD}{BODY},80,70,60"},
     "a row below the total": {"X": f"lathe{HEAD}{BODY}Total,240,210,180\n,150,180,120"},
     "a run time beside": {"X": "machine,from,to,Run time (min),Changeover\n" + pairs("lathe,{a},{b},7,{t}")},

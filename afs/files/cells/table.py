@@ -78,7 +78,9 @@ class Table:
         return ShopFileError(f"{self.place(row, column)}: {problem}")
 
     def notice(self, remark: str, row: Row | None = None, column: int | None = None) -> None:
-        self.notices.append(f"{self.place(row, column)}: {remark}")
+        notice = f"{self.place(row, column)}: {remark}"
+        if notice not in self.notices:
+            self.notices.append(notice)
 
     def cell_error(self, problem: str, row: Row, column: int | None) -> ShopFileError:
         """An error that quotes the cell, and goes on with `problem`."""

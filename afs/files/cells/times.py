@@ -52,6 +52,8 @@ class Times:
         self.titled: set[int] = set()  # those columns whose own title states it
         self.minutes_first: set[int] = set()  # those in which 12:30 is minutes and seconds
         self.unit_columns: dict[int, int] = {}  # for a column of times, the column with each row's unit
+        # The column, text and unit of each clause that speaks of times and a unit, but says more than that.
+        self.doubts: list[tuple[int, str, timedelta]] = []
         self._said: set[str] = set()
 
     def time(self, row: Row, column: int | None) -> float | None:
@@ -78,6 +80,16 @@ class Times:
         if not abs(value) < LARGEST:
             raise self.table.cell_error("is too large for a time", row, column)
         return value
+
+    def convert_to(self, unit: timedelta | None) -> None:
+        """Settle the shop's unit, and stop if a doubtful clause would give a column another."""
+        self.unit = unit
+        for column, clause, mentioned in self.doubts:
+            read_in = self.stated.get(column, unit)
+            if read_in and read_in != mentioned and column not in self.unit_columns:
+                one, other = UNIT_NAMES[mentioned], UNIT_NAMES[read_in]
+                advice = f"add ({one}) or ({other}) to the columns' titles or the matrix's corner"
+                raise self.table.error(f"{shown(clause)} may mean that the times are in {one}; {advice}")
 
     def units_in(self, rows: list[Row], columns: list[int]) -> set[timedelta]:
         """All the units that are stated for these cells."""

@@ -37,9 +37,8 @@ SPELLED_OUT = re.compile(
 # Words that mostly mean something else: the day shift, a second line, a standard order.
 AMBIGUOUS = ("d", "day", "second", "hour", "minute", "ore", "std")
 # A line falls into clauses at its punctuation, but a number or a unit stays with the words before it.
-CLAUSE_END = re.compile(
-    rf"(?i)(?<!:)(?:[,;|]|\s[-–—]|\.(?=\s(?-i:[A-Z])))\s(?![^()]*\)|[\d(\[]|(?:in )?(?:{_WORD})\b)"
-)
+_GOES_ON = rf"[^()]*\)|[(\[]|[\d.]+(?:[ ,]|$)|(?:in )?(?:{_WORD})\b"
+CLAUSE_END = re.compile(rf"(?i)(?<!:)(?:[,;|]|\s[-–—]|\.(?=\s(?-i:[A-Z])))\s(?!{_GOES_ON})")
 AMOUNT = re.compile(r"(\d+(?:[.,]\d{1,2}|[.,]\d{4,})?) ?([^\W\d]*)\.?[ ,]*")
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
@@ -84,7 +83,8 @@ def mention_in(clause: str) -> Mention | None:
     """The unit that a clause mentions. An amount, such as "8 hours", is no mention."""
     for found in MARKED.finditer(clause):
         if found["unit"].lower() not in AMBIGUOUS or found["unit"] == "Std":
-            return Mention(_unit(found), f"{clause[: found.start()]} {clause[found.end() :]}", True)
+            is_label = found[0][0] in ":=," and (len(found["unit"]) == 1 or found["unit"] == "Std")  # Hall: H
+            return Mention(_unit(found), f"{clause[: found.start()]} {clause[found.end() :]}", not is_label)
     if spelled := SPELLED_OUT.search(clause):
         return Mention(_unit(spelled), clause.replace(spelled[0], " "), False)
     rest, unit = split_unit(clause)

@@ -4,6 +4,7 @@ A *label* numbers what a setup can go from or to: first the jobs, then the idle 
 A *spare* is a name or a machine in the setups that is not on this order.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -18,10 +19,14 @@ from afs.files.cells.times import NOTHING, Times
 from afs.files.cells.units import clauses, duration, split_unit
 from afs.files.reading import vocabulary
 from afs.files.reading.jobs import Jobs
-from afs.files.reading.stated_units import Column, refuse_doubts, state_units
+from afs.files.reading.stated_units import Column, state_units
 from afs.files.reading.vocabulary import ANY, FAMILY, FILLER, JOBS, MACHINE, RUN, SETUPS, TIMES, other_words
 from afs.shifts import UNIT_NAMES
 from afs.wording import counted
+
+# What may be left out of a machine's name to find it: first nothing, and then more and more.
+_AROUND = (SETUPS, TIMES, FILLER, MACHINE, re.compile("jobs?|family|families"))
+IGNORED_WORDS = ((), (re.compile("part"),), _AROUND, (*_AROUND, RUN))
 
 
 @dataclass(eq=False)
@@ -39,7 +44,7 @@ class Changeovers:
     """Knows the names of the jobs table, and holds the setups read so far."""
 
     def __init__(self, jobs: Jobs) -> None:
-        self.jobs, self.idle, self.unit = jobs, len(jobs.names), jobs.unit
+        self.jobs, self.idle, self.unit = jobs, len(jobs.names), jobs.times.unit
         self.machines = [*jobs.machines, "transport", "assembly"]
         spellings = {folded(family): family for family in reversed(jobs.families) if family}
         self._job = Index(jobs.names)
@@ -62,10 +67,11 @@ class Changeovers:
         for names in (self.jobs.titles, self.machines):
             if text and text in names:
                 return names.index(text)
-        for key in (_letters, _letters_after_part, _telling_letters):
-            keys = list(map(key, self.machines))
-            if key(text) and keys.count(key(text)) == 1:
-                return keys.index(key(text))
+        text = split_unit(text)[0]
+        for ignored in IGNORED_WORDS:
+            keys = [_key(split_unit(name)[0], ignored) for name in self.machines]
+            if _key(text, ignored) and keys.count(_key(text, ignored)) == 1:
+                return keys.index(_key(text, ignored))
         return None
 
     def machine_in_line(self, line: str) -> int | None:
@@ -136,10 +142,10 @@ class Changeovers:
             if title in jobs.titles and title not in jobs.with_unit:
                 title = ""  # the h of a machine "part line h" is no unit here either
             columns[column] = Column(str(title), "setups", "" if machine is None else self.machines[machine])
-        same_workbook = not table.delimiter and table.file == jobs.table.file
-        doubts = state_units(times, columns, lines, jobs.lines if same_workbook else [])
+        same_workbook = not table.delimiter and table.file == jobs.times.table.file
+        state_units(times, columns, lines, jobs.lines if same_workbook else [])
         units = times.units_in(rows, list(columns))
-        if jobs.unit is None and units:
+        if jobs.times.unit is None and units:
             if self.unit is None:
                 self.unit = min(units)
                 remark = (
@@ -160,8 +166,7 @@ class Changeovers:
             one, other = UNIT_NAMES[of_jobs], UNIT_NAMES[self.unit]
             problem = f"the setups could be in {one}, as the jobs are, or in {other}, as the unit option says"
             raise table.error(f"{problem}; add ({one}) or ({other}) to the name of the sheet or file")
-        times.unit = self.unit
-        refuse_doubts(times, doubts)
+        times.convert_to(self.unit)
 
     def add(self, machine: int, before: Label, after: Label, time: float | None) -> str | None:
         """Record a setup, or return what is wrong with it."""
@@ -221,14 +226,6 @@ def _missing(count: int, noun: str) -> str:
     return f"{counted(count, noun)} {'was' if count == 1 else 'were'} missing and taken as zero"
 
 
-def _letters(name: str) -> str:
-    return words(split_unit(name)[0]).replace(" ", "")
-
-
-def _letters_after_part(name: str) -> str:
-    return _letters(name).removeprefix("part")
-
-
-def _telling_letters(name: str) -> str:
-    rest = other_words(split_unit(name)[0], SETUPS, TIMES, RUN, FILLER, MACHINE)
-    return "".join(word for word in rest if word not in ("part", "job", "jobs", "family", "families"))
+def _key(name: str, ignored: tuple[re.Pattern[str], ...]) -> str:
+    key = "".join(other_words(name, *ignored))
+    return key.removeprefix("part") if ignored else key

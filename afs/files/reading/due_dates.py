@@ -1,6 +1,7 @@
 """Read the due column: numbers, or calendar dates counted from a start."""
 
 import math
+import re
 from datetime import date, datetime, time, timedelta
 
 from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, WEEK, YEAR_FIRST, Moment, is_placeholder, moments_in
@@ -69,6 +70,9 @@ def _numbers(times: Times, rows: list[Row], column: int) -> dict[int, float]:
             raise table.cell_error(
                 f"{problem}; format it as a date, or drop the start option", serials[0], column
             )
+        year = calendar.start.year
+        if all(re.fullmatch(rf"{year}\.?[0-5]\d|\d\d?\.{year}", str(row.at(column))) for row in rows):
+            raise table.cell_error("is a week or a month; write the date on which it is due", rows[0], column)
         table.notice("the due dates are read as plain numbers, not as calendar dates", rows[0], column)
     return {row.number: times.number(row, column) or 0.0 for row in rows}
 

@@ -12,7 +12,7 @@ from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored
 from afs.files.reading.part_columns import is_as_written, machine_names, part_columns
-from afs.files.reading.stated_units import Column, find_unit_columns, refuse_doubts, state_units
+from afs.files.reading.stated_units import Column, find_unit_columns, state_units
 from afs.files.reading.totals import job_rows, without_footnotes, without_unused
 from afs.files.reading.vocabulary import FAMILY
 from afs.instance import MAX_JOBS, check_size
@@ -35,7 +35,7 @@ QUANTITY_TITLES = (
 
 @dataclass(frozen=True)
 class Jobs:
-    table: Table
+    times: Times  # which knows the table and its units
     names: list[str]
     families: list[str]  # "" for none
     machines: list[str]  # the part machines
@@ -43,7 +43,6 @@ class Jobs:
     work: list[list[float | None]]  # by job, in the order of `titles`; None for an empty cell
     due: list[float]
     due_dates: dict[str, date]  # by job, where the file gives dates
-    unit: timedelta | None
     part_units: set[timedelta | None]  # as the part columns state them
     with_unit: set[str]  # the titles that state a unit
     lines: list[Row]  # above the header; what they say of units holds for the whole workbook
@@ -91,7 +90,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     else:
         table.notice("there is no column 'due', so no job can be late")
     return Jobs(
-        table=table,
+        times=times,
         names=names,
         families=["" if row.at(family) in NOTHING else name_in(table.value(row, family)) for row in rows],
         machines=machines,
@@ -101,7 +100,6 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
         due_dates={
             name: dates[row.number] for name, row in zip(names, rows, strict=True) if row.number in dates
         },
-        unit=times.unit,
         part_units=set(map(times.stated.get, columns["part"])),
         with_unit={str(header.at(column)) for column in times.titled},
         lines=table.rows_above(header),
@@ -144,7 +142,7 @@ def _times(
     times = Times(table, options, (row.at(column) for row in table.rows for column in numeric))
     described = {c: Column(str(header.at(c)), "work", str(header.at(c))) for c in timed}
     described |= {column: Column(str(header.at(column)), "due") for column in due}
-    doubts = state_units(times, described, [table.rows_above(header)], [])
+    state_units(times, described, [table.rows_above(header)], [])
     find_unit_columns(times, header, rows, free_columns(header, columns), timed)
     columns["unit"] = list(times.unit_columns.values())
     units = times.units_in(rows, timed + due)
@@ -157,8 +155,7 @@ def _times(
         times.stated, times.titled, units = {}, set(), set()
     if times.unit and units - {times.unit} and set(described) - set(times.stated):
         table.notice(f"times and due dates that state no unit are read as {UNIT_NAMES[times.unit]}")
-    times.unit = times.unit or next(iter(units), None)
-    refuse_doubts(times, doubts)
+    times.convert_to(times.unit or next(iter(units), None))
     return times
 
 

@@ -2,18 +2,10 @@
 
 import re
 
-from afs.files.cells.table import Cell
-from afs.files.reading.vocabulary import (
-    FAMILY,
-    FILLER,
-    JOBS,
-    SETUPS,
-    SIDES,
-    WHOLE_TABLE,
-    other_words,
-    sides_in,
-)
+from afs.files.reading import vocabulary
+from afs.files.reading.vocabulary import FAMILY, JOBS, SETUPS, SIDES, other_words, sides_in
 
+NOUNS = (FAMILY, JOBS, SETUPS, vocabulary.FILLER)  # what a caption may say beside its side
 OPPOSITE = {"from": "to", "to": "from"}
 AXES = re.compile(
     r"(?P<rows>[↓▼]|\b(rows?|down|zeilen?|lignes?|filas?)\b)|"
@@ -23,14 +15,14 @@ AXES = re.compile(
 VAGUE = {"new", "old", "current", "last", "source", "target"}
 
 
-def row_sides(corner: str, above: list[Cell], beside: list[Cell], lines: list[Cell]) -> set[str]:
+def row_sides(corner: str, above: list[str], beside: list[str], lines: list[str]) -> set[str]:
     """What a row could be, "from" or "to": both if the captions are unclear, and neither if there are none.
 
     `above` are the cells over the columns, `beside` those before the rows, and `lines` all other text around.
     """
     sides = set()
     for text in (corner, *above, *beside, *lines):
-        sides |= _spelled_out(str(text))
+        sides |= _spelled_out(text)
     of_columns = {cell: side for cell in above if (side := _caption(cell))}
     of_rows = {cell: side for cell in beside if (side := _caption(cell))}
     if len({*of_columns.values(), *of_rows.values(), *map(_caption, (corner, *lines))} - {None}) == 1:
@@ -51,13 +43,13 @@ def row_sides(corner: str, above: list[Cell], beside: list[Cell], lines: list[Ce
     return {"from"} if "from" in first else set()
 
 
-def _caption(cell: Cell) -> str | None:
+def _caption(cell: str) -> str | None:
     """The side that a cell names, if it says just that, as "To", "Previous family" and "From SKU" do."""
-    text = re.sub(r"\(.*\)", "", str(cell))
+    text = re.sub(r"\(.*\)", "", cell)
     sides = sides_in(text)
     if len(sides) != 1 or re.search(r"\d|:.*\w", text):
         return None
-    rest = [word for word in other_words(text, FAMILY, JOBS, FILLER, SETUPS) if word not in SIDES]
+    rest = [word for word in other_words(text, *NOUNS) if word not in SIDES]
     found = other_words(text)
     first, last = found[0], found[-1]
     if SETUPS.search(text) and last not in SIDES and not (FAMILY.search(last) or JOBS.search(last)):
@@ -66,8 +58,8 @@ def _caption(cell: Cell) -> str | None:
     return sides[0] if not rest or names_a_noun else None
 
 
-def _is_vague(cell: Cell) -> bool:
-    rest = other_words(re.sub(r"\(.*\)", "", str(cell)), FAMILY, JOBS, FILLER, SETUPS)
+def _is_vague(cell: str) -> bool:
+    rest = other_words(re.sub(r"\(.*\)", "", cell), *NOUNS)
     return any(word in VAGUE or word not in SIDES for word in rest)
 
 
@@ -81,7 +73,7 @@ def _spelled_out(text: str) -> set[str]:
     if not axes or len(sides) != len(axes):
         return set()
     side = sides[0] if axes[0] == "rows" else OPPOSITE[sides[0]]
-    rest = other_words(text, AXES, FAMILY, JOBS, FILLER, SETUPS, WHOLE_TABLE)
+    rest = other_words(text, AXES, *NOUNS, vocabulary.WHOLE_TABLE)
     is_plain = all(word in SIDES for word in rest)
     if len(axes) == 1:
         is_equation = re.search(r"[=:↓▼→►]|\b(is|are|in|sind)\b", text.lower())

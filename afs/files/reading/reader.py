@@ -99,6 +99,7 @@ def build_shop(
     for file in setup_files:
         if not used or not any(table in used or table.notices for table in file):
             raise ShopFileError(f"{file[0].file}: it holds no setup times")
+    jobs.times.convert_to(changeovers.unit)  # the setups may have been the first to state one
     check_spares(changeovers)
 
     sources = {table.source for table in offered}
@@ -110,6 +111,8 @@ def build_shop(
     if used:
         setups, missing = changeovers.expand()
         stage_setups = setups[:-2], setups[-2], setups[-1]
+        if not changeovers.given:
+            missing = ["there are titles, but no setups"]
         if missing:
             notices.append(f"{used[0].source if len(used) == 1 else 'setups'}: {'; '.join(missing)}")
     work = np.nan_to_num(np.array(jobs.work, float))

@@ -162,7 +162,7 @@ def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, 
             columns.append(column)
         else:
             table.notice(f"ignored column {shown(header.at(column))}", header)
-    times.stated, times.titled, times.minutes_first = {}, set(), set()
+    times.stated, times.titled, times.minutes_first, times.doubts = {}, set(), set(), []
     lines = [[row for row in matrix.titles if row not in general], general]
     changeovers.settle_units(times, dict.fromkeys(columns, (header.at(left), machine)), lines, matrix.rows)
 
@@ -191,22 +191,25 @@ def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, 
 
 
 def _without_totals(matrix: Matrix, columns: list[int], times: Times, changeovers: Changeovers) -> list[Row]:
-    """A row without a name gives the first setups, unless it sums the rows above or follows their total."""
-    kept: list[Row] = []
-    below_total = False
+    """A row without a name gives the first setups, unless it sums the others or follows their total."""
+    totals = [row for row in matrix.rows if says_total(row.at(matrix.left))]
+    totals = [row for row in totals if not changeovers.knows(row.at(matrix.left))]
+    named = [row for row in matrix.rows if row.at(matrix.left) != "" and row not in totals]
     for row in matrix.rows:
-        name = row.at(matrix.left)
-        is_total = says_total(name) and not changeovers.knows(name)
-        if name == "" and len(kept) > 1:
-            figures = figures_of(times, [*kept, row], columns)
-            sums, above = figures[-1], figures[:-1]
-            is_total = below_total or adds_up(sums, above) or adds_up(sums * len(above), above)  # or means
-        if is_total:
-            times.table.notice("ignored a totals row", row)
-            below_total = True
-        else:
-            kept.append(row)
-    return kept
+        # Where a job is called "start", `write` leaves the first setups without a name.
+        if row.at(matrix.left) != "" or len(named) < 2 or changeovers.knows("start"):
+            continue
+        figures = figures_of(times, [row, *named], columns)
+        is_sum = adds_up(figures[0], figures[1:]) or adds_up(
+            figures[0] * len(named), figures[1:]
+        )  # or a mean
+        if is_sum and len(named) == 2 and figures[0].any():  # two families' first setups may look just so
+            raise times.table.error("this row may hold sums or first setups; name it Total or start", row)
+        if is_sum or any(total.number < row.number for total in totals):
+            totals.append(row)
+    for row in totals:
+        times.table.notice("ignored a totals row", row)
+    return [row for row in matrix.rows if row not in totals]
 
 
 def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
@@ -214,25 +217,19 @@ def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
     if times.options.setup_rows:
         return times.options.setup_rows == "to"
     header, left = matrix.header, matrix.left
-    corner = str(header.at(left))
-    if changeovers.machine(corner) is not None and len(words(corner).split()) == 1:
-        corner = ""  # a machine called A is no Spanish caption
-    beside = [cell for row in (header, *matrix.rows) for cell in row.cells[:left] if cell != ""]
-    above, lines = [], []
-    for row in (*matrix.titles, *matrix.notes):
-        is_title = row.number < header.number
-        for column in row.filled():
-            cell = row.at(column)
-            if changeovers.machine(cell) is not None and len(words(cell).split()) == 1:
-                continue
-            if is_title and column > left:
-                above.append(cell)
-            elif row in matrix.titles and not is_title:
-                beside.append(cell)
-            else:
-                lines.append(cell)
-        if len(row.filled()) > 1:
-            lines.append(row.text)
+
+    def texts(rows: list[Row], part: slice) -> list[str]:
+        cells = (str(cell) for row in rows for cell in row.cells[part] if cell != "")
+        # A machine called A is no Spanish caption.
+        return [cell for cell in cells if changeovers.machine(cell) is None or len(words(cell).split()) > 1]
+
+    titles = [row for row in matrix.titles if row.number < header.number]
+    below_corner = [row for row in matrix.titles if row.number > header.number]
+    corner = "".join(texts([header], slice(left, left + 1)))
+    above = texts(titles, slice(left + 1, None))
+    beside = texts([header, *matrix.rows], slice(left)) + texts(below_corner, slice(None))
+    lines = texts(titles, slice(left + 1)) + texts(matrix.notes, slice(None))
+    lines += [row.text for row in (*titles, *matrix.notes) if len(row.filled()) > 1]
     sides = row_sides(corner, above, beside, lines)
     if len(sides) > 1:
         problem = "the captions leave open whether a row is the job before or after"

@@ -75,9 +75,9 @@ def _check_families(changeovers: Changeovers) -> None:
         for other in (*names[idle + 1 :], *(spare.name for spare in changeovers.spares.values())):
             if other not in first_job and _alike(family, other, 0.75) and _marks(family) == _marks(other):
                 problem = f"no setup names the family {family!r} of job {job_name!r}; did you mean {other!r}?"
-                raise jobs.table.error(f"{problem} If not, give it a setup, even of 0")
+                raise jobs.times.table.error(f"{problem} If not, give it a setup, even of 0")
     if first_job:
-        jobs.table.notice(f"no setup names the family {listed(map(repr, first_job))}")
+        jobs.times.table.notice(f"no setup names the family {listed(map(repr, first_job))}")
 
 
 def _marks(name: str) -> list[str]:

@@ -22,10 +22,11 @@ from afs.files.reading.vocabulary import (
     UNIT,
     other_words,
 )
-from afs.shifts import UNIT_NAMES
 
 # All that a line may say beside its unit, if it is to say just that.
 PLAIN_WORDS = (TIMES, SETUPS, RUN, DUE, UNIT, FILLER, JOBS, FAMILY, MACHINE, vocabulary.WHOLE_TABLE)
+SUBJECTS = {"due": DUE, "setups": SETUPS}
+Said = dict[timedelta, str]  # units, each with the text that mentions it
 
 
 class Column(NamedTuple):
@@ -36,37 +37,26 @@ class Column(NamedTuple):
     machine: str = ""
 
 
-class Doubt(NamedTuple):
-    """A clause that speaks of times and a unit, but says more than that."""
-
-    column: int
-    clause: str
-    unit: timedelta
-
-
-def state_units(
-    times: Times, columns: dict[int, Column], near: list[list[Row]], far: list[Row]
-) -> list[Doubt]:
-    """Tell `times` the unit of each column, and return the doubts for `refuse_doubts`.
+def state_units(times: Times, columns: dict[int, Column], near: list[list[Row]], far: list[Row]) -> None:
+    """Tell `times` the unit of each column.
 
     The nearest statement wins: the title, each group of `near` lines, the table's name, the `far` lines.
     """
-    table, doubts = times.table, []
+    table = times.table
     *groups, far_group = ([clause for row in rows for clause in clauses(row.text)] for rows in (*near, far))
     # Beside "part line g", the h of "part line h" is a name.
     stems = Counter(words(column.title)[:-1] for column in set(columns.values()))
-    machines = {word for column in columns.values() for word in other_words(column.machine, *PLAIN_WORDS)}
+    machines = {word for column in columns.values() for word in other_words(column.machine)}
     for number, column in columns.items():
         lettered = re.search(r" \w$", words(column.title)) and stems[words(column.title)[:-1]] > 1
-        suffix = not lettered and not column.title.lower().startswith("part:")
         statements = {}
-        if unit := unit_of_title(column.title, suffix):
+        if unit := unit_of_title(column.title, suffix=not lettered and not column.title.startswith("part:")):
             statements[unit] = column.title
             times.titled.add(number)
         for group in (*groups, [table.name], far_group):
             if not statements:
-                statements, unclear = _statements(group, column, machines, table.name)
-                doubts += [Doubt(number, clause, unit) for unit, clause in unclear.items()]
+                statements, unclear = _statements(table, group, column, machines)
+                times.doubts += [(number, clause, unit) for unit, clause in unclear.items()]
         if len(statements) > 1:
             both = " and ".join(map(shown, statements.values()))
             raise table.error(f"{both} disagree; put the unit in the columns' titles, as in 'time (min)'")
@@ -74,46 +64,43 @@ def state_units(
             times.stated[number] = unit
             if MINUTES_FIRST.search(text):
                 times.minutes_first.add(number)
-    return doubts
 
 
-def _statements(
-    texts: list[str], column: Column, machines: set[str], name: str
-) -> tuple[dict[timedelta, str], dict[timedelta, str]]:
-    """The units that `texts` plainly give for a column, and those that they may give; each with its text."""
+def _statements(table: Table, texts: list[str], column: Column, machines: set[str]) -> tuple[Said, Said]:
+    """The units that `texts` plainly give for a column, and those that they may give."""
     general, specific, unclear = {}, {}, {}
     for text in texts:
         mention = mention_in(text)
-        if mention is None:
+        if mention is None or vocabulary.OTHER_SPANS.search(text):
             continue
-        rest = set(other_words(mention.rest, *PLAIN_WORDS))
-        subjects = {"due": DUE.search(mention.rest), "setups": SETUPS.search(mention.rest)}
-        named = {subject for subject, found in subjects.items() if found}
-        if named and column.holds not in named and not (column.holds == "work" and " and " in text):
+        subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
+        if subjects and column.holds not in subjects and not (column.holds == "work" and " and " in text):
             continue
-        of_times = bool(named or TIMES.search(mention.rest))
+        of_times = subjects or TIMES.search(text) or UNIT.search(text)
+        rest = _unexplained(mention.rest)
         is_plain = rest <= set(other_words(column.machine))
         if not mention.marked:  # "Setup hours" and "saw_min" give a unit, and "Production hours" does not
             is_plain = is_plain and bool(of_times or rest or not words(mention.rest))
-        elif text == name and text.endswith((")", "]")):
+        elif text == table.name and text.endswith((")", "]")):
             is_plain = True
-        if is_plain and (named or rest):
+        if is_plain and (subjects or rest):
             specific[mention.unit] = text
         elif is_plain:
             general[mention.unit] = text
-        elif mention.marked and of_times and not rest <= machines and not vocabulary.OTHER_SPANS.search(text):
-            unclear[mention.unit] = text
+        elif mention.marked and not rest <= machines:
+            if of_times:
+                unclear[mention.unit] = text
+            else:
+                table.notice(f"{shown(text)} is not taken for the unit of the times")
     return specific or general, unclear
 
 
-def refuse_doubts(times: Times, doubts: list[Doubt]) -> None:
-    """Stop if a doubtful clause would give a column another unit than it is read in."""
-    for column, clause, unit in doubts:
-        read_in = times.stated.get(column, times.unit)
-        if read_in and read_in != unit and column not in times.unit_columns:
-            problem = f"{shown(clause)} may mean that the times are in {UNIT_NAMES[unit]}"
-            titles = f"({UNIT_NAMES[unit]}) or ({UNIT_NAMES[read_in]})"
-            raise times.table.error(f"{problem}; add {titles} to the columns' titles or the matrix's corner")
+def _unexplained(text: str, *known: re.Pattern[str]) -> set[str]:
+    """The words by which a text says more than that it is about the table's numbers."""
+    rest = set(other_words(re.sub(r"(?i)(week|plant|hall) ?\d+", "", text), *PLAIN_WORDS, *known))
+    if text.lower().startswith("part"):  # "Parts in hours" is not about assembly
+        rest.add("part")
+    return rest
 
 
 def find_unit_columns(times: Times, header: Row, rows: list[Row], free: list[int], timed: list[int]) -> None:
@@ -153,21 +140,21 @@ def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[
     Such a table is left out with a notice, unless the user named it alone, which is to `insist`.
     """
     names, passing = set(other_words(" ".join(machines))), None
-    for title in (clause for line in titles for clause in clauses(line)):
+    for title in titles:
         mention = mention_in(title)
         has_unit = (mention and mention.marked) or unit_of_title(title)
-        in_other_unit = vocabulary.OTHER_UNITS.search(title) and not has_unit
-        if not vocabulary.NOT_TIMES.search(title):
-            if has_unit or TIMES.search(title):
-                return False
-        elif not in_other_unit and (has_unit or TIMES.search(title)):
-            return False
-        elif in_other_unit or set(other_words(title, vocabulary.NOT_TIMES, *PLAIN_WORDS)) <= names:
-            fate = "are read as times all the same" if insist else "are left out"
-            table.notice(f"{shown(title)} speaks of costs or amounts, not times; they {fate}", header)
-            return not insist
-        else:
+        of_times = has_unit or TIMES.search(title)
+        for clause in filter(vocabulary.NOT_TIMES.search, clauses(title)):
             passing = title
+            says_just_that = _unexplained(clause, vocabulary.NOT_TIMES) <= names and " and " not in clause
+            if (says_just_that and not of_times) or (
+                vocabulary.IN_OTHER_UNIT.search(clause) and not has_unit
+            ):
+                fate = "are read as times all the same" if insist else "are left out"
+                table.notice(f"{shown(title)} speaks of costs or amounts, not times; they {fate}", header)
+                return not insist
+        if of_times:
+            return False
     if passing and not insist:
         problem = f"{shown(passing)} leaves open whether these are times"
         raise table.error(f"{problem}; if so, add their unit to it, as in '(min)'{table.way_out}", header)

@@ -90,7 +90,8 @@ def _check_named_sums(
     table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], written: bool
 ) -> None:
     """Stop at a group's heading or total under any name. A job may be the sum of two others by chance."""
-    figures = np.nan_to_num(figures, posinf=math.inf)
+    lone = np.isfinite(figures).sum(axis=1) < 2  # one figure alone is too often a sum by chance
+    figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
     for step in (1, -1):
         groups = {index: _group(figures, index, step) for index in range(len(rows))}
         sums = [index for index, group in groups.items() if len(group) > 1]

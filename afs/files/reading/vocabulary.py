@@ -45,18 +45,20 @@ FILLER = _any_word(
 # Words by which a line speaks of its table as a whole.
 WHOLE_TABLE = _any_word(
     r"""all and values? figures numbers data table sheet below here given shown stated expressed measured note
-    dates? standard average estimated planned plan schedule week plant work each piece batch between \d+
-    alle werte angaben sind tous les todos los"""
+    dates? standard average estimated planned plan schedule week plant work each piece batch between
+    unless otherwise noted     alle werte angaben sind tous les todos los"""
 )
 # Spans of time that a line above a table may give, and that are no job's times.
-OTHER_SPANS = _any_word(r"lead capacity shifts? opening working available horizon breaks?")
+OTHER_SPANS = _any_word(
+    r"lead delivery capacity shifts? opening working available horizon (arbeits|liefer|schicht)zeit"
+)
 
 _CURRENCY = r"[€$£¥] eur usd gbp chf euros?(?!.pal)"
 _COSTS = r"""costs?(?!.cent) prices? \w*kosten(?!stelle)\w* \w*preise? co[ûu]ts? prix cost[eo]s? costi custos?
     koszty? precios? prezzo \w*kostnad"""
 # What a table of changeovers may hold in place of times, and the units in which it then counts.
 NOT_TIMES = _any_word(f"{_CURRENCY} {_COSTS} kg kwh litres? liters? scrap waste ausschuss penalty penalties")
-OTHER_UNITS = _any_word(f"{_CURRENCY} kg kwh litres? liters?")
+IN_OTHER_UNIT = re.compile(r"(?i)(\bin |[(\[] ?)([€$£¥]|(eur|euros?|usd|gbp|chf|kg|kwh|litres?|liters?)\b)")
 _PROPERTIES = f"""
     numbers? no nr num nummer numéro id codes? ref reference key names? desc description type class group
     family category status rev revision version drawing count qty quantity total weights? wt mass length width
@@ -69,10 +71,9 @@ PROPERTY = re.compile(
     r"^part(ner|y|icular|ial|s per )|#$|"
     rf"(^parts?|[\W_])({'|'.join(_PROPERTIES.split())})[\W_]*([(\[].*[)\]])?$"
 )
+_SPAN = r"(h|hrs?|hour|min|minute|s|sec|second|std|stunde|day|shift)\b"
 RATE = re.compile(
-    r"(?i)(^parts.*|\b(part|pcs?|pieces?|units?|stk|stück|qty|[(\[]1))\W*/\s*(h|hrs?|hour|min|minute|s|sec|std|"
-    r"day|shift)\b|[\W_](per|pro)[\s_](h|hr|hour|min|minute|sec|second|stunde|day|shift)\b|"
-    r"(?<![^\W_])(rate|speed|throughput|output|pph|uph)(?![^\W_])"
+    rf"(?i)(/ ?|[\W_](per|pro|an)[\s_]|(?-i:Per)){_SPAN}|[\W_](rate|speed|throughput|output|hourly)(?![^\W_])"
 )
 
 _SIDES = {
