@@ -15,9 +15,8 @@ def measure(seconds: float) -> pd.DataFrame:
     rows = []
     for n, m in afs.SIZES:
         shop, turn = afs.named(f"validation-{n}x{m}-01"), seconds * TURN_PER_JOB * n
-        for seed in range(
-            5 if n <= 100 else 3
-        ):  # each turn builds its start again, which is slow at 200 jobs
+        turns = 5 if n <= 100 else 3  # each builds its start again, which is slow at 200 jobs
+        for seed in range(turns):
             rows.append({"n": n, "m": m, **{name: _pace(shop, MODES[name], turn, seed) for name in MODES}})
     table = pd.DataFrame(rows).groupby(["n", "m"]).median().round(3)
     table.to_csv(TABLE, lineterminator="\n")

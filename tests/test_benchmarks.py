@@ -4,6 +4,7 @@ import shutil
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import afs
@@ -51,3 +52,9 @@ def test_the_cp_sat_model_finds_the_best_rearrangement(free, monkeypatch):
     assert np.dot(afs.evaluate(shop, found), (2, 3)) == min(
         np.dot(afs.evaluate(shop, order), (2, 3)) for order in orders
     )
+
+
+def test_the_table_of_rivals_has_a_gap_for_every_entry_and_shop():
+    gaps = rivals.gaps(pd.read_csv(rivals.TABLE))
+    assert list(gaps.index) == rivals.ENTRIES and gaps.shape[1] == len(rivals.NAMES)
+    assert (gaps.loc["cp_sat", 30] > gaps.loc["beam_search", 10]).all()
