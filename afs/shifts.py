@@ -161,6 +161,7 @@ class _Span:
 
 
 def _begin_and_end(match: re.Match[str], text: str) -> tuple[int, int]:
+    """`match` has the hour, the minute and am or pm, first of the begin and then of the end."""
     begin, end = _second(*match.groups()[:3]), _second(*match.groups()[3:])
     begin_half, end_half = match[3], match[6]
     # An hour such as 5, unlike 05, 17 or 5pm, may be on the 12-hour clock.
@@ -180,28 +181,23 @@ def _begin_and_end(match: re.Match[str], text: str) -> tuple[int, int]:
 
 def _place_in_night(span: _Span, spans: list[_Span]) -> None:
     """Work that goes on after a break in the small hours belongs to the night that began the day before."""
+    earlier_in_text = [other for other in spans[: spans.index(span)] if other.text == span.text]
+    in_small_hours = span.begin < 5.5 * HOUR and span.end <= 9 * HOUR
     for night in spans:
-        if (
-            span.begin >= 5.5 * HOUR
-            or span.end > 9 * HOUR
-            or not 0 <= span.begin + DAY - night.end <= 2 * HOUR
-        ):
+        pause = span.begin + DAY - night.end
+        if not (in_small_hours and 0 <= pause <= 2 * HOUR):
             continue
-        follows_in_text = span.text == night.text and spans.index(night) < spans.index(span)
         mornings = {(day + 1) % 7 for day in night.weekdays}
-        if follows_in_text or (span.begin > 0 and span.weekdays == mornings != night.weekdays):
+        if night in earlier_in_text or (span.begin > 0 and span.weekdays == mornings != night.weekdays):
             span.weekdays, span.begin, span.end = night.weekdays, span.begin + DAY, span.end + DAY
             return
         if span.begin > 0 and span.weekdays == night.weekdays:
             advice = f"if so, write both in one text, as in '{night.text}, {span.match[0]}'"
             raise ValueError(f"the hours {span.match[0]!r} may go on from the night before; {advice}")
-    may_be_afternoon = (
-        span.begin < 6 * HOUR and span.end <= 12 * HOUR and not (span.match[3] or span.match[6])
-    )
-    after_morning = any(
-        other.text == span.text for other in spans[: spans.index(span)] if other.begin > span.begin
-    )
-    if may_be_afternoon and (after_morning or not span.match[1].startswith("0")):  # 8-12, 1-5
+    out_of_order = any(other.begin > span.begin for other in earlier_in_text)
+    is_padded, says_half = span.match[1].startswith("0"), span.match[3] or span.match[6]
+    may_be_afternoon = span.begin < 6 * HOUR and span.end <= 12 * HOUR and not says_half
+    if may_be_afternoon and (out_of_order or not is_padded):  # 8-12, 1-5
         raise _unclear(span.match, span.text)
 
 

@@ -127,6 +127,9 @@ def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
 
 GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
 STOPS = [
+    ({"jobs": "Order book (hours)\n" + JOBS}, "may mean that the times are in hours"),
+    ({"sheets": {"X": f"North wing setup hours\n{LIST}"}}, "may mean that the times are in hours"),
+    ({"sheets": {"lathe": "Each row is what comes next\n" + HEAD + BODY}}, "setup-rows option"),
     (
         {"jobs": "Times in minutes as Ann gave them\n" + JOBS, "sheets": {"X (h)": LIST}, "unit": None},
         "may mean",
@@ -221,6 +224,8 @@ SAME_SETUPS = {
     "families like wildcards": {
         "X": LIST + "lathe,all-terrain,pump,1\nlathe,pump,all-terrain,1\nlathe,rest bar,x,1"
     },
+    "both equations in a title": {"lathe": "Setup times (min): rows = to; columns = from\n" + HEAD + TURNED},
+    "arrows after the machine": {"lathe": "lathe: From → To ↓" + HEAD + TURNED},
     "rows alone": {"lathe": "rows = to\n" + HEAD + TURNED},
     "a noun of the plant's": {"lathe": ",From SKU\nTo SKU" + HEAD + TURNED},
     "captions with remarks": {"lathe": ",From (what ran last)\n" + HEAD + TURNED},

@@ -22,7 +22,7 @@ PATTERNS = {
 USUAL_MARK = {",": ".", ";": ","}  # by delimiter
 
 
-@lru_cache(maxsize=2**14, typed=True)  # setups repeat a few values
+@lru_cache(maxsize=2**14, typed=True)
 def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     if not isinstance(cell, str):
@@ -54,6 +54,7 @@ class Times:
         self.unit_columns: dict[int, int] = {}  # for a column of times, the column with each row's unit
         # The column, text and unit of each clause that speaks of times and a unit, but says more than that.
         self.doubts: list[tuple[int, str, timedelta]] = []
+        self._numbers: dict[tuple[Cell, timedelta | None], float] = {}  # setups repeat a few values
         self._said: set[str] = set()
 
     def time(self, row: Row, column: int | None) -> float | None:
@@ -69,8 +70,13 @@ class Times:
         if column is None or cell in NOTHING:
             return None
         unit = self._unit_at(row, column)
-        if duration(cell) is not None:
-            return self._from_duration(row, column, unit)
+        if (cell, unit) not in self._numbers:
+            if duration(cell) is not None:
+                return self._from_duration(row, column, unit)
+            self._numbers[cell, unit] = self._from_number(row, column, unit)
+        return self._numbers[cell, unit]
+
+    def _from_number(self, row: Row, column: int, unit: timedelta | None) -> float:
         value = self.plain(row, column)
         if value and unit and self.unit and unit != self.unit:
             if unit == DAY:

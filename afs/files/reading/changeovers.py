@@ -46,10 +46,10 @@ class Changeovers:
     def __init__(self, jobs: Jobs) -> None:
         self.jobs, self.idle, self.unit = jobs, len(jobs.names), jobs.times.unit
         self.machines = [*jobs.machines, "transport", "assembly"]
-        spellings = {folded(family): family for family in reversed(jobs.families) if family}
+        families = [family for family in dict.fromkeys(jobs.families) if family]
         self._job = Index(jobs.names)
-        self._family = Index(spellings.values(), self.idle + 1)
-        self.names = [*jobs.names, "start", *spellings.values()]  # by label
+        self._family = Index(families, self.idle + 1)
+        self.names = [*jobs.names, "start", *families]  # by label
         # The label of each job's family. A job without one is a group of its own, as is the idle machine.
         self.group = np.array([self._family.find(f) or job for job, f in enumerate([*jobs.families, ""])])
         self.visits = np.array(

@@ -92,7 +92,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     return Jobs(
         times=times,
         names=names,
-        families=["" if row.at(family) in NOTHING else name_in(table.value(row, family)) for row in rows],
+        families=_families(table, rows, family),
         machines=machines,
         titles=[str(header.at(column)) for column in stages],
         work=work,
@@ -188,6 +188,13 @@ def _family_column(
         columns["family"] = [best]
         table.notice("this column is read as the family", header, best)
     return best
+
+
+def _families(table: Table, rows: list[Row], column: int | None) -> list[str]:
+    """Each job's family, as it is first spelled."""
+    names = ["" if row.at(column) in NOTHING else name_in(table.value(row, column)) for row in rows]
+    spellings = {folded(name): name for name in reversed(names)}
+    return [spellings[folded(name)] for name in names]
 
 
 def _check_size(table: Table, n: int, m: int) -> None:

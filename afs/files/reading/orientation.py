@@ -11,6 +11,7 @@ AXES = re.compile(
     r"(?P<rows>[↓▼]|\b(rows?|down|zeilen?|lignes?|filas?)\b)|"
     r"[→►]|\b(col(umn)?s?|across|spalten?|colonnes?)\b"
 )
+EQUATION = re.compile(r"\b(rows?|col(umn)?s?|zeilen?|spalten?)\s*([=:]|(is|are|shows?|gives?|sind)\b)")
 # Alone, these are as likely to date a table or to say where it comes from.
 VAGUE = {"new", "old", "current", "last", "source", "target"}
 
@@ -23,15 +24,14 @@ def row_sides(corner: str, above: list[str], beside: list[str], lines: list[str]
     sides = set()
     for text in (corner, *above, *beside, *lines):
         sides |= _spelled_out(text)
-    of_columns = {cell: side for cell in above if (side := _caption(cell))}
-    of_rows = {cell: side for cell in beside if (side := _caption(cell))}
-    if len({*of_columns.values(), *of_rows.values(), *map(_caption, (corner, *lines))} - {None}) == 1:
-        # With no caption of the other side, a vague one cannot turn the matrix.
-        turning = [cell for cell, side in of_columns.items() if side == "from"]
-        turning += [cell for cell, side in of_rows.items() if side == "to"]
-        if turning and not sides and all(map(_is_vague, turning)):
-            return set(OPPOSITE)
-    sides |= {*of_rows.values(), *(OPPOSITE[side] for side in of_columns.values())}
+    # A caption above the columns says what the rows are not.
+    captions = {cell: OPPOSITE.get(_caption(cell), "") for cell in above}
+    captions |= {cell: _caption(cell) for cell in beside}
+    turning = [cell for cell, side in captions.items() if side == "to"]
+    both_named = {"from", "to"} <= set(map(_caption, (corner, *above, *beside, *lines)))
+    if turning and all(map(_is_vague, turning)) and not (sides or both_named):
+        return set(OPPOSITE)
+    sides |= set(captions.values()) - {""}
     if sides:
         return sides
     # "To" in or over the corner may caption the rows or the columns, and so may the "To" of "To/From".
@@ -43,22 +43,23 @@ def row_sides(corner: str, above: list[str], beside: list[str], lines: list[str]
     return {"from"} if "from" in first else set()
 
 
-def _caption(cell: str) -> str | None:
-    """The side that a cell names, if it says just that, as "To", "Previous family" and "From SKU" do."""
+def _caption(cell: str) -> str:
+    """The side that a cell names if it says just that, as "To" and "Previous family" do; or else ""."""
     text = re.sub(r"\(.*\)", "", cell)
     sides = sides_in(text)
     if len(sides) != 1 or re.search(r"\d|:.*\w", text):
-        return None
+        return ""
     rest = [word for word in other_words(text, *NOUNS) if word not in SIDES]
     found = other_words(text)
     first, last = found[0], found[-1]
     if SETUPS.search(text) and last not in SIDES and not (FAMILY.search(last) or JOBS.search(last)):
-        return None  # a title, such as "Previous setups"
-    names_a_noun = rest == [last] and len(found) == 2 and first not in VAGUE
-    return sides[0] if not rest or names_a_noun else None
+        return ""  # a title, such as "Previous setups"
+    names_a_noun = rest == [last] and len(found) == 2 and first not in VAGUE  # From SKU
+    return sides[0] if not rest or names_a_noun else ""
 
 
 def _is_vague(cell: str) -> bool:
+    """Whether a caption, without one of the other side, could as well be a remark: "Old", or "From ERP"."""
     rest = other_words(re.sub(r"\(.*\)", "", cell), *NOUNS)
     return any(word in VAGUE or word not in SIDES for word in rest)
 
@@ -74,10 +75,11 @@ def _spelled_out(text: str) -> set[str]:
         return set()
     side = sides[0] if axes[0] == "rows" else OPPOSITE[sides[0]]
     rest = other_words(text, AXES, *NOUNS, vocabulary.WHOLE_TABLE)
-    is_plain = all(word in SIDES for word in rest)
-    if len(axes) == 1:
-        is_equation = re.search(r"[=:↓▼→►]|\b(is|are|in|sind)\b", text.lower())
-        return {side} if is_plain and is_equation else set()
-    if is_plain:
+    equations = len(EQUATION.findall(text.lower()))
+    arrows = len(re.findall("[↓▼→►]", text))
+    if all(word in SIDES for word in rest) and (len(axes) == 2 or equations or arrows or " in " in text):
         return {side}
-    return set(OPPOSITE) if side == "to" else set()  # a sentence turns no matrix, but it raises a doubt
+    if equations + arrows == 2 and len(rest) <= 3:  # as in "Setup times: rows = to, columns = from"
+        return {side}
+    is_doubtful = side == "to" and (len(axes) == 2 or equations)
+    return set(OPPOSITE) if is_doubtful else set()  # a sentence turns no matrix, but it may stop the reader

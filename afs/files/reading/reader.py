@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -89,9 +90,7 @@ def build_shop(
     others = [table for table in tables if table is not main and table.rows]
     offered = others
     if setup_files:  # the workbook of the jobs may be among them
-        offered = [
-            table for file in setup_files for table in file if table.delimiter or table.source != main.source
-        ]
+        offered = [table for table in chain(*setup_files) if table.delimiter or table.source != main.source]
     corners = {str(row.at(0)) for table in offered for row in table.rows}
     jobs = read_jobs(main, options, set().union(*map(paired_names, offered)), corners)
     changeovers = Changeovers(jobs)
@@ -116,9 +115,6 @@ def build_shop(
         if missing:
             notices.append(f"{used[0].source if len(used) == 1 else 'setups'}: {'; '.join(missing)}")
     work = np.nan_to_num(np.array(jobs.work, float))
-    families = [
-        changeovers.names[label] if label > changeovers.idle else "" for label in changeovers.group[:-1]
-    ]
     try:
         shop = Instance(
             work[:, :-2],
@@ -130,7 +126,7 @@ def build_shop(
             machines=jobs.machines,
             name=name,
             skips=~changeovers.visits[:, :-2],
-            families=families,
+            families=jobs.families,
             unit=changeovers.unit,
             calendar=replace(options.calendar, due_dates=jobs.due_dates) if options.calendar else None,
             clock_fractions=True,
@@ -148,11 +144,11 @@ def _without_ignored(files: list[list[Table]], options: Options) -> list[list[Ta
             known = listed(map(repr, sheets.values())) or "none"
             raise ShopFileError(f"{files[0][0].file}: there is no sheet {name!r} to ignore; it has {known}")
     ignored = set(map(folded, options.ignore_sheets))
-    kept = [
-        [table for table in file if table.delimiter or folded(table.name) not in ignored] for file in files
-    ]
-    if not all(kept):
-        raise ShopFileError(f"{files[kept.index([])][0].file}: all of its sheets are ignored")
+    kept = []
+    for file in files:
+        kept.append([table for table in file if table.delimiter or folded(table.name) not in ignored])
+        if not kept[-1]:
+            raise ShopFileError(f"{file[0].file}: all of its sheets are ignored")
     return kept
 
 
@@ -174,4 +170,5 @@ def _jobs_table(tables: list[Table], options: Options) -> Table:
         sheets = listed(repr(table.name) for table in candidates)
         raise ShopFileError(f"{tables[0].file}: the sheets {sheets} all hold jobs; give the sheet option")
     # With no candidate, reading the first sheet in use says which column it lacks.
-    return next(iter(candidates or [table for table in tables if table.rows] or tables))
+    in_use = [table for table in tables if table.rows]
+    return (candidates or in_use or tables)[0]

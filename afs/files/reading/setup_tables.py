@@ -27,18 +27,21 @@ def read_setups(
     """Read the tables that hold setups, and return them. Those that the user `named` must."""
     used, hidden = [], []
     for table in tables:
-        # Another week's jobs may have the same names, and columns named after the machines.
-        is_jobs = (
-            table not in named and holds_jobs(table, options) and not _headed_by_jobs(table, changeovers)
-        )
+        # Another week's jobs may have the same names, and columns named after the machines. On the
+        # other hand, the matrix of jobs called "job" and "due" looks like a jobs table.
+        titles = table.rows[0].cells[1:] if table.rows else []
+        headed_by_jobs = list(map(name_in, titles)) == changeovers.jobs.names
+        is_jobs = table not in named and not headed_by_jobs and holds_jobs(table, options)
         layout = None if is_jobs else find_list(table, options, changeovers)
         is_setups = layout or table in named or (not is_jobs and holds_matrix(table, changeovers))
         is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
         insist = tables == named == [table]
         if is_setups and not table.hidden:
-            if layout and read_list(table, layout, options, changeovers, insist):
-                used.append(table)
-            if not layout and read_matrices(table, options, changeovers, insist):
+            if layout:
+                held_times = read_list(table, layout, options, changeovers, insist)
+            else:
+                held_times = read_matrices(table, options, changeovers, insist)
+            if held_times:
                 used.append(table)
         elif table.rows:
             if is_setups and not is_costs:
@@ -51,11 +54,6 @@ def read_setups(
         problem = "the only setups are on this hidden sheet; unhide it to use them"
         raise hidden[0].error(problem + hidden[0].way_out)
     return used
-
-
-def _headed_by_jobs(table: Table, changeovers: Changeovers) -> bool:
-    """Jobs may be called "job" and "due", and their matrix then looks like a jobs table."""
-    return list(map(name_in, table.rows[0].cells[1:])) == changeovers.jobs.names
 
 
 def _check_unrelated(table: Table, changeovers: Changeovers) -> None:

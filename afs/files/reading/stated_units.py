@@ -76,7 +76,7 @@ def _statements(table: Table, texts: list[str], column: Column, machines: set[st
         subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
         if subjects and column.holds not in subjects and not (column.holds == "work" and " and " in text):
             continue
-        of_times = subjects or TIMES.search(text) or UNIT.search(text)
+        of_times = subjects or any(pattern.search(text) for pattern in (TIMES, UNIT, vocabulary.VALUES))
         rest = _unexplained(mention.rest)
         is_plain = rest <= set(other_words(column.machine))
         if not mention.marked:  # "Setup hours" and "saw_min" give a unit, and "Production hours" does not
@@ -87,10 +87,13 @@ def _statements(table: Table, texts: list[str], column: Column, machines: set[st
             specific[mention.unit] = text
         elif is_plain:
             general[mention.unit] = text
-        elif mention.marked and not rest <= machines:
-            if of_times:
+        elif not rest <= machines:
+            ends_in_unit = words(text).split()[-1] in AFTER_NUMBER
+            if (of_times and (mention.marked or ends_in_unit)) or (
+                ends_in_unit and text.endswith((")", "]"))
+            ):
                 unclear[mention.unit] = text
-            else:
+            elif mention.marked:
                 table.notice(f"{shown(text)} is not taken for the unit of the times")
     return specific or general, unclear
 

@@ -42,11 +42,12 @@ ANY = _any_word(r"any all others? default else rest alle sonstige beliebig tous 
 FILLER = _any_word(
     r"the this of for on at per in is are matrix matrices change from to der die für von nach de des 20\d\d"
 )
+VALUES = _any_word("values figures numbers werte angaben")
 # Words by which a line speaks of its table as a whole.
 WHOLE_TABLE = _any_word(
     r"""all and values? figures numbers data table sheet below here given shown stated expressed measured note
     dates? standard average estimated planned plan schedule week plant work each piece batch between
-    unless otherwise noted     alle werte angaben sind tous les todos los"""
+    unless otherwise noted decimal sequence dependent     alle werte angaben sind tous les todos los"""
 )
 # Spans of time that a line above a table may give, and that are no job's times.
 OTHER_SPANS = _any_word(

@@ -1,5 +1,6 @@
 """Write schedules, and the folder that `afs solve --out` fills."""
 
+import gc
 import io
 import math
 import re
@@ -93,13 +94,17 @@ def write_answer(
     marks = {name: (timed.flowtime, timed.tardiness) for name, timed in usual.items()}
     _save_chart(folder / "front.png", plot_result(result, marks=marks).figure)  # type: ignore[arg-type]
     digits = max(2, len(str(len(schedules))))
-    # The knee goes first: it is there even if the user does not wait for the rest.
-    for point in sorted(range(len(schedules)), key=lambda point: point != result.knee):
-        stem = f"point-{point + 1:0{digits}}"
-        for ending in ("csv", "xlsx"):
-            write_schedule(schedules[point], folder / f"{stem}-schedule.{ending}")
-        if all_charts or point in (0, result.knee, len(schedules) - 1):
-            _save_chart(folder / f"{stem}-gantt.png", gantt_figure(schedules[point]))
+    gc.freeze()  # or the workbooks' many cells make the collector walk all of Numba, for seconds
+    try:
+        # The knee goes first: it is there even if the user does not wait for the rest.
+        for point in sorted(range(len(schedules)), key=lambda point: point != result.knee):
+            stem = f"point-{point + 1:0{digits}}"
+            for ending in ("csv", "xlsx"):
+                write_schedule(schedules[point], folder / f"{stem}-schedule.{ending}")
+            if all_charts or point in (0, result.knee, len(schedules) - 1):
+                _save_chart(folder / f"{stem}-gantt.png", gantt_figure(schedules[point]))
+    finally:
+        gc.unfreeze()
 
 
 def _earlier_answer(folder: Path) -> list[Path]:

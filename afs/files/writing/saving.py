@@ -67,7 +67,10 @@ def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = 
         sheet = book.add_worksheet(name)
         for number, row in enumerate(rows):
             for column, cell in enumerate(row):
-                _write_cell(sheet, number, column, cell, formats)
+                if isinstance(cell, (str, date)):
+                    _write_text_or_date(sheet, number, column, cell, formats)
+                else:
+                    sheet.write_number(number, column, cell, formats["number"])
         for column in range(max(map(len, rows))):
             sheet.set_column(column, column, _width(rows, column, for_print))
         sheet.freeze_panes(1, 0)
@@ -81,11 +84,9 @@ def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = 
     save_bytes(path, buffer.getvalue())
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell, formats: dict[Any, Any]) -> None:
-    """By its type, since `sheet.write` would make formulas and links of text."""
-    if not isinstance(cell, str | date):
-        sheet.write_number(row, column, cell, formats["number"])
-    elif isinstance(cell, date) and cell.year > 1900:
+def _write_text_or_date(sheet: Any, row: int, column: int, cell: Cell, formats: dict[Any, Any]) -> None:
+    """Never by `sheet.write`, which would make formulas and links of text."""
+    if isinstance(cell, date) and cell.year > 1900:
         sheet.write_datetime(row, column, cell, formats[type(cell)])
     elif cell != "":
         text = printable(str(cell))
