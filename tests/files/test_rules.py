@@ -63,8 +63,13 @@ def test_a_sheets_name_is_no_unit(read, name):
         "ACME Ltd - times in h",
         "Changeover matrix plant 2 [hrs]",
         "Setup hours",
-    ]
-    + ["Setups for the lathe in hours", "Week 12,Unit:,h", "Run times in minutes and setups in hours"],
+        "Values are hours",
+        "Setups (decimal hours)",
+        "Sequence-dependent setup times in hours",
+        "Setups for the lathe in hours",
+        "Week 12,Unit:,h",
+        "Run times in minutes and setups in hours",
+    ],
 )
 def test_a_line_that_says_just_the_unit_gives_it(read, line):
     assert times_of(read({"X": f"{line}\nlathe{IN_HOURS}"}, unit="minutes")) == CLEAN
