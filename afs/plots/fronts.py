@@ -113,24 +113,6 @@ def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") ->
     return figure
 
 
-def legend_above(figure: Figure) -> None:
-    """One legend for all panels, where it can hide no point."""
-    lines = {
-        line.get_label(): line
-        for ax in figure.axes
-        for line in ax.lines
-        if not str(line.get_label()).startswith("_child")
-    }
-    for ax in figure.axes:
-        if legend := ax.get_legend():
-            legend.remove()
-    legend = figure.legend(
-        lines.values(), ["-"] * len(lines), loc="outside upper center", ncols=min(4, len(lines))
-    )
-    for text, label in zip(legend.get_texts(), lines, strict=True):
-        text.set(text=label, **VERBATIM)
-
-
 def _to_corner(front: NDArray[Any], corner: NDArray[Any]) -> NDArray[Any]:
     """The outline of the area that a front dominates."""
     flowtime, tardiness = front[np.argsort(front[:, 0])].T

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LETTERS_AN_INCH = 11
+_BAR: dict[str, Any] = {"markersize": 7, "capsize": 5, "linewidth": 1.6}
 
 
 def plot_means(
@@ -27,19 +28,15 @@ def plot_means(
     floor = 0 if (means >= 0).all() else -np.inf
     for place, (name, mean) in enumerate(means.items()):
         look = name if algorithm is None or name in COLOURS else algorithm
-        draw_mean(ax, place, mean, limit, floor, color=COLOURS[look], marker=MARKERS[look])
+        below_and_above = [[min(limit / 2, mean - floor)], [limit / 2]] if np.isfinite(limit) else None
+        ax.errorbar(place, mean, below_and_above, color=COLOURS[look], marker=MARKERS[look], **_BAR)
     tidy(ax)
     ax.grid(visible=False, axis="x")
-    name_places(ax, [LABELS[name] for name in means.index])
+    _name_places(ax, [LABELS[name] for name in means.index])
     return ax
 
 
-def draw_mean(ax: Axes, place: float, mean: float, limit: float, floor: float = 0, **look: Any) -> None:
-    reach = [[min(limit / 2, mean - floor)], [limit / 2]] if np.isfinite(limit) else None
-    ax.errorbar(place, mean, reach, markersize=7, capsize=5, linewidth=1.6, **look)
-
-
-def name_places(ax: Axes, labels: list[str]) -> None:
+def _name_places(ax: Axes, labels: list[str]) -> None:
     """Label the places 0, 1, 2 and so on, at a slant if the labels would touch."""
     labels = [shorten(label, 30) for label in labels]
     room = _LETTERS_AN_INCH * ax.bbox.width / ax.figure.dpi / max(1, len(labels))
