@@ -15,7 +15,7 @@ import site
 import sys
 import sysconfig
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, GetSetDescriptorType, MappingProxyType, MethodType, ModuleType
@@ -23,6 +23,7 @@ from typing import Any
 
 import numpy as np
 from numba.extending import is_jitted
+from numba.np.ufunc.dufunc import DUFunc
 
 from afs.instance import Instance
 
@@ -32,6 +33,7 @@ AFS_VERSION = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(AFS_FOLDER.rgl
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
 # These find code or data by a name that is only known at run time.
 LOOKUPS = {"eval", "exec", "globals", "__import__", "import_module", "reload", "modules", "__subclasses__"}
+LOOKUPS |= {"__globals__", "f_globals", "getmodule", "get_ipython"}
 # Python's own notes in a module or class. They differ between processes, and decide nothing.
 BOOKKEEPING = {"__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__doc__"}
 BOOKKEEPING |= {"__annotations__", "__firstlineno__", "__slotnames__", "__warningregistry__", "_abc_impl"}
@@ -79,6 +81,7 @@ class Digest:
         if isinstance(value, ModuleType):
             return self._module_parts(value)
         if _is_in_library(value):
+            self._note_lookups([value.__qualname__])  # it may go by another name in the code
             return [value.__qualname__, sys.modules[value.__module__]]
         if isinstance(value, FunctionType):
             return self._function_parts(value)
@@ -102,16 +105,15 @@ class Digest:
         if isinstance(value, GetSetDescriptorType) or any(value is rng for rng in GLOBAL_GENERATORS):
             return []
         if is_jitted(value):
-            return self._compiled_parts(value)
+            return [*self._compiled_parts(value.py_func, value.signatures), value.targetoptions]
+        if isinstance(value, DUFunc):  # made by numba.vectorize
+            return [*self._compiled_parts(value.__wrapped__, value.types), value.types]
         return self._object_parts(value)
 
     def _module_parts(self, module: ModuleType) -> list[Any]:
         name, namespace = module.__name__, vars(module)
         if _is_library(namespace):
-            # A notebook may have put a function of its own in place of the library's.
-            functions = [value for value in namespace.values() if type(value) is FunctionType]
-            patches = [function for function in functions if function.__module__ == "__main__"]
-            return [name, _version(name.partition(".")[0]), patches]
+            return [name, _library_parts(name.partition(".")[0])]
         if name == "__main__" or not (namespace.get("__file__") or ".py").endswith(".py"):
             self.doubt = f"the module {name}"
             return []
@@ -119,8 +121,13 @@ class Digest:
         return _contents(namespace)
 
     def _note_module(self, name: Any) -> None:
-        if name != "__main__" and name in sys.modules and not _is_library_name(name):
+        if name != "__main__" and _is_users_module(name):
             self.modules.add(name)
+
+    def _note_lookups(self, names: Iterable[str]) -> None:
+        lookups = LOOKUPS.intersection(names)
+        if lookups:
+            self.doubt = f"whatever `{min(lookups)}` finds"
 
     def _function_parts(self, function: FunctionType) -> list[Any]:
         defaults = function.__defaults__, function.__kwdefaults__
@@ -129,9 +136,7 @@ class Digest:
             return parts
         self._note_module(function.__globals__.get("__name__"))
         for code in _with_nested(function.__code__):
-            lookups = LOOKUPS.intersection(code.co_names)
-            if lookups:
-                self.doubt = f"whatever `{min(lookups)}` finds"
+            self._note_lookups(code.co_names)
             parts += [self._imported(*statement, function.__globals__) for statement in _imports(code)]
         return [*parts, _named_globals(function)]
 
@@ -140,7 +145,7 @@ class Digest:
         package = name.partition(".")[0]
         try:
             if level == 0 and _is_library_name(package):
-                return name, _version(package)
+                return name, _library_parts(package)
             module = importlib.__import__(name, namespace, None, members, level)
         except Exception:  # the run will report it, if it gets there
             self.doubt = f"the module {name}, which cannot be imported"
@@ -148,13 +153,12 @@ class Digest:
         self.imported_late.add(module.__name__.partition(".")[0])
         return module
 
-    def _compiled_parts(self, compiled: Any) -> list[Any]:
+    def _compiled_parts(self, function: FunctionType, signatures: list[Any]) -> list[Any]:
         """Numba keeps the outer values that it saw when it compiled, and they may have changed since."""
-        function = compiled.py_func
         outer = [*_named_globals(function).values(), *_enclosed(function)]
-        if compiled.signatures and not all(map(_is_in_library, outer)):
+        if signatures and not all(map(_is_in_library, outer)):
             self.doubt = f"the values that Numba has compiled into {function.__name__}"
-        return [function, compiled.targetoptions]
+        return [function]
 
     def _object_parts(self, value: Any) -> list[Any]:
         """What pickle would save. It raises for a file, a generator and the like."""
@@ -203,12 +207,31 @@ def _imports(code: CodeType) -> Iterator[tuple[str, Any, int]]:
             yield step.argval, members.argval, level.argval
 
 
+def _library_parts(package: str) -> list[Any]:
+    """A library's version, and the functions that the user has put in place of its own."""
+    parts: list[Any] = [_version(package)]
+    for name in sorted(name for name in list(sys.modules) if name.partition(".")[0] == package):
+        for attribute, value in list(getattr(sys.modules[name], "__dict__", {}).items()):
+            if _is_users_function(value):
+                parts.append((name, attribute, value))
+    return parts
+
+
+def _is_users_function(value: Any) -> bool:
+    """Judged by its globals, since `functools.wraps` copies another's `__module__`."""
+    return type(value) is FunctionType and _is_users_module(value.__globals__.get("__name__"))
+
+
+def _is_users_module(name: Any) -> bool:
+    return name in sys.modules and not _is_library_name(name)
+
+
 def _is_in_library(value: Any) -> bool:
     """Is it a library's module, or a function or class that such a module offers under its name?"""
     if isinstance(value, ModuleType):
         return _is_library(vars(value))
     module = sys.modules.get(getattr(value, "__module__", "")) if callable(value) else None
-    if module is None or not _is_library(vars(module)):
+    if module is None or not _is_library(vars(module)) or _is_users_function(value):
         return False
     return vars(module).get(getattr(value, "__qualname__", "")) is value
 
@@ -246,7 +269,9 @@ def _is_library_path(place: str) -> bool:
 def _version(package: str) -> str:
     if package == "afs":
         return AFS_VERSION
-    try:
-        return importlib.metadata.version(package)
-    except importlib.metadata.PackageNotFoundError:  # part of Python, or installed under another name
+    if package in sys.stdlib_module_names:  # the bytecode tells Python's version
         return ""
+    return " ".join(sorted(map(importlib.metadata.version, _distributions().get(package, []))))
+
+
+_distributions = cache(importlib.metadata.packages_distributions)  # yaml, for one, is installed as PyYAML

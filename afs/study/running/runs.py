@@ -24,7 +24,7 @@ from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
 from afs.study.running.digest import Digest
 from afs.study.running.functions import ONE_AT_A_TIME, PREFIX, Function
-from afs.wording import suggestion
+from afs.wording import LABELS, suggestion
 
 KEY_LENGTH = 12  # 60 bits
 
@@ -87,10 +87,8 @@ class Run:
     def __post_init__(self) -> None:
         instance: Any = self.instance
         algorithm: Any = self.algorithm
-        if isinstance(instance, Instance):
+        if not isinstance(instance, str):
             self._set(**_shop_fields(instance))
-        elif not isinstance(instance, str):
-            raise TypeError(f"an instance must be a name or an afs.Instance, not {type(instance).__name__}")
         elif self.shop is not None and instance != _label(self.shop):  # replaced by a named one
             self._set(shop=None)
         if callable(algorithm):
@@ -217,16 +215,9 @@ def grid(
     variants = _variants([_algorithm_fields(algorithm) for algorithm in algorithms], parameters)
     seeds = range(1, whole_number("runs", runs, 1) + 1)
     design = []
-    shop_fields: dict[str, Any]
     for instance in instances:
-        if isinstance(instance, str):
-            shop_fields, size = {"instance": instance}, size_of(instance)
-        elif isinstance(instance, Instance):
-            shop_fields, size = _shop_fields(instance), (instance.n, instance.m)
-        else:
-            raise TypeError(
-                f"an instance must be a name or an afs.Instance, not {instance!r}; afs.read opens files"
-            )
+        shop_fields = _shop_fields(instance)
+        size = size_of(instance) if isinstance(instance, str) else (instance.n, instance.m)
         for variant, seed in product(variants, seeds):
             design.append(Run(**shop_fields, **variant, seed=seed, **effort.budget(*size)))
     return design
@@ -235,7 +226,8 @@ def grid(
 def _variants(algorithms: list[dict[str, Any]], parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The fields of a `Run` for each algorithm, at each combination of the levels of its parameters."""
     built_in = {name: {entry.name for entry in fields(kind.Parameters)} for name, kind in ALGORITHMS.items()}
-    known, variants = set[str]().union(*built_in.values()), []
+    known = {name for names in built_in.values() for name in names}
+    variants = []
     for algorithm in algorithms:
         if algorithm["function"]:
             taken = set(filter(algorithm["function"].takes, parameters))
@@ -272,8 +264,10 @@ def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:
 
 
 def _told_apart(names_and_hashes: list[tuple[str, str]]) -> list[str]:
-    meanings = Counter(name for name, _ in set(names_and_hashes))
-    return [f"{name} #{code}" if meanings[name] > 1 else name for name, code in names_and_hashes]
+    """Ours have no hash. A function named GRASP counts as a namesake of "grasp", which is shown so."""
+    meanings = Counter(LABELS[name] for name, _ in set(names_and_hashes))
+    shared = {name for name, _ in names_and_hashes if meanings[LABELS[name]] > 1}
+    return [f"{name} #{code}" if code and name in shared else name for name, code in names_and_hashes]
 
 
 def _algorithm_fields(algorithm: str | Callable[..., Any]) -> dict[str, Any]:
@@ -283,8 +277,12 @@ def _algorithm_fields(algorithm: str | Callable[..., Any]) -> dict[str, Any]:
     return {"algorithm": function.name, "function": function}
 
 
-def _shop_fields(shop: Instance) -> dict[str, Any]:
+def _shop_fields(shop: str | Instance) -> dict[str, Any]:
     """The fields of a `Run` on this shop. One of our named instances goes by its name alone."""
+    if isinstance(shop, str):
+        return {"instance": shop}
+    if not isinstance(shop, Instance):
+        raise TypeError(f"an instance must be a name or an afs.Instance, not {shop!r}; afs.read opens files")
     if _is_reserved(shop.name) and size_of(shop.name) == (shop.n, shop.m):
         with suppress(ValueError):
             if checksum_of(shop.name) == shop.checksum:

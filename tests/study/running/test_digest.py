@@ -5,14 +5,18 @@ import os
 import subprocess
 import sys
 import textwrap
+from functools import wraps
 
 import pytest
+import yaml
 
 import afs
+from afs import operators
 from afs.study import Effort, Study, grid
-from afs.study.running import workers
+from afs.study.running import digest, workers
 from afs.study.running.functions import Function
 from afs.study.running.runs import labels
+from afs.wording import LABELS
 
 SHOP = afs.Instance([[1], [5], [9]], due=[9, 5, 1])
 ORDERS = {1: [0, 1, 2], 2: [2, 1, 0]}
@@ -26,6 +30,8 @@ CELLS = {
     + "[helper() for _ in range(3)]",
     "a closure": "def make(size): return lambda evaluator, seed: size\nsearch = make(VALUE)",
     "a partial": "from functools import partial\nsearch = partial(lambda e, s, rate: 0, rate=[VALUE])",
+    "a class attribute": "class Settings: heat = 0\nSettings.heat = VALUE\n" + RETURN + "Settings.heat",
+    "a dict's method": "setting = {'heat': VALUE}.get\n" + RETURN + "setting('heat')",
     "a set": "MOVES = {'swap', 'insert', 'shift', VALUE}\n" + RETURN + "MOVES",
     "a dict that it writes to": """
         SETTINGS = {"heat": VALUE}
@@ -154,6 +160,10 @@ def test_a_worker_runs_the_senders_module_and_not_its_own_copy(edit):
         ("stream = (job for job in range(9))\ndef helper(): return stream", "an object of type generator"),
         ("def helper(): return globals()['move']", "`globals`"),
         ("import importlib\ndef helper(): return importlib.import_module('moves')", "`import_module`"),
+        ("look_up = eval\ndef helper(): return look_up('move')", "`eval`"),
+        ("def helper(): return helper.__globals__['move']", "`__globals__`"),
+        ("import sys\ndef helper(): return sys._getframe().f_globals['move']", "`f_globals`"),
+        ("import numba\nHEAT = 1\n@numba.vectorize\ndef helper(x): return HEAT\nhelper(1)", "compiled into"),
         ("def helper(): import no_such_module", "no_such_module"),
         ("import __main__\ndef helper(): return __main__.heat", "the module __main__"),
         (
@@ -171,11 +181,33 @@ def test_in_doubt_a_function_runs_again_and_the_study_says_why(tmp_path, capsys,
     assert len(Study(tmp_path).missing(design)) == 2
 
 
-def test_a_notebooks_function_in_place_of_a_librarys_counts(monkeypatch):
-    cell = "from afs import operators\n" + RETURN + "operators.mutate([0, 1, 2])"
-    before = fingerprint(cell)
-    monkeypatch.setattr("afs.operators.mutate", defined("def search(order): return order"))
-    assert fingerprint(cell) != before
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "from afs import operators\n" + RETURN + "operators.mutate([0, 1, 2])",
+        "import afs\n" + RETURN + "afs.operators.mutate([0, 1, 2])",
+        "def search(evaluator, seed):\n from afs.operators import mutate\n return mutate([0, 1, 2])",
+    ],
+)
+def test_a_notebooks_function_in_place_of_a_librarys_counts(monkeypatch, cell):
+    found = [fingerprint(cell)]
+    for value in (1, 1, 2):
+        patch = wraps(operators.mutate)(defined("def search(order): return VALUE", value))
+        with monkeypatch.context() as patched:
+            patched.setattr(operators, "mutate", patch)
+            found.append(fingerprint(cell))
+    assert found[0] != found[1] == found[2] != found[3]
+
+
+def test_a_library_that_is_installed_under_another_name_has_its_version():
+    assert digest._version("yaml") == yaml.__version__
+
+
+def test_a_function_is_not_labelled_like_one_of_our_algorithms():
+    def GRASP(evaluator, seed): ...
+
+    names = [LABELS[name] for _, name in labels(grid(SHOP, ["grasp", GRASP], 1, Effort(1)))]
+    assert names[0] == "GRASP" and names[1].startswith("GRASP #")
 
 
 def test_two_closures_over_settings_that_they_write_to_stay_two_algorithms(tmp_path):
