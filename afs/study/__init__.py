@@ -6,9 +6,10 @@ It needs the `study` extra.
 try:
     from afs.study.chapters.chapter import Chapter
     from afs.study.chapters.prose import MEASURES, PAPER_ALGORITHMS
+    from afs.study.errors import StudyError
     from afs.study.running.runs import Effort, Run, grid
     from afs.study.scores import by_instance, score
-    from afs.study.study import Study, StudyError
+    from afs.study.study import Study
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f'afs.study needs the `study` extra ({error}). In the checkout, run: pip install -e ".[study]"',

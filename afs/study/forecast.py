@@ -1,6 +1,5 @@
 """About how long runs will take, judged by how fast stored runs went."""
 
-import csv
 import math
 import re
 from collections import defaultdict
@@ -14,6 +13,7 @@ from afs.study.errors import StudyError
 from afs.study.running.functions import PREFIX
 from afs.study.running.runs import Run, unspell
 from afs.study.storing.checkout import checkout
+from afs.study.storing.store import Store
 
 OVERHEAD_SECONDS = 0.005
 # A pace is the seconds for one evaluation, divided by the number of jobs.
@@ -22,12 +22,15 @@ Rows: TypeAlias = Iterable[Mapping[str, str]]  # of runs.csv
 Paces: TypeAlias = dict[str, dict[tuple[int, int], float]]  # by algorithm or function's fingerprint, and size
 
 
-def forecast(runs: Sequence[Run], rows: Rows = ()) -> list[float]:
-    """The seconds that each run takes on one core, at the pace of its algorithm on the nearest size.
+def workload(runs: Sequence[Run], workers: int, rows: Rows = ()) -> tuple[list[float], int]:
+    """The core-seconds that each run takes up, and the number of cores that the runs can use.
 
-    The pace is that of `rows`, or where they have none, of the published runs.
+    A run goes at the pace of its algorithm on the nearest size, in `rows` or else in our full study.
+    Users' functions run one at a time, so each holds up all the cores.
     """
-    local, published = _paces(rows), _published()[0]
+    local, published = _paces(rows), _paces(published_rows().values())
+    built_in = sum(1 for run in runs if not run.function)
+    cores = max(1, min(workers, built_in))
 
     @cache
     def pace(algorithm: str, n: int, m: int) -> float:
@@ -37,28 +40,34 @@ def forecast(runs: Sequence[Run], rows: Rows = ()) -> list[float]:
         nearest = min(known, key=lambda size: 3 * abs(math.log(size[0] / n)) + abs(math.log(size[1] / m)))
         return known[nearest]
 
-    def seconds(run: Run) -> float:
-        if run.evaluations is None:
-            return run.budget["cpu_seconds"]
+    core_seconds = []
+    for run in runs:
         n, m = run.size
-        return run.evaluations * n * pace(run.function.fingerprint if run.function else run.algorithm, n, m)
-
-    return [_budgets(run) * seconds(run) + OVERHEAD_SECONDS for run in runs]
-
-
-def workload(runs: Sequence[Run], workers: int, rows: Rows = ()) -> tuple[list[float], int]:
-    """The core-seconds that each run takes up, and the number of cores that the runs can use.
-
-    Users' functions run one at a time, so each holds up all the cores.
-    """
-    built_in = sum(1 for run in runs if not run.function)
-    cores = max(1, min(workers, built_in))
-    forecasts = zip(runs, forecast(runs, rows), strict=True)
-    return [seconds * cores if run.function else seconds for run, seconds in forecasts], cores
+        algorithm = run.function.fingerprint if run.function else run.algorithm
+        seconds = (
+            run.evaluations * n * pace(algorithm, n, m) if run.evaluations else run.budget["cpu_seconds"]
+        )
+        seconds = _budgets(run) * seconds + OVERHEAD_SECONDS
+        core_seconds.append(seconds * cores if run.function else seconds)
+    return core_seconds, cores
 
 
-def published_keys() -> frozenset[str]:
-    return _published()[1]
+def first_runs(runs: Sequence[Run]) -> list[Run]:
+    """The first run of each of the user's functions. Nothing tells a function's pace but a run of it."""
+    return list({run.function.fingerprint: run for run in reversed(runs) if run.function}.values())
+
+
+def published_rows() -> dict[str, dict[str, str]]:
+    """The runs of our full study, by their keys. Outside a checkout there are none."""
+    try:
+        return _rows_in(checkout() / "data")
+    except (StudyError, OSError):
+        return {}
+
+
+@cache
+def _rows_in(folder: Path) -> dict[str, dict[str, str]]:
+    return Store(folder).rows
 
 
 def _budgets(run: Run) -> int:
@@ -77,10 +86,9 @@ def _paces(rows: Rows) -> Paces:
             continue
         n, m = int(size[1]), int(size[2])
         if row["fingerprint"].startswith(PREFIX):  # a function may wait for something, or stop early
+            allowed = unspell(row["budget"]).get("evaluations", int(row["evaluations"]))
             seconds[row["fingerprint"], n, m] += float(row["seconds"])
-            evaluations[row["fingerprint"], n, m] += unspell(row["budget"]).get(
-                "evaluations", int(row["evaluations"])
-            )
+            evaluations[row["fingerprint"], n, m] += allowed
         else:
             seconds[row["algorithm"], n, m] += float(row["cpu_seconds"])
             evaluations[row["algorithm"], n, m] += int(row["evaluations"])
@@ -89,24 +97,3 @@ def _paces(rows: Rows) -> Paces:
         if count:
             paces.setdefault(algorithm, {})[n, m] = seconds[algorithm, n, m] / count / n
     return paces
-
-
-def _published() -> tuple[Paces, frozenset[str]]:
-    try:
-        return _read(checkout() / "data" / "runs.csv")
-    except (
-        StudyError,
-        OSError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ):  # the store reports damage
-        return {}, frozenset()
-
-
-@cache
-def _read(path: Path) -> tuple[Paces, frozenset[str]]:
-    with path.open(encoding="utf-8-sig") as file:
-        rows = list(csv.DictReader(file))
-    return _paces(rows), frozenset(row["run"] for row in rows)

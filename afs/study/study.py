@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from afs.console import ProgressLine, duration, tell
 from afs.instance import whole_number
 from afs.study.errors import StudyError
-from afs.study.forecast import workload
-from afs.study.running.failures import describe_failures
+from afs.study.forecast import first_runs, workload
+from afs.study.running.failures import error_for
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, as_they_stand, labels
 from afs.study.running.workers import Finished, cores, in_threads, on_cluster
@@ -23,8 +23,7 @@ from afs.study.storing.access import locked
 from afs.study.storing.best_known import improve_best, list_instances, path_of, read_best, unlisted
 from afs.study.storing.store import Store, and_more
 from afs.study.storing.verify import repeatable, replayable
-
-__all__ = ["Study", "StudyError"]
+from afs.wording import counted
 
 
 class Study:
@@ -55,25 +54,12 @@ class Study:
         If runs fail, the others are finished and stored, and then `StudyError` shows their tracebacks.
         """
         listed = as_they_stand(runs)
-        self._report_damage(self._store, self._store.damage)
-        if _not_stored(listed, self._store) or self._without_best(listed):
-            with locked(self.folder):
-                self._store = Store(self.folder)  # another study may have been here
-                self._report_damage(self._store, self._store.damage + self._store.strays)
-                self._rebuild_best(self._without_best(listed), listed)
-                self._complete(listed)
-        else:
-            self._report_reuse(listed)
-        return pd.DataFrame(map(self._describe, listed, labels(listed)))
+        self._report_reuse(listed)
+        return pd.DataFrame(self._rows(listed))
 
     def missing(self, runs: Iterable[Run]) -> list[Run]:
         """The distinct runs that `run` would have to compute."""
-        absent = _not_stored(as_they_stand(runs), self._store)
-        if not absent:
-            self._report_damage(self._store, self._store.damage)
-            return []
-        self._report_damage(self._store, self._store.damage + self._store.strays)
-        return _not_stored(absent, self._source())
+        return self._absent(as_they_stand(runs))
 
     def best_known(self, instance: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The objectives and the sequences of the best front found on a benchmark instance.
@@ -98,7 +84,7 @@ class Study:
         )
 
     def start_afresh(self) -> Path:
-        """Move the stored runs into a folder of their own, and copy no published run from now on."""
+        """Move the stored runs into a folder of their own, and copy none from `published` from now on."""
         with locked(self.folder):
             number = 1
             while (self._replaced / str(number)).exists():
@@ -110,6 +96,27 @@ class Study:
                     path.replace(aside / path.name)
             self._store = Store(self.folder)
         return aside
+
+    # `run` and `missing` fingerprint the user's functions anew. `_rows` and `_absent` take the keys as they
+    # come, so that a chapter can take several steps with a function that changes its variables as it runs.
+
+    def _rows(self, runs: Sequence[Run]) -> list[dict[str, Any]]:
+        self._report_damage(self._store, self._store.damage)
+        if _not_stored(runs, self._store) or self._without_best(runs):
+            with locked(self.folder):
+                self._store = Store(self.folder)  # another study may have been here
+                self._report_damage(self._store, self._store.damage + self._store.strays)
+                self._rebuild_best(self._without_best(runs), runs)
+                self._complete(runs)
+        return list(map(self._describe, runs, labels(runs)))
+
+    def _absent(self, runs: Iterable[Run]) -> list[Run]:
+        absent = _not_stored(runs, self._store)
+        if not absent:
+            self._report_damage(self._store, self._store.damage)
+            return []
+        self._report_damage(self._store, self._store.damage + self._store.strays)
+        return _not_stored(absent, self._source())
 
     @property
     def _replaced(self) -> Path:
@@ -141,10 +148,12 @@ class Study:
 
     def _report_reuse(self, runs: Sequence[Run]) -> None:
         """Say which of the user's functions will not be called, and which can never find their runs."""
-        stored = {run.key: run.algorithm for run in runs if run.function and run.key in self._store.rows}
-        for name, count in Counter(stored.values()).items():
-            noun = "run" if count == 1 else "runs"
-            tell(f"Reusing {count:,} stored {noun} of {name}: its code and variables are unchanged.")
+        names = {run.key: run.algorithm for run in runs if run.function}
+        if not names.keys() <= self._store.rows.keys():
+            self._store = Store(self.folder)  # another study may have stored them since
+        absent = {run.key for run in self._absent(run for run in runs if run.function)}
+        for name, count in Counter(name for key, name in names.items() if key not in absent).items():
+            tell(f"Reusing {counted(count, 'stored run')} of {name}: its code and variables are unchanged.")
         doubts = {run.algorithm: run.function.doubt for run in runs if run.function and run.function.doubt}
         for name, doubt in doubts.items():
             tell(f"{name} runs afresh: it reaches {doubt}, and a change there would go unseen.")
@@ -173,9 +182,8 @@ class Study:
         files = f"{path_of(self.folder, instances[0])}{and_more(instances)}"
         loss = f"{files}: missing, or lacking points of stored runs."
         if not replays:
-            tell(
-                f"{loss} No run here can rebuild it." if wanted else f"{loss} Copied from the published one."
-            )
+            remedy = "No run here can rebuild it." if wanted else f"Copied from {self._copies_from}."
+            tell(f"{loss} {remedy}")
             return
         seconds = sum(map(store.cpu_seconds, replays)) / self.workers
         tell(f"{loss} Replaying {len(replays):,} runs to rebuild it, about {duration(seconds)}.")
@@ -200,15 +208,14 @@ class Study:
         store.rewrite()
         named = {run.instance for run in runs if run.shop is None}
         list_instances(self.folder, named | {row["instance"] for row in store.rows.values()})
-        self._report_reuse(runs)
         missing = _not_stored(runs, store)
         if missing:
-            failures = self._compute(missing, source)
+            failures = self._compute(missing)
             store.rewrite()
             if failures:
-                raise StudyError(describe_failures(failures, len(missing)))
+                raise error_for(failures, len(missing))
 
-    def _compute(self, runs: Sequence[Run], source: Store) -> list[tuple[Run, BaseException]]:
+    def _compute(self, runs: Sequence[Run]) -> list[tuple[Run, BaseException]]:
         """Perform and store the runs, and return those that failed."""
         failures: list[tuple[Run, BaseException]] = []
 
@@ -223,20 +230,16 @@ class Study:
 
         # Large instances go first, so that no core is left with one at the end.
         waiting = sorted(runs, key=lambda run: (run.size, run.instance), reverse=True)
-        if not self.scheduler:  # nothing tells a function's pace but a run of it; a cluster should not wait
-            first_runs = {run.function.fingerprint: run for run in reversed(waiting) if run.function}
-            for first in first_runs.values():
+        if not self.scheduler:  # a cluster should not wait
+            for first in first_runs(waiting):
                 with closing(ProgressLine()) as line:
                     line.show(0, f"Timing the first run of {first.algorithm}")
                     for run, outcome in self._perform([first]):
                         keep(run, outcome)
-            timed = {run.key for run in first_runs.values()}
-            waiting = [run for run in waiting if run.key not in timed]
+                waiting = [run for run in waiting if run is not first]
         if not waiting:
             return failures
-        seconds, workers = workload(
-            waiting, self.workers, [*self._store.rows.values(), *source.rows.values()]
-        )
+        seconds, workers = workload(waiting, self.workers, self._store.rows.values())
         seconds_of = {run.key: expected for run, expected in zip(waiting, seconds, strict=True)}
         with (
             closing(self._perform(waiting)) as finished,

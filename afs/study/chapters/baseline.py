@@ -3,7 +3,7 @@
 A run's twin is the same run with the settings and the budget of our full study.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -32,7 +32,7 @@ def twin_of(run: Run, changes: Changes, your_effort: Effort, our_effort: Effort)
 
 def affordable(pairs: Sequence[tuple[Run, Run]], study: Study) -> list[tuple[Run, Run]]:
     """The pairs whose twin is stored, and those with the first seeds on the first instance of each size."""
-    missing = {run.key for run in study.missing(twin for _, twin in pairs)}
+    missing = {run.key for run in study._absent(twin for _, twin in pairs)}
     first_instances = {run.size: run.instance for run, _ in reversed(pairs)}.values()
     first_seeds = sorted({run.seed for run, _ in pairs})[:COMPUTED_SEEDS]
     return [
@@ -47,10 +47,12 @@ def case_of(run: Run) -> str:
     return " ".join(value for field, value in run.identity.items() if field != "seed")
 
 
-def stored_seeds(twins: Mapping[str, Run], seeds: Collection[int], study: Study) -> list[tuple[str, Run]]:
-    """Each case's twin under all those `seeds` with which it is stored."""
+def compared(pairs: Sequence[tuple[Run, Run]], seeds: Set[int], study: Study) -> list[tuple[str, Run]]:
+    """The twins of the pairs, also under those other `seeds` that are stored, each with its run's case."""
+    twins = {case_of(run): twin for run, twin in pairs}
     candidates = [(case, replace(twin, seed=seed)) for case, twin in twins.items() for seed in seeds]
-    missing = {run.key for run in study.missing(twin for _, twin in candidates)}
+    missing = {run.key for run in study._absent(twin for _, twin in candidates)}
+    missing -= {twin.key for _, twin in pairs}
     return [(case, twin) for case, twin in candidates if twin.key not in missing]
 
 

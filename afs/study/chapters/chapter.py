@@ -15,16 +15,18 @@ from afs.study.chapters import baseline, effects, kernel, parameters, tables
 from afs.study.chapters.notebooks import Notebook
 from afs.study.chapters.origin import AS_PREVIEW, UNCHANGED, Origin, chapter_number
 from afs.study.chapters.parameters import SCALE, SETTINGS
-from afs.study.chapters.preview import Preview, plan, waiting_times
+from afs.study.chapters.preview import Preview, plan
 from afs.study.chapters.profiles import PROFILES
 from afs.study.chapters.prose import code, listing
 from afs.study.chapters.published import hash_of, of_design, published_for, read_record
-from afs.study.forecast import published_keys
-from afs.study.running.runs import Run
+from afs.study.errors import StudyError
+from afs.study.forecast import first_runs, published_rows, workload
+from afs.study.running.functions import PREFIX
+from afs.study.running.runs import Run, as_they_stand
 from afs.study.storing.access import make_writable
 from afs.study.storing.checkout import checkout
 from afs.study.storing.store import SPENT
-from afs.study.study import Study, StudyError
+from afs.study.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,22 +126,31 @@ class Chapter:
         if not asked:
             return pd.DataFrame(columns=["instance", "n", "m", "algorithm", "seed", *SPENT, "front"])
         keys = frozenset(run.key for run in asked)
+        asked = as_they_stand(asked)
         for design, preview in self._previews.items():
             if keys < design:
-                return self._rows(preview.of(asked) if preview and self.study.missing(asked) else asked)
+                kept = preview.of(asked) if preview and self.study._absent(asked) else asked
+                return pd.DataFrame(self._rows(kept))
 
         self._notice_edits()
+        self.study._report_reuse(asked)
         pairs = self.twins(asked)
         preview = self._plan(asked, [twin for _, twin in pairs])
         self._previews[keys] = preview
         self._show_notes()
         kept = preview.of(asked) if preview else asked
         kept_keys = {run.key for run in kept}
-        pairs = [(run, twin) for run, twin in pairs if run.key in kept_keys]
-        if pairs:
-            self.study.run(kept + [twin for _, twin in pairs])  # together, for one progress bar
-            self._show_effects(kept, pairs)
-        return self._rows(kept)
+        seeds = {run.seed for run in kept} | set(range(1, PROFILES[self.profile].runs + 1))
+        ours = baseline.compared(
+            [(run, twin) for run, twin in pairs if run.key in kept_keys], seeds, self.study
+        )
+        # All at once, for one line of progress, and so that both sides call a function by the same name.
+        rows = self._rows(kept + [twin for _, twin in ours])
+        if ours:
+            cases = [baseline.case_of(run) for run in kept] + [case for case, _ in ours]
+            both = pd.DataFrame(rows).assign(case=cases)
+            self._show_effects(both.iloc[: len(kept)], both.iloc[len(kept) :])
+        return pd.DataFrame(rows[: len(kept)])
 
     def twins(self, runs: Sequence[Run]) -> list[tuple[Run, Run]]:
         """Changed runs, each with its twin under the settings of our full study, where that costs little.
@@ -247,11 +258,8 @@ class Chapter:
     def _notice_changes(self, values: dict[str, Any], ours: dict[str, Any]) -> None:
         profile_scale = PROFILES[self.profile]
         for name, value in of_design(values).items():
-            if (
-                name in SCALE
-                and ours[name] is None
-                and profile_scale.changed(**{name: value}) == profile_scale
-            ):
+            is_profiles_choice = name in SCALE and ours[name] is None
+            if is_profiles_choice and profile_scale.changed(**{name: value}) == profile_scale:
                 continue  # the profile's own value, spelled out
             if value != ours[name]:
                 self._origin.changes[name] = value, ours[name]
@@ -290,13 +298,14 @@ class Chapter:
         """A preview of the design, or None if it runs whole."""
         if self._preview_seconds is None:
             return None
-        missing = self.study.missing(design + twins)
-        wait = sum(waiting_times(missing, self.study.workers))
+        missing = self.study._absent(design + twins)
+        if not missing:
+            return None
+        costs = self._costs(design + twins, missing)
+        wait = sum(costs[run.key] for run in missing)
         if wait <= self._preview_seconds:
             return None
-        # The reader's earlier runs do not count as stored, so that one change always gives one preview.
-        stored = published_keys() - {run.key for run in missing} if self.profile == "full" else frozenset()
-        preview = plan(design + twins, stored, self._preview_seconds, self.study.workers)
+        preview = plan(design + twins, costs, self._preview_seconds)
         if len(preview.of(design)) == len(design):
             return None
         self._origin.preview = preview.extent(design)
@@ -308,22 +317,28 @@ class Chapter:
         )
         return preview
 
-    def _rows(self, runs: list[Run]) -> pd.DataFrame:
-        rows = self.study.run(runs)
-        names = zip(rows["algorithm"], runs, strict=True)
-        return rows.assign(algorithm=[baseline.label(name, run, self._plain_levels) for name, run in names])
+    def _costs(self, runs: list[Run], missing: list[Run]) -> dict[str, float]:
+        """The seconds that each run adds to the wait, by its key. Those of our full study are left out.
 
-    def _show_effects(self, runs: list[Run], pairs: list[tuple[Run, Run]]) -> None:
-        twins = {baseline.case_of(run): twin for run, twin in pairs}
-        seeds = {run.seed for run in runs} | set(range(1, PROFILES[self.profile].runs + 1))
-        stored = baseline.stored_seeds(twins, seeds, self.study)
-        # All in one frame, so that both sides call a shop or a function by the same name.
-        rows = self._rows(runs + [twin for _, twin in stored])
-        rows["case"] = [baseline.case_of(run) for run in runs] + [case for case, _ in stored]
-        yours, ours = rows.iloc[: len(runs)], rows.iloc[len(runs) :]
+        The reader's earlier runs cost as much as new ones, so that one change always gives one preview.
+        """
+        self.study._rows(first_runs(sorted(missing, key=lambda run: run.size)))
+        timed = [row for row in self.study._store.rows.values() if row["fingerprint"].startswith(PREFIX)]
+        free = published_rows() if self.profile == "full" else {}
+        due = {run.key: run for run in runs if run.key not in free} | {run.key: run for run in missing}
+        core_seconds, cores = workload(list(due.values()), self.study.workers, timed)
+        return {key: seconds / cores for key, seconds in zip(due, core_seconds, strict=True)}
+
+    def _rows(self, runs: list[Run]) -> list[dict[str, Any]]:
+        rows = self.study._rows(runs)
+        for row, run in zip(rows, runs, strict=True):
+            row["algorithm"] = baseline.label(row["algorithm"], run, self._plain_levels)
+        return rows
+
+    def _show_effects(self, yours: pd.DataFrame, ours: pd.DataFrame) -> None:
         alpha = self._variables.get("alpha", 0.05)
         self.say(effects.CAPTION.format(confidence=100 * (1 - alpha)))
-        table = effects.effects(yours[yours["case"].isin(twins)], ours, alpha)
+        table = effects.effects(yours[yours["case"].isin(ours["case"])], ours, alpha)
         self.table(table, f"change_in_{self._origin.notebook}", digits=1)
 
     def _show_notes(self) -> None:

@@ -18,6 +18,7 @@ from afs.study.chapters.own_kernel import kill_kernels
 from afs.study.chapters.parameters import check_names, from_text
 from afs.study.chapters.profiles import PROFILES
 from afs.study.chapters.published import differences, hash_of, of_design, published_for, write_record
+from afs.study.errors import StudyError
 from afs.study.forecast import workload
 from afs.study.running.runs import Run
 from afs.study.running.workers import compile_side_by_side, cores
@@ -25,7 +26,7 @@ from afs.study.storing import verify
 from afs.study.storing.access import locked
 from afs.study.storing.checkout import CHECKOUT_VARIABLE
 from afs.study.storing.store import Store
-from afs.study.study import Study, StudyError
+from afs.study.study import Study
 
 DESCRIPTION = """\
 Compute the runs that the notebooks need and that are not stored yet,

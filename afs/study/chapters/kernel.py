@@ -6,6 +6,7 @@ from typing import Any
 
 from numba.core import event
 
+from afs.console import QUIET_VARIABLE
 from afs.study.errors import StudyError
 
 STOPPED = "Stopped. The finished runs are stored, and the study goes on from them."
@@ -29,7 +30,7 @@ def _show_one_sentence(shell: Any, kind: type, error: Any, trace: Any, tb_offset
 @cache  # once in a kernel
 def announce_compiling() -> None:
     """Say so when Numba starts on the first of our functions that it does not find on disk."""
-    if not os.environ.get("AFS_QUIET"):  # run_all.py sets it, since the report would keep such lines
+    if QUIET_VARIABLE not in os.environ:  # run_all.py sets it, since the report would keep such lines
         event.register("numba:compile", _CompileNote())
 
 

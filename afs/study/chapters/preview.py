@@ -4,11 +4,10 @@ It keeps some instances and their first seeds. Each of those keeps all its algor
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from afs.study.chapters.prose import count_of
-from afs.study.forecast import workload
 from afs.study.running.runs import Run
 
 LEAST_INSTANCES = 2  # one would give no interval
@@ -40,21 +39,21 @@ class Preview:
         return f"{instances}, with {seeds}"
 
 
-def plan(design: Sequence[Run], stored: Collection[str], seconds: float, workers: int) -> Preview:
-    """As much of a fixed order as fits in `seconds`. Runs whose keys are in `stored` cost nothing.
+def plan(design: Sequence[Run], costs: Mapping[str, float], seconds: float) -> Preview:
+    """As much of a fixed order as fits in `seconds`. `costs` has, by key, those of each run to compute.
 
     The order is: the first instance of each size, from small to large; then the second of each, and so
     on, all with one seed; then one more seed on all of them, and so on.
     """
-    due = list({run.key: run for run in design if run.key not in stored}.values())
+    due = {run.key: run for run in design if run.key in costs}.values()
     first_seed = min(run.seed for run in due)  # if a reader asks for more seeds, the first new one
     instance_cost: dict[str, float] = defaultdict(float)
     seed_cost: dict[int, float] = defaultdict(float)
-    for run, cost in zip(due, waiting_times(due, workers), strict=True):
+    for run in due:
         if run.seed == first_seed:
-            instance_cost[run.instance] += cost
+            instance_cost[run.instance] += costs[run.key]
         else:
-            seed_cost[run.seed] += cost
+            seed_cost[run.seed] += costs[run.key]
 
     places = _places(design)
     instances: set[str] = set()
@@ -68,12 +67,6 @@ def plan(design: Sequence[Run], stored: Collection[str], seconds: float, workers
         if seconds < 0:
             return Preview(frozenset(instances), seed - 1)
     return Preview(frozenset(instances), max(run.seed for run in design))
-
-
-def waiting_times(runs: Sequence[Run], workers: int) -> list[float]:
-    """The seconds that each run adds to the wait."""
-    core_seconds, cores = workload(runs, workers)
-    return [seconds / cores for seconds in core_seconds]
 
 
 def _places(runs: Sequence[Run]) -> dict[str, tuple[int, int, int]]:

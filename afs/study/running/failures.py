@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from afs.study.errors import StudyError
 from afs.study.running.runs import Run
 
 ERRORS_SHOWN = 5
 
 
-def describe_failures(failures: Sequence[tuple[Run, BaseException]], runs: int) -> str:
-    """`runs` is the number that were tried."""
+def error_for(failures: Sequence[tuple[Run, BaseException]], runs: int) -> StudyError:
+    """The error to raise after `runs` runs were tried. Its cause is the first failure."""
     alike: dict[Any, list[tuple[Run, BaseException]]] = defaultdict(list)
     for run, error in failures:
         frames = traceback.extract_tb(error.__traceback__)
@@ -22,7 +23,9 @@ def describe_failures(failures: Sequence[tuple[Run, BaseException]], runs: int) 
     for (run, error), *others in list(alike.values())[:ERRORS_SHOWN]:
         more = f", and {len(others):,} more like it" if others else ""
         paragraphs.append(f"{run}{more}:\n{_traceback(error)}")
-    return "\n\n".join(paragraphs)
+    summary = StudyError("\n\n".join(paragraphs))
+    summary.__cause__ = failures[0][1].with_traceback(None)  # or Python would print that a second time
+    return summary
 
 
 def _traceback(error: BaseException) -> str:

@@ -3,6 +3,7 @@
 import time
 
 from afs.console import ProgressLine, duration, on_cores
+from afs.wording import counted
 
 TRUST = 0.1  # the forecast weighs as much as this share of the work, once measured
 
@@ -15,7 +16,7 @@ class Progress:
         self.runs_done, self.seconds_done = 0, 0.0
         self.began = time.monotonic()
         self.line = ProgressLine()
-        self.line.show(0, f"Computing {runs:,} runs, {on_cores(seconds, self.workers)}")
+        self.line.show(0, f"Computing {counted(runs, 'run')}, {on_cores(seconds, self.workers)}")
 
     def advance(self, seconds: float) -> None:
         """Count one finished run, for which `seconds` were forecast."""

@@ -15,6 +15,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from afs.console import tell
 from afs.study.errors import StudyError
 from afs.study.running.digest import Digest
 from afs.study.running.functions import ONE_AT_A_TIME
@@ -106,11 +107,9 @@ def on_cluster(runs: Sequence[Run], scheduler: str) -> Finished:
                 continue
             has_workers = _has_workers(client, scheduler)
             if had_workers and not has_workers:
-                print(
+                tell(
                     f"\nThe scheduler at {scheduler} has no worker, and {len(futures):,} runs are waiting. "
-                    "Start one, or stop with Ctrl-C; the finished runs are stored.",
-                    file=sys.stderr,
-                    flush=True,
+                    "Start one, or stop with Ctrl-C; the finished runs are stored."
                 )
             had_workers = has_workers
 

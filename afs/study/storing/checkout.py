@@ -1,4 +1,4 @@
-"""Finds the project's own folder, in which the published results lie."""
+"""Finds the project's own folder, in which our full study lies."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ CHECKOUT_VARIABLE = "AFS_CHECKOUT"
 
 
 def checkout() -> Path:
-    """The folder that holds run_all.py and the published results."""
+    """The folder that holds run_all.py and the results of our full study."""
     candidates = [Path.cwd(), *Path.cwd().parents, Path(__file__).parents[3]]
     if CHECKOUT_VARIABLE in os.environ:
         candidates.insert(0, Path(os.environ[CHECKOUT_VARIABLE]))

@@ -1,7 +1,6 @@
 """Check stored results against the code as it is now."""
 
 import random
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -34,10 +33,8 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
     keys = replayable(store) if everything else sample(store, SAMPLE_SECONDS)
     found = [*store.damage, *store.strays, *_absent(store, design or [])]
     if not found:  # else there is no need to wait for the replays
-        if not replayable(store):
-            raise StudyError(f"{folder} holds no run to replay")
         if not keys:
-            raise StudyError(f"{folder} holds no run to replay quickly")
+            raise StudyError(f"{folder} holds no run to replay, or none that is short enough for a sample")
         if design is not None:
             print("Every run of the design is stored.")
         took = duration(sum(map(store.cpu_seconds, keys)) / workers)
@@ -114,9 +111,9 @@ def repeatable(store: Store, key: str) -> Run:
 def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
     wanted = {run.key: run for run in design}
     absent = [run for key, run in wanted.items() if key not in store.rows]
-    for algorithm, count in Counter(run.algorithm for run in absent).items():
-        first = next(run for run in absent if run.algorithm == algorithm)
-        yield f"{store.runs_path}: missing {count:,} of the design's {len(wanted):,} runs, such as {first}"
+    if absent:
+        count = f"{len(absent):,} of the design's {len(wanted):,} runs"
+        yield f"{store.runs_path}: missing {count}, such as {absent[0]}"
 
 
 def _best_known_faults(store: Store, instance: str) -> Iterator[str]:

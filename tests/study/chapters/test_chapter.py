@@ -25,6 +25,8 @@ from afs.study.chapters.kernel import COMPILING
 from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
 from afs.study.chapters.origin import Origin
 from afs.study.chapters.own_kernel import OwnKernel
+from afs.study.running import workers
+from afs.study.running.runs import perform
 
 ROOT = Path(__file__).parents[3]
 PARAMETERS = """profile = "full"
@@ -303,6 +305,39 @@ def test_two_functions_of_one_name_keep_two_labels_and_their_own_default(checkou
     results = chapter.run(grid(chapter.scale.instances(), functions, 2, Effort(300), **chapter.settings))
     assert results["algorithm"].value_counts().tolist() == [6] * 6
     assert len(pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv")) == 4
+
+
+def test_a_function_that_keeps_a_log_runs_once_for_each_run_and_twin(checkout, said):
+    log = []
+
+    def mine(evaluator, seed, d=2):
+        log.append((evaluator.shop.name, seed, d))
+        return [np.roll(np.arange(12), d)]
+
+    chapter, _ = opened(d=8, preview=1000)
+    results = chapter.run(grid(chapter.scale.instances(), mine, 2, Effort(300), **chapter.settings))
+    assert len(log) == len(set(log)) == 6 + 2  # the twins are on the first instance
+    assert results["d"].tolist() == [8] * 6 and results["d"].dtype.kind == "i"
+
+
+def test_reuse_is_told_once_and_a_part_notices_an_edit(checkout, said, capsys):
+    order = list(range(12))
+    chapter, _ = opened(d=8)
+    design = grid(chapter.scale.instances(), lambda evaluator, seed, d=2: order, 2, Effort(300), d=8)
+    for told in (0, 1):
+        chapter.run(design)
+        before = chapter.run(design[:1])["front"][0]
+        assert capsys.readouterr().err.count("Reusing") == told
+    order.reverse()
+    assert not np.array_equal(chapter.run(design[:1])["front"][0], before)
+
+
+@pytest.mark.parametrize(("seconds", "kept"), [(25.0, 2), (1.0, 6)])
+def test_a_functions_first_run_sets_the_size_of_a_preview(checkout, said, monkeypatch, seconds, kept):
+    monkeypatch.setattr(workers, "perform", lambda run, stopped: perform(run)._replace(seconds=seconds))
+    chapter, _ = opened(preview=60)
+    design = grid(chapter.scale.instances(), lambda evaluator, seed: range(12), 2, Effort(300))
+    assert len(chapter.run(design)) == kept
 
 
 @pytest.mark.parametrize("name", ["_mine_", "a` *b* `c", "<b>$x$</b>"])

@@ -1,7 +1,6 @@
 """Which runs a preview keeps."""
 
 import pandas as pd
-import pytest
 
 from afs.study import Effort, grid
 from afs.study.chapters import preview
@@ -10,13 +9,13 @@ from afs.study.chapters.profiles import PROFILES
 INSTANCES = PROFILES["full"].instances(per_size=2)
 
 
-@pytest.fixture(autouse=True)
-def a_second_for_each_job(monkeypatch):
-    monkeypatch.setattr(preview, "workload", lambda runs, workers: ([run.size[0] for run in runs], workers))
+def costs(runs):
+    """A second for each job, on two cores."""
+    return {run.key: run.size[0] / 2 for run in runs}
 
 
 def kept(design, seconds, stored=()):
-    return preview.plan(design, stored, seconds, workers=2).of(design)
+    return preview.plan(design, costs(run for run in design if run.key not in stored), seconds).of(design)
 
 
 def test_more_time_keeps_more_of_one_order_and_every_comparison_whole():
@@ -25,7 +24,7 @@ def test_more_time_keeps_more_of_one_order_and_every_comparison_whole():
     for seconds, instances, seeds in [(60, 2, 1), (240, 6, 1), (1440, 17, 1), (5600, 30, 2), (9000, 30, 3)]:
         runs = kept(design, seconds)
         assert set(earlier) < set(runs) <= set(design)
-        assert sum(preview.waiting_times(runs, 2)) <= seconds
+        assert sum(costs(runs).values()) <= seconds
         counts = pd.Series([run.instance for run in runs]).value_counts()
         assert counts.tolist() == [2 * seeds] * instances
         earlier = runs

@@ -2,6 +2,7 @@
 
 import re
 import signal
+import traceback
 from functools import partial
 from pathlib import Path
 
@@ -94,6 +95,8 @@ def test_a_bug_in_a_helper_gives_one_traceback_from_the_function_down(tmp_path):
     assert "10 of 10 runs failed" in message and "9 more like it" in message
     assert re.findall(r"line (\d+), in (\w+)", message) == [("4", "search"), ("2", "helper")]
     assert message.endswith("KeyError: 1")
+    assert isinstance(failure.value.__cause__, KeyError)
+    assert "".join(traceback.format_exception(failure.value)).count("in helper") == 1
 
 
 def press_ctrl_c(result=None):
