@@ -47,7 +47,7 @@ def case_of(run: Run) -> str:
     return " ".join(value for field, value in run.identity.items() if field != "seed")
 
 
-def compared(pairs: Sequence[tuple[Run, Run]], seeds: Set[int], study: Study) -> list[tuple[str, Run]]:
+def our_runs(pairs: Sequence[tuple[Run, Run]], seeds: Set[int], study: Study) -> list[tuple[str, Run]]:
     """The twins of the pairs, also under those other `seeds` that are stored, each with its run's case."""
     twins = {case_of(run): twin for run, twin in pairs}
     candidates = [(case, replace(twin, seed=seed)) for case, twin in twins.items() for seed in seeds]

@@ -125,7 +125,7 @@ class Chapter:
         asked = [baseline.with_defaults(run, self.settings) for run in runs]
         if not asked:
             return pd.DataFrame(columns=["instance", "n", "m", "algorithm", "seed", *SPENT, "front"])
-        keys = frozenset(run.key for run in asked)
+        keys = frozenset(run.key for run in asked)  # as `grid` made them, so that a part is recognised
         asked = as_they_stand(asked)
         for design, preview in self._previews.items():
             if keys < design:
@@ -141,9 +141,8 @@ class Chapter:
         kept = preview.of(asked) if preview else asked
         kept_keys = {run.key for run in kept}
         seeds = {run.seed for run in kept} | set(range(1, PROFILES[self.profile].runs + 1))
-        ours = baseline.compared(
-            [(run, twin) for run, twin in pairs if run.key in kept_keys], seeds, self.study
-        )
+        pairs = [(run, twin) for run, twin in pairs if run.key in kept_keys]
+        ours = baseline.our_runs(pairs, seeds, self.study)
         # All at once, for one line of progress, and so that both sides call a function by the same name.
         rows = self._rows(kept + [twin for _, twin in ours])
         if ours:

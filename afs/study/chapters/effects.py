@@ -22,14 +22,12 @@ def effects(yours: pd.DataFrame, ours: pd.DataFrame, alpha: float) -> pd.DataFra
     Both frames have a row for each run, with its `instance`, `seed`, `front` and `case`. The runs of a
     case are compared with each other.
     """
-    runs = pd.concat({"yours": yours, "ours": ours}, names=["side"]).reset_index("side")
-    runs = runs.reset_index(drop=True)
+    runs = pd.concat([yours.assign(side="yours"), ours.assign(side="ours")], ignore_index=True)
     for _, on_instance in runs.groupby("instance"):
         fronts = list(on_instance["front"])
         best, corner = measures.merge(fronts), measures.reference_point(fronts)
-        runs.loc[on_instance.index, "h_star"] = [
-            measures.hypervolume_gap(front, best, corner) for front in fronts
-        ]
+        h_stars = [measures.hypervolume_gap(front, best, corner) for front in fronts]
+        runs.loc[on_instance.index, "h_star"] = h_stars
     gaps = runs.pivot_table("h_star", ["side", "instance", "case"], "seed")
 
     alpha_per_row = alpha / yours["algorithm"].nunique()  # Bonferroni
@@ -54,9 +52,8 @@ def _compared(yours: pd.DataFrame, ours: pd.DataFrame, alpha: float) -> dict[str
         # a seed that is lucky on all of them.
         seed_variance = ((your_shifts**2).sum() + (our_shifts**2).sum()) / seed_freedom
         seed_error = math.sqrt(seed_variance * (1 / yours.count(axis=1).min() + 1 / ours.count(axis=1).min()))
-        half = max(
-            _half_width(rises.sem(), len(rises) - 1, alpha), _half_width(seed_error, seed_freedom, alpha)
-        )
+        over_instances = _half_width(rises.sem(), len(rises) - 1, alpha)
+        half = max(over_instances, _half_width(seed_error, seed_freedom, alpha))
         difference += f" ± {half:.1f}"
         if abs(rises.mean()) <= half + 1e-9:
             verdict = "not clearly different"

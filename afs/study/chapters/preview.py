@@ -22,7 +22,8 @@ class Preview:
         """What it keeps of a design, or of a part of one. Every part keeps at least its smallest shops."""
         places = _places(runs)
         instances = places.keys() & self.instances
-        for instance in sorted(places, key=lambda name: (places[name][1], places[name])):
+        jobs = {run.instance: run.size[0] for run in runs}
+        for instance in sorted(places, key=lambda name: (jobs[name], places[name])):
             if len(instances) < LEAST_INSTANCES:
                 instances.add(instance)
         last_seed = max(self.last_seed, min(run.seed for run in runs))
@@ -40,7 +41,7 @@ class Preview:
 
 
 def plan(design: Sequence[Run], costs: Mapping[str, float], seconds: float) -> Preview:
-    """As much of a fixed order as fits in `seconds`. `costs` has, by key, those of each run to compute.
+    """As much of a fixed order as fits in `seconds`. `costs` gives each new run's seconds, by its key.
 
     The order is: the first instance of each size, from small to large; then the second of each, and so
     on, all with one seed; then one more seed on all of them, and so on.

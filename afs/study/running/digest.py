@@ -39,6 +39,7 @@ BOOKKEEPING = {"__builtins__", "__cached__", "__file__", "__loader__", "__path__
 BOOKKEEPING |= {"__annotations__", "__firstlineno__", "__slotnames__", "__warningregistry__", "_abc_impl"}
 # `from random import shuffle` brings one along. It is part of its library, as with `random.shuffle`.
 GLOBAL_GENERATORS = [getattr(draw, "__self__", None) for draw in (random.shuffle, np.random.shuffle)]  # noqa: NPY002
+_distributions = cache(importlib.metadata.packages_distributions)  # yaml, for one, is installed as PyYAML
 
 
 class Digest:
@@ -237,10 +238,12 @@ def _is_in_library(value: Any) -> bool:
 
 
 def _is_library(namespace: Mapping[str, Any]) -> bool:
+    """Are these the variables of a module of Python, of afs or of an installed package?"""
     return namespace.get("__name__") != "__main__" and _is_installed(namespace.get("__spec__"))
 
 
 def _is_library_name(package: str) -> bool:
+    """The same by a module's name, without importing it."""
     if package in sys.modules:
         return _is_library(vars(sys.modules[package]))
     return _is_installed(importlib.util.find_spec(package))
@@ -255,12 +258,8 @@ def _is_installed(spec: Any) -> bool:
 
 @cache
 def _is_library_path(place: str) -> bool:
-    roots = [
-        sysconfig.get_path("stdlib"),
-        str(AFS_FOLDER),
-        site.getusersitepackages(),
-        *site.getsitepackages(),
-    ]
+    packages = [site.getusersitepackages(), *site.getsitepackages()]
+    roots = [sysconfig.get_path("stdlib"), str(AFS_FOLDER), *packages]
     path = Path(place).resolve()
     return "site-packages" in path.parts or any(path.is_relative_to(Path(root).resolve()) for root in roots)
 
@@ -272,6 +271,3 @@ def _version(package: str) -> str:
     if package in sys.stdlib_module_names:  # the bytecode tells Python's version
         return ""
     return " ".join(sorted(map(importlib.metadata.version, _distributions().get(package, []))))
-
-
-_distributions = cache(importlib.metadata.packages_distributions)  # yaml, for one, is installed as PyYAML

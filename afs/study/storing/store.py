@@ -51,9 +51,8 @@ class Store:
             if line and not self._take(line, points_of):
                 check_format(line.partition(",")[0], f"{self.runs_path}, line {place}")
                 unsound.append((place, line))
-        self._explain(
-            unsound, {key: group for key, group in points_of.items() if key and key not in self.rows}
-        )
+        unused = {key: group for key, group in points_of.items() if key and key not in self.rows}
+        self._explain(unsound, unused)
 
     def _take(self, line: str, points_of: Mapping[str, list[str]]) -> bool:
         """Keep the run of this line of runs.csv if it matches its checksum, and say whether it does."""
@@ -85,9 +84,7 @@ class Store:
             if len(cells) != len(COLUMNS):
                 cause = f"cut short, or not of {len(COLUMNS)} cells"
             elif cells[1] in unused or cells[1] in self.rows:
-                cause = (
-                    "no match with the checksum, so the row or its points in fronts.csv were changed or cut"
-                )
+                cause = "no match with the checksum, so the row or its points were changed or cut"
             else:
                 cause = "no points in fronts.csv" if self.fronts_path.exists() else "fronts.csv is missing"
             places[cause].append(place)
@@ -96,9 +93,8 @@ class Store:
         lost = [key for key in unused if key not in claimed]
         if lost:
             cause = "rows were removed, or a write was cut" if self.runs_path.exists() else "it is missing"
-            self.strays = [
-                f"{self.fronts_path}: run {lost[0]!r}{and_more(lost)}: no row in runs.csv; {cause}"
-            ]
+            which = f"{self.fronts_path}: run {lost[0]!r}{and_more(lost)}"
+            self.strays = [f"{which}: no row in runs.csv; {cause}"]
         self.damaged = [line for _, line in unsound] + [line for group in unused.values() for line in group]
 
     def cpu_seconds(self, key: str) -> float:
@@ -172,9 +168,9 @@ def read_lines(path: Path, columns: Sequence[str]) -> list[str]:
     except FileNotFoundError:
         return []
     if lines is None:
-        first, second, *_ = path.read_text(encoding="utf-8-sig", errors="replace").split("\n", 2) + [""]
-        if first.startswith("format,"):
-            check_format(second.partition(",")[0], str(path))
+        header, _, body = path.read_text(encoding="utf-8-sig", errors="replace").partition("\n")
+        if header.startswith("format,"):  # a later format may have other columns
+            check_format(body.partition(",")[0], str(path))
         raise StudyError(
             f"{path}, line 1: expected the header {','.join(columns)}; restore it, or move the file away"
         )
@@ -190,10 +186,8 @@ def _as_written(row: Mapping[str, str], lines: Iterable[str]) -> tuple[dict[str,
             checksum = checksum_of(row["instance"])[:16]
             if same_code(row["checksum"], checksum):
                 mended["checksum"] = checksum
-    points = {
-        (number(flowtime), number(tardiness))
-        for _, flowtime, tardiness in (line.split(",") for line in lines)
-    }
+    cells = (line.split(",") for line in lines)
+    points = {(number(flowtime), number(tardiness)) for _, flowtime, tardiness in cells}
     ordered = sorted(points, key=lambda point: (float(point[0]), -float(point[1])))
     return mended, "".join(f"{row['run']},{flowtime},{tardiness}\n" for flowtime, tardiness in ordered)
 
