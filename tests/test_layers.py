@@ -28,7 +28,7 @@ LAYERS = """
     study.study
     study.chapters
     study
-    benchmark report
+    benchmark
     playground
     cli
     __main__

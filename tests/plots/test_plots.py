@@ -193,3 +193,10 @@ def test_any_number_of_algorithms_get_a_label_and_a_look_of_their_own():
     assert colours[::-1] == [to_hex(COLOURS[name]) for name in reversed(names)]
     assert len({MARKERS[name] for name in names[:13]}) == 13
     assert (LABELS["guest 3"], LABELS["grasp"]) == ("guest 3", "GRASP")
+
+
+@pytest.mark.parametrize(("means", "lowest"), [([1, 30], 0), ([-1, 30], -6)])
+def test_a_bar_ends_at_zero_unless_a_mean_is_below_it(means, lowest):
+    ax = plot_means(pd.Series(means, ["a", "b"]), 10)
+    ends = [bars.get_segments()[0][:, 1].tolist() for bars in ax.collections]
+    assert ends == [[lowest, means[0] + 5], [25, 35]]

@@ -108,7 +108,7 @@ def test_table_2_follows_from_the_scores_and_stands_beside_the_papers(out):
 
 def test_parameters_reach_the_notebooks_as_values(out):
     runs = pd.read_csv(out / "data" / "runs.csv")
-    calibrated = runs[runs["instance"].str.startswith("calibration") & (runs["algorithm"] == "nsga2_ig")]
+    calibrated = runs[runs["instance"].str.fullmatch("second-.*-11") & (runs["algorithm"] == "nsga2_ig")]
     assert set(calibrated["parameters"].str.extract(r"\bd=(\d+)")[0]) == {"2", "4"}
     assert set(pd.read_csv(out / "data" / "tables" / "scores_single_runs.csv")["seed"]) == {1, 2, 3}
 

@@ -1,1 +1,0 @@
-"""The sentences and figures of the notebooks. They serve the report, and are no public interface."""
