@@ -144,6 +144,8 @@ def attainment(fronts: Iterable[ArrayLike], percent: float = 50) -> NDArray[np.f
     """The attainment surface: what at least `percent` of the runs reached or beat."""
     import moocore
 
+    if not 0 <= percent <= 100:
+        raise ValueError(f"percent must be from 0 to 100, not {percent!r}")
     runs = [as_points("each front", front) for front in fronts]
     sets = np.repeat(np.arange(1, len(runs) + 1), [len(run) for run in runs])
     return np.asarray(moocore.eaf(_together(runs).astype(np.float64), sets, percentiles=[percent])[:, :2])

@@ -44,7 +44,10 @@ def pairwise_limit(
     """
     if method not in ("lsd", "tukey"):
         raise ValueError(f"method must be 'lsd' or 'tukey', not {method!r}")
-    _refuse_missing(table)
+    _check_alpha(alpha)
+    table = _as_floats(table)
+    if np.isinf(table.to_numpy()).any():
+        raise ValueError("the table holds an infinite value, so its variance is unknown")
     rows, columns = table.shape
     if rows < 2 or columns < 2:
         return np.inf
@@ -57,7 +60,7 @@ def pairwise_limit(
 
 def contrasts(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
     """The paper's Tables 3 and 4: each pair's difference of means, against both limits."""
-    frame = _by_pair(table, lambda one, other: {"difference": table[one].mean() - table[other].mean()})
+    frame = _by_pair(table, lambda one, other: {"difference": one.mean() - other.mean()})
     lsd, tukey = pairwise_limit(table, "lsd", alpha), pairwise_limit(table, "tukey", alpha)
     size = frame["difference"].abs()
     return frame.assign(**{"LSD": lsd, "beyond LSD": size > lsd, "HSD": tukey, "beyond HSD": size > tukey})
@@ -70,8 +73,8 @@ def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
     """
     from statsmodels.stats.multitest import multipletests  # only the `study` extra has it
 
-    def compare(one: Any, other: Any) -> dict[str, float]:
-        differences = (table[one] - table[other]).to_numpy()
+    def compare(one: pd.Series, other: pd.Series) -> dict[str, float]:
+        differences = (one - other).to_numpy()
         mean = interval(differences, alpha=alpha)
         unequal = differences[differences != 0]
         ranks = stats.rankdata(np.abs(unequal))
@@ -89,8 +92,7 @@ def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
 
 def kruskal(table: pd.DataFrame) -> float:
     """The p-value of Kruskal and Wallis, which takes the columns for independent samples."""
-    _refuse_missing(table)
-    values = table.to_numpy()
+    values = _as_floats(table).to_numpy()
     if values.shape[1] < 2 or np.ptp(values) == 0:
         return 1.0
     return float(stats.kruskal(*values.T).pvalue)
@@ -98,8 +100,7 @@ def kruskal(table: pd.DataFrame) -> float:
 
 def friedman(table: pd.DataFrame) -> tuple[float, float]:
     """The p-value of Friedman's test, which compares within rows, and Kendall's W as its effect size."""
-    _refuse_missing(table)
-    values = table.to_numpy()
+    values = _as_floats(table).to_numpy()
     rows, columns = values.shape
     if columns < 2 or not np.ptp(values, axis=1).any():
         return 1.0, 0.0
@@ -116,9 +117,9 @@ def interval(*samples: ArrayLike, statistic: Callable[..., Any] = np.mean, alpha
 
     `statistic` takes the samples and an `axis`. A single value gives no interval: it is infinite.
     """
-    for number, sample in enumerate(samples, 1):
-        _refuse_missing(pd.DataFrame({f"sample {number}": sample}))
-    arrays = [np.asarray(sample, np.float64) for sample in samples]
+    _check_alpha(alpha)
+    tables = [pd.DataFrame({f"sample {number}": sample}) for number, sample in enumerate(samples, 1)]
+    arrays = [_as_floats(table).to_numpy().ravel() for table in tables]
     value = float(statistic(*arrays, axis=-1))
     if len(arrays[0]) < 2:
         return Interval(value, -np.inf, np.inf)
@@ -127,7 +128,13 @@ def interval(*samples: ArrayLike, statistic: Callable[..., Any] = np.mean, alpha
     return Interval(value, float(found.low), float(found.high))
 
 
-def _refuse_missing(table: pd.DataFrame) -> None:
+def _check_alpha(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must lie between 0 and 1, as 0.05 does for 5%, not {alpha!r}")
+
+
+def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
+    """Refuses a missing cell. Floats, because a difference of unsigned integers would wrap round."""
     missing = np.argwhere(table.isna().to_numpy())
     if len(missing):
         row, column = missing[0]
@@ -135,14 +142,14 @@ def _refuse_missing(table: pd.DataFrame) -> None:
             f"{table.columns.tolist()[column]!r} has no value in row {table.index.tolist()[row]!r} "
             f"(missing in all: {len(missing)}); fill it in, or keep only whole rows with dropna()"
         )
+    return table.astype(np.float64)
 
 
 def _by_pair(table: pd.DataFrame, compare: Callable[[Any, Any], dict[str, float]]) -> pd.DataFrame:
-    """A row for each pair of columns, with what `compare` returns for their names."""
-    _refuse_missing(table)
+    """A row for each pair of columns, with what `compare` returns for the two."""
+    table = _as_floats(table)
     pairs = list(combinations(table.columns, 2))
     if not pairs:
         raise ValueError(f"a comparison needs two columns or more, not {list(table.columns)}")
-    return pd.DataFrame(
-        [compare(*pair) for pair in pairs], pd.MultiIndex.from_tuples(pairs, names=["one", "other"])
-    )
+    rows = [compare(table[one], table[other]) for one, other in pairs]
+    return pd.DataFrame(rows, pd.MultiIndex.from_tuples(pairs, names=["one", "other"]))

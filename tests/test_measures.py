@@ -79,3 +79,8 @@ def test_pooling_merges_an_algorithms_runs():
     )
     assert score(runs)["share"].round().tolist() == [100, 33]
     assert score(runs, pooled=False)["share"].round().tolist() == [33, 67, 33, 33]
+
+
+def test_an_attainment_of_more_than_all_runs_is_refused():
+    with pytest.raises(ValueError, match="percent must be from 0 to 100"):
+        measures.attainment([[[1, 1]], [[2, 2]]], 150)

@@ -96,3 +96,24 @@ def test_paired_tests_on_a_clean_sweep():
 def test_equal_algorithms_do_not_differ():
     table = pd.DataFrame(np.zeros((5, 3)))
     assert stats.kruskal(table) == stats.friedman(table)[0] == stats.paired_tests(table)["p"].min() == 1
+
+
+@pytest.mark.parametrize("kind", ["uint32", "Int64", "Float64", object])
+def test_the_type_of_the_cells_changes_no_result(kind):
+    table = pd.DataFrame({"a": [1, 5, 1, 1], "b": [2, 2, 4, 6]})
+    assert stats.paired_tests(table.astype(kind))["difference"].tolist() == [-1.5]
+    assert stats.friedman(table.astype(kind)) == stats.friedman(table)
+    assert stats.kruskal(table.astype(kind)) == stats.kruskal(table)
+
+
+@pytest.mark.parametrize("compare", [stats.contrasts, stats.paired_tests])
+def test_an_alpha_in_percent_is_refused(compare):
+    with pytest.raises(ValueError, match="alpha must lie between 0 and 1"):
+        compare(TABLE, alpha=5)
+
+
+def test_an_infinite_cell_has_a_rank_but_no_variance():
+    table = pd.DataFrame({"a": [1, 2, 3], "b": [4, 5, np.inf]})
+    assert stats.kruskal(table) == stats.kruskal(table.clip(upper=6))
+    with pytest.raises(ValueError, match="infinite"):
+        stats.contrasts(table)
