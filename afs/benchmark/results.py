@@ -23,6 +23,7 @@ from afs.wording import counted
 
 COLUMNS = ("instance", "algorithm", "seed", "sequence")
 CLAIMS = ("flowtime", "tardiness")  # optional, and only compared with ours
+SOME_JOBS = re.compile(r"\D*(\d+\D+){9}")  # the start of a sequence: more numbers than a heading has
 REMARK = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, such as #REF!
 
 
@@ -32,7 +33,7 @@ class Entry(NamedTuple):
     seed: int
     sequence: NDArray[np.int16]
     place: str
-    claims: list[Any]  # the row's own flowtime and tardiness, or ""
+    claims: list[Any]  # the flowtime and tardiness that the row states, or ""
 
 
 def read_results(paths: Iterable[FilePath], encoding: str | None = None) -> pd.DataFrame:
@@ -81,6 +82,7 @@ def _entries(path: FilePath, encoding: str | None) -> list[Entry]:
 
 
 def _known_titles(row: Row) -> int:
+    """How many of COLUMNS the row names. Long cells are passed over, since sequences would be slow."""
     return len({words(cell) for cell in row.cells if len(str(cell)) < 20} & set(COLUMNS))
 
 
@@ -117,13 +119,14 @@ def _rows(table: Table) -> Iterator[Entry]:
 
 def _holds_no_result(row: Row, header: Row, columns: dict[str, int]) -> bool:
     """Whether the row is a heading above the header, the header (which joined files repeat), or a remark."""
-    names_an_instance = re.fullmatch(r"benchmark-\S+", str(row.at(columns["instance"])).lower())
-    if (row.number < header.number and not names_an_instance) or _known_titles(row) == len(COLUMNS):
+    instance, sequence = str(row.at(columns["instance"])), str(row.at(columns["sequence"]))
+    like_a_result = re.fullmatch(r"benchmark-\S+", instance.lower()) or SOME_JOBS.match(sequence)
+    if row.number < header.number and not like_a_result:
         return True
     # In another first column than the instance's, a result may begin with # too.
-    return bool(REMARK.match(str(row.at(0)))) and (
-        columns["instance"] == 0 or row.at(columns["sequence"]) == ""
-    )
+    if REMARK.match(str(row.at(0))) and (columns["instance"] == 0 or not sequence):
+        return True
+    return _known_titles(row) == len(COLUMNS)
 
 
 def _instance(text: str) -> str:

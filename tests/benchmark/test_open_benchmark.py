@@ -146,6 +146,13 @@ def test_results_read_the_same_as_a_spreadsheet_saves_them(scored):
     assert scored(saved, "--json", encoding="utf-16") == scored(HEADER + rows + HEADER, "--json")
 
 
+def test_no_result_is_lost_when_sorting_has_moved_the_header_down(scored):
+    rows = f"{ONE},a,1,{PLAIN}\n{TWO.replace('-', '–')},a,1,{PLAIN}\n"
+    heading = "Benchmark results,by Al,seed 1,2026-03-02 06:00\n"
+    assert [run["instance"] for run in scored(heading + rows + HEADER, "--json")["scores"]] == [ONE, TWO]
+    assert "row 1, column A" in scored(f"bench-30x5-03,a,1,{PLAIN}\n{rows}{HEADER}")
+
+
 def test_spellings_of_one_name_and_seed_are_one_run(scored):
     rows = [f"{ONE},{name},{seed},{PLAIN}\n" for name, seed in [("Al's  GA", 100_000), ("Al’s GA", "1e+05")]]
     assert [row["seed"] for row in scored(HEADER + "".join(rows), "--json")["scores"]] == [100_000]
