@@ -8,12 +8,23 @@ from itertools import combinations
 
 import matplotlib
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
 import afs
-from afs.plots import COLOURS, LABELS, MARKERS, gantt_figure, plot_fronts, plot_gantt, plot_result, use_style
+from afs.plots import (
+    COLOURS,
+    LABELS,
+    MARKERS,
+    gantt_figure,
+    plot_fronts,
+    plot_gantt,
+    plot_means,
+    plot_result,
+    use_style,
+)
 
 FRONT = np.array([[100_000, 9000], [100_200, 8000], [100_500, 7600], [102_000, 7300]])
 # The first of these is no valid formula, so drawing fails if it is read as one.
