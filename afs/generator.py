@@ -14,7 +14,7 @@ from afs.instance import Instance, check_size, whole_number
 SIZES = tuple((n, m) for n in (30, 50, 80, 100, 200) for m in (5, 10, 20))
 # Each set has seeds of its own, so nothing is tuned on an instance that is reported.
 SETS = ("benchmark", "calibration", "tuning", "validation", "second")
-OWN = "own"  # a study stores a user's shop as own-<n>x<m>-<its name>
+USER_SET = "own"  # a study stores a user's shop as own-<n>x<m>-<its name>
 
 
 def generate(
@@ -73,7 +73,7 @@ def instance_names(
 def size_of(name: str) -> tuple[int, int]:
     """The n and m of a named instance, or of a shop in a study's store, without building it."""
     size = r"-([1-9]\d*)x([1-9]\d*)-"
-    match = re.fullmatch(rf"(?:{'|'.join(SETS)}){size}\d\d+", name) or re.match(OWN + size, name)
+    match = re.fullmatch(rf"(?:{'|'.join(SETS)}){size}\d\d+", name) or re.match(USER_SET + size, name)
     if not match:
         raise ValueError(f"unknown instance {name!r}; names look like 'benchmark-30x5-01'")
     return int(match[1]), int(match[2])
@@ -85,7 +85,7 @@ def named(name: str) -> Instance:
     The set "second" has the due dates by stages of the study's second reading.
     """
     n, m = size_of(name)
-    if name.startswith(OWN):
+    if name.startswith(USER_SET):
         raise ValueError(f"{name!r} cannot be built from its name; give the shop itself")
     seed = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
     due_dates = "stages" if name.startswith("second-") else "machines"

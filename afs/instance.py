@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from afs import ticks, views
+from afs import ticks
 from afs.shifts import Calendar
 from afs.ticks import as_numbers, from_ticks, frozen
 
@@ -216,7 +216,9 @@ class Instance:
         return f"Instance({title}{self.n} jobs, {self.m} part machines)"
 
     def _repr_html_(self) -> str:
-        return views.instance_html(self)
+        from afs.display import instance_html  # here, since that module imports this one
+
+        return instance_html(self)
 
 
 def check_shop(shop: object) -> None:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from afs import views
 from afs.instance import Instance
 from afs.timetable import Schedule, schedule
 
@@ -74,7 +73,9 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the front and mark its knee."""
-        return views.plot_result(self, ax=ax)
+        from afs.plots import plot_result  # here, so that solving needs no matplotlib
+
+        return plot_result(self, ax=ax)
 
     def __repr__(self) -> str:
         (least_flowtime, most_tardiness), (most_flowtime, least_tardiness) = self.objectives[[0, -1]]
@@ -85,4 +86,6 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        return views.result_html(self)
+        from afs.display import result_html
+
+        return result_html(self)

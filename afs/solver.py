@@ -8,15 +8,17 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_parameters
 from afs.algorithms.base import Problem, Search, Start, flag
 from afs.algorithms.skipping import SkippingProblem, skipping_search
+from afs.algorithms.stages import MAX_POINTS, add_to_archive
 from afs.budget import Budget, Clock
 from afs.console import ProgressLine, noting_interrupts
 from afs.generator import generate
 from afs.instance import Instance, check_sequence, check_shop, whole_number
+from afs.kernels.scoring.archive import archived, new_archive
 from afs.kernels.scoring.tables import Types
 from afs.measures import efficient
 from afs.result import Result
@@ -25,7 +27,6 @@ from afs.ticks import from_ticks, frozen
 DEFAULT_SECONDS = 2.0
 QUIET_SECONDS = 3.0  # before progress is shown unasked
 WATCH_SECONDS = 0.1
-MOST_POINTS = 1_000
 UNTHINNED = ("grasp", "nsga2", "nsga2_ig", "exact")  # the paper keeps every point, and a proof must
 # While a study runs a user's function, each `solve` that it calls adds its count of evaluations to this list.
 STUDY_TALLY: ContextVar[list[int] | None] = ContextVar("STUDY_TALLY", default=None)
@@ -54,7 +55,7 @@ def solve(
             pass `evaluations` by one sweep or one generation. Compilation is not counted.
         seed: with the shop, the parameters and the count of evaluations, it fixes the result.
         initial: one sequence, or several, to start from. The front is never worse than they are.
-        workers: threads for the default algorithm. They change its speed, not its path.
+        workers: threads for "beam_search" and "pareto_search". They change its speed, not its path.
         progress: show a progress line, on stderr or below the cell. By default it waits three seconds.
         watch: called with the result so far, about ten times a second. True stops the run.
         parameters: those of the algorithm; docs/algorithms.md lists them.
@@ -89,11 +90,13 @@ def solve(
 
     def so_far() -> Result:
         sequences = np.concatenate([start.initial, search.sequences()])
+        if len(sequences) > MAX_POINTS and algorithm not in UNTHINNED:
+            archive = new_archive(shop.n, MAX_POINTS)
+            add_to_archive(archive, problem, sequences)
+            sequences = archived(archive)
         ticks = problem.score(sequences) + [0, problem.overdue]
         objectives = from_ticks(ticks, shop.scale)
         best = efficient(objectives)
-        if algorithm not in UNTHINNED:
-            best = best[_strongest(objectives[best], MOST_POINTS)]
         return Result(
             shop,
             algorithm,
@@ -171,16 +174,6 @@ def _compile(algorithm: str, types: Types, skipping: bool = False) -> None:
         search.advance(10_000)
         search.advance(search.evaluations + 1)  # one long step may have taken all of the first turn
     problem.score(search.sequences())
-
-
-def _strongest(front: NDArray[Any], most: int) -> NDArray[np.int64]:
-    """Indices of `most` points of a sorted front. The one that adds the least area goes, again and again."""
-    kept = np.arange(len(front))
-    while len(kept) > most:
-        steps = np.diff(front[kept].astype(np.float64), axis=0)
-        areas = steps[1:, 0] * -steps[:-1, 1]  # that each point between the two ends adds
-        kept = np.delete(kept, 1 + np.argmin(areas))
-    return kept
 
 
 def _checked_initial(initial: Iterable[ArrayLike] | None, n: int) -> list[Any]:

@@ -13,14 +13,13 @@ from numpy.typing import NDArray
 
 from afs.algorithms.base import Problem, Search, Start
 from afs.algorithms.exact import Exact
-from afs.algorithms.stages import MAX_POINTS, best_for, scaled_weights
+from afs.algorithms.stages import MAX_POINTS, add_to_archive, best_for, scaled_weights
 from afs.instance import Instance, Ticks
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.machine.rng import new_rng
-from afs.kernels.scoring.archive import archived, fill, merge, new_archive
+from afs.kernels.scoring.archive import archived, new_archive
 from afs.kernels.scoring.tables import Types
 from afs.kernels.search.skipping import new_walk, polish
-from afs.measures import efficient
 from afs.timetable import total_ticks
 
 FIRST_STEPS, GROWTH, MOST_STEPS = 500, 1.25, 30  # of a walk, one such annealing: from 500 steps up to 30 n²
@@ -84,18 +83,10 @@ class _Polished(Search):
             elif search.evaluations < self.turn_ends and not search.finished:
                 search.advance(min(self.turn_ends, until - self.polished))
             else:
-                self._archive_approximate_front()
+                add_to_archive(self.archive, self.problem, np.concatenate([self.initial, search.sequences()]))
+                self.initial = self.initial[:0]
                 self._aim_walk()
             self.evaluations, self.iterations = search.evaluations + self.polished, search.iterations
-
-    def _archive_approximate_front(self) -> None:
-        sequences = np.concatenate([self.initial, self.search.sequences()])
-        self.initial = self.initial[:0]
-        objectives = self.problem.score(sequences)
-        best = efficient(objectives)
-        found = new_archive(self.problem.n, len(best))
-        fill(found, objectives[best], sequences[best])
-        merge(self.problem.n, self.archive, found)
 
     def _aim_walk(self) -> None:
         problem, state = self.problem, self.walk.state

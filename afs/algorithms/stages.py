@@ -51,9 +51,7 @@ class StagedSearch(Search):
         self.archive = new_archive(problem.n, MAX_POINTS)
         sequences = np.concatenate([start.initial, problem.pad(problem.rules()), built])
         self.start_evaluations = len(sequences)
-        objectives = problem.score(sequences)
-        best = efficient(objectives)[:MAX_POINTS]
-        fill(self.archive, objectives[best], sequences[best])
+        add_to_archive(self.archive, problem, sequences)
 
     @abstractmethod
     def plan(self) -> Iterator[Sequence[Task]]:
@@ -123,6 +121,15 @@ class StagedSearch(Search):
         archives = [self.archive, *(task.archive for task in self.tasks)]
         best = efficient(np.concatenate([archived_points(archive) for archive in archives]))
         return np.concatenate([archived(archive) for archive in archives])[best]
+
+
+def add_to_archive(archive: Archive, problem: Problem, sequences: Buffer) -> None:
+    """Score the sequences, and keep the non-dominated. A full archive drops the point of least area."""
+    objectives = problem.score(sequences)
+    best = efficient(objectives)
+    found = new_archive(problem.n, len(best))
+    fill(found, objectives[best], sequences[best])
+    merge(problem.n, archive, found)
 
 
 def scaled_weights(archive: Archive, weight: float) -> NDArray[np.float64]:

@@ -2,6 +2,7 @@
 
 import pickle
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,10 +10,11 @@ import twin
 
 import afs
 from afs.algorithms.skipping import SkippingProblem
+from afs.algorithms.stages import add_to_archive
 from afs.kernels.machine.rng import new_rng
 from afs.kernels.scoring.archive import archived, archived_points, new_archive
+from afs.kernels.scoring.tables import new_sequences
 from afs.kernels.search.skipping import new_walk, polish
-from afs.solver import _strongest
 from afs.timetable import score
 
 
@@ -131,13 +133,16 @@ def test_a_walk_swaps_distant_jobs_and_moves_blocks_both_ways():
 
 def test_thinning_keeps_the_ends_and_drops_the_least_area():
     front = np.array([[0, 100], [1, 99], [10, 50], [50, 49], [51, 10], [100, 9]])
-    assert _strongest(front, 4).tolist() == [0, 2, 4, 5]
+    archive, sequences = new_archive(6, 4), new_sequences(6, 6)
+    sequences[:, 0] = range(6)
+    add_to_archive(archive, SimpleNamespace(n=6, score=lambda sequences: front), sequences)
+    assert archived(archive)[:, 0].tolist() == [0, 2, 4, 5]
 
 
 def test_a_long_initial_front_comes_back_within_the_limit(monkeypatch):
     shop = afs.Instance(np.arange(1, 8)[:, None] * 10, due=np.arange(7, 0, -1) * 25)
     whole = afs.solve(shop, "exact")
-    monkeypatch.setattr("afs.solver.MOST_POINTS", 3)
+    monkeypatch.setattr("afs.solver.MAX_POINTS", 3)
     thinned = afs.solve(shop, evaluations=1, initial=whole.sequences).objectives
     assert len(afs.solve(shop, "exact").objectives) > len(thinned) == 3
     assert thinned[[0, -1]].tolist() == whole.objectives[[0, -1]].tolist()

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from afs.algorithms import ALGORITHMS, checked_parameters, fingerprint, resolve_parameters
 from afs.budget import Budget, Clock
 from afs.evaluator import Evaluator
-from afs.generator import OWN, named, size_of
+from afs.generator import USER_SET, named, size_of
 from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
 from afs.study.running.digest import Digest
@@ -95,7 +95,7 @@ class Run:
             self._set(**_algorithm_fields(algorithm))
         elif self.function and algorithm != self.function.name:
             self._set(function=None)
-        if self.shop is None and self.instance.startswith(OWN):
+        if self.shop is None and self.instance.startswith(USER_SET):
             named(self.instance)  # which says why not
         check_size(*self.size)
         if self.function:
@@ -137,7 +137,7 @@ class Run:
         if self.shop is None:
             instance, checksum = self.instance, checksum_of(self.instance)
         else:
-            instance = f"{OWN}-{self.shop.n}x{self.shop.m}-{_slug(self.instance)}"
+            instance = f"{USER_SET}-{self.shop.n}x{self.shop.m}-{_slug(self.instance)}"
             checksum = self.shop.checksum
         return {
             "instance": instance,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.atomic import replace_file
-from afs.generator import OWN, size_of
+from afs.generator import USER_SET, size_of
 from afs.measures import efficient
 from afs.study.errors import StudyError
 from afs.study.running.runs import checksum_of
@@ -64,7 +64,7 @@ def improve_best(folder: Path, instance: str, found: NDArray[Any]) -> None:
 
 def list_instances(folder: Path, instances: set[str]) -> None:
     """Write instances.csv, by which others can check that they have the same instances."""
-    public = (name for name in instances if not name.startswith(OWN))
+    public = (name for name in instances if not name.startswith(USER_SET))
     ordered = sorted(public, key=lambda name: (name.split("-")[0], size_of(name), name))
     lines = ("{},{},{},{},{}\n".format(FORMAT, name, *size_of(name), checksum_of(name)) for name in ordered)
     replace_file(folder / "instances.csv", "format,instance,n,m,sha256\n" + "".join(lines))

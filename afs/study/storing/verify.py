@@ -11,7 +11,7 @@ import numpy as np
 
 from afs.console import duration
 from afs.evaluator import Evaluator
-from afs.generator import OWN
+from afs.generator import USER_SET
 from afs.study.errors import StudyError
 from afs.study.running.functions import PREFIX
 from afs.study.running.progress import Progress
@@ -52,7 +52,7 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
 
 def replayable(store: Store) -> list[str]:
     """The keys of the runs whose shop and algorithm can be found from their names: all but the user's."""
-    on_named_shops = [key for key, row in store.rows.items() if not row["instance"].startswith(OWN)]
+    on_named_shops = [key for key, row in store.rows.items() if not row["instance"].startswith(USER_SET)]
     return [key for key in on_named_shops if not store.rows[key]["fingerprint"].startswith(PREFIX)]
 
 
