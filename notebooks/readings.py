@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from afs.generator import size_of
-from afs.study import Chapter, Effort, Run, StudyError, by_instance, grid, score
+from afs.study import Chapter, Effort, Run, by_instance, grid, score
 from afs.study.storing.checkout import checkout
 
 DEFAULT = "second"
@@ -18,15 +18,9 @@ PER_SIZE = {
 }
 
 
-def checked(reading: Any) -> str:
-    if reading not in ("first", "second"):
-        raise StudyError(f"reading must be 'first' or 'second', not {reading!r}")
-    return str(reading)
-
-
 def shops(chapter: Chapter, reading: str, count: int | None = None, first: int = 1) -> list[str]:
     """`count` instances of each size with that reading's due dates, from the number `first` on."""
-    group = "second" if checked(reading) == "second" else "benchmark"
+    group = "second" if reading == "second" else "benchmark"
     count = chapter.scale.per_size if count is None else count
     names = chapter.scale.instances(group, first - 1 + count)
     return [name for name in names if int(name.rpartition("-")[2]) >= first]
@@ -36,7 +30,7 @@ def calibration_shops(
     chapter: Chapter, reading: str, count: int, above: int = 0, up_to: int = 5000
 ) -> list[str]:
     """`count` instances of each size that the main experiment does not use, with n in that range."""
-    if checked(reading) == "second":
+    if reading == "second":
         names = shops(chapter, reading, count, first=11)
     else:
         names = chapter.scale.instances("calibration", count)
@@ -49,7 +43,7 @@ def runs_under(
     """As `grid`, but under the second reading NSGA-II starts from random orders."""
     design = []
     for algorithm in algorithms:
-        start = {"mope": False} if checked(reading) == "second" and algorithm == "nsga2" else {}
+        start = {"mope": False} if reading == "second" and algorithm == "nsga2" else {}
         design += grid(instances, algorithm, runs, effort, **settings, **start)
     return design
 

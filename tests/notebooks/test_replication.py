@@ -44,7 +44,7 @@ def test_the_first_reading_is_the_design_of_commit_37a3336(tmp_path, name, relea
 
 
 def test_an_unknown_reading_is_refused(tmp_path):
-    with pytest.raises(StudyError, match="reading must be 'first' or 'second', not 'third'"):
+    with pytest.raises(StudyError, match="reading must be .first. or .second., not 'third'"):
         design("04_experiment", tmp_path, reading="third")
 
 
