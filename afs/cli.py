@@ -64,7 +64,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     if arguments.out:
         prepare_folder(arguments.out, [arguments.file, *arguments.setups])
     _tell("understood " + "\n  ".join(understood(shop)))
-    usual = usual_orders(shop)
+    simple_plans = usual_orders(shop)  # the file's order, and that by due date
     found = afs.solve(
         shop,
         algorithm,
@@ -72,16 +72,18 @@ def _solve(arguments: argparse.Namespace) -> int:
         evaluations=arguments.evaluations,
         seed=arguments.seed,
         workers=arguments.workers,
-        # Starting from the usual orders keeps the front from being worse than they are.
-        initial=[timed.sequence for timed in usual.values()],
+        # Starting from them keeps the front from being worse than they are.
+        initial=[timed.sequence for timed in simple_plans.values()],
     )
     most_points = arguments.points or (KEPT_POINTS if arguments.out else sys.maxsize)
-    result = thinned(found, usual, most_points)
-    answer = as_json(result, usual, notices, found) if arguments.json else as_text(result, usual, found)
-    status = _print(answer)
+    result = thinned(found, simple_plans, most_points)
+    if arguments.json:
+        status = _print(as_json(result, simple_plans, notices, found))
+    else:
+        status = _print(as_text(result, simple_plans, found))
     if arguments.out:
         _tell(f"writing the front, its schedules and charts to {arguments.out}")
-        write_answer(result, usual, arguments.out, arguments.all_charts, notices)
+        write_answer(result, simple_plans, arguments.out, arguments.all_charts, notices)
         advice = f"Open this first: {arguments.out / PLAN_FILE}"
         if arguments.json or status != 0:
             _tell(advice)
@@ -240,12 +242,12 @@ def _add_options_of_solve(solve: argparse.ArgumentParser) -> None:
     add("--all-charts", action="store_true", help="with --out, chart every order, not just knee and ends")
     add("--json", action="store_true", help="print JSON in place of the table")
 
-    add = solve.add_argument_group("reading", "For when a file is misread, or a message asks.").add_argument
+    add = solve.add_argument_group("reading", "If a file is misread, these put it right.").add_argument
     roles = f"what a column holds, as in due=Deadline; may be repeated. Roles: {', '.join(ROLES)}"
     add("--column", metavar="ROLE=TITLE", type=_column, action="append", default=[], help=roles)
     add("--sheet", metavar="NAME", help="the sheet with the jobs")
-    add("--ignore-sheet", metavar="NAME", action="append", default=[], help="leave it out; may be repeated")
-    add("--setup-rows", choices=("from", "to"), help="if a setup matrix's row is the job before or after")
+    add("--ignore-sheet", metavar="NAME", action="append", default=[], help="do not read it; may be repeated")
+    add("--setup-rows", choices=("from", "to"), help="which job of a setup a matrix has in its rows")
     add("--per-piece", action="store_true", help="multiply times, but not setups, by the column 'quantity'")
     add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04/2026 is 3 April")
     add("--decimal", metavar="MARK", help="the decimal mark, '.' or ',', if 1.234 could be read both ways")

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from afs.instance import Instance
 from afs.result import Result
 from afs.ticks import from_ticks, rounded
-from afs.wording import LABELS, counted
+from afs.wording import LABELS, counted, shorten
 
 GAP = "…"
 # Jupyter would typeset a job named "$x$" as a formula. These are the classes that MathJax 2 and 3 skip.
@@ -18,17 +20,13 @@ def instance_html(shop: Instance) -> str:
     """The size of a shop and its first and last jobs."""
     # The ticks are read directly: the public setup tables of a large shop would take gigabytes to build.
     ticks = shop._ticks
-    longest = max(
-        int(table.max()) for table in (ticks.part_setups, ticks.transport_setups, ticks.assembly_setups)
-    )
+    longest = max(ticks.part_setups.max(), ticks.transport_setups.max(), ticks.assembly_setups.max())
     setups = f"setups of up to {number(from_ticks(longest, shop.scale))}" if longest else "no setups"
     summary = f"{counted(shop.n, 'job')}, {counted(shop.m, 'part machine')}, {setups}"
     machines = _excerpt(shop.m, 6, 2)
 
     def row(job: int) -> list[str]:
-        times = [
-            "-" if skip else number(time) for time, skip in zip(shop.parts[job], shop.skips[job], strict=True)
-        ]
+        times = np.where(shop.skips[job], "-", [number(time) for time in shop.parts[job]])
         parts = [GAP if machine is None else times[machine] for machine in machines]
         due = number(shop.due[job]) if ticks.has_due[job] else "none"
         return [shop.jobs[job], *parts, number(shop.transport[job]), number(shop.assembly[job]), due]
@@ -52,10 +50,10 @@ def result_html(result: Result) -> str:
 
     def row(point: int) -> list[str]:
         order = result.sequences[point]
-        jobs = [GAP if at is None else shop.jobs[order[at]] for at in _excerpt(shop.n, 8, 2)]
+        jobs = [GAP if at is None else shorten(shop.jobs[order[at]], 30) for at in _excerpt(shop.n, 8, 2)]
         late = int((result.schedule(point).job_tardiness > 0).sum())
         name = f"{point} (knee)" if point == knee else str(point)
-        return [name, *map(number, result.objectives[point]), str(late), ", ".join(map(_clipped, jobs))]
+        return [name, *map(number, result.objectives[point]), str(late), ", ".join(jobs)]
 
     header = ["point", "flowtime", "tardiness", "late jobs", "sequence"]
     rows = [[GAP] * len(header) if point is None else row(point) for point in _excerpt(points, 4, 4, knee)]
@@ -84,10 +82,6 @@ def number(value: Any) -> str:
     """With thousands separators, and at most six decimals."""
     plain = value.item() if hasattr(value, "item") else value
     return f"{rounded(plain, 6):,}".removesuffix(".0")
-
-
-def _clipped(name: str) -> str:
-    return name if len(name) <= 30 else name[:29] + GAP
 
 
 def _excerpt(length: int, first: int, last: int, *also: int) -> list[int | None]:

@@ -21,7 +21,7 @@ MAX_SETUPS = 200_000_000
 
 
 class Ticks(NamedTuple):
-    """A shop's times as whole numbers of ticks, each array in its narrowest type."""
+    """A shop's times multiplied by its `scale`, which makes them whole. Each array has its narrowest type."""
 
     parts: NDArray[Any]
     transport: NDArray[Any]
@@ -115,27 +115,21 @@ class Instance:
         ticks.refuse_first("due", dates, ~(dates > -np.inf), "a number, or inf for no due date")
         has_due = np.isfinite(dates)
         times["due"] = np.where(has_due, dates, 0)
-        skipped = _skipped(skips, part_times)
+        self._skipped = _skipped(skips, part_times)
         if len(families) not in (0, n):
             raise ValueError(f"families has {len(families)} names; it must have {n}")
 
-        scale = _scale(times, clock_fractions)
-        whole = {label: ticks.to_ticks(values, scale) for label, values in times.items()}
+        self.scale = _scale(times, clock_fractions)
+        whole = {label: ticks.to_ticks(values, self.scale) for label, values in times.items()}
         for label in ("part_setups", "transport_setups", "assembly_setups"):
             whole[label] = _with_idle_row(whole[label])
-        self.__dict__.update(  # since __setattr__ refuses
-            n=n,
-            m=m,
-            name=str(name),
-            jobs=_names("jobs", jobs, [str(job) for job in range(n)]),
-            machines=_names("machines", machines, [f"part {machine + 1}" for machine in range(m)]),
-            families=tuple(map(str, families)) if any(families) else (),
-            unit=calendar.unit if calendar else unit,
-            calendar=calendar,
-            scale=scale,
-            _skipped=skipped,
-            _ticks=Ticks(**whole, has_due=frozen(has_due)),
-        )
+        self.n, self.m, self.name = n, m, str(name)
+        self.jobs = _names("jobs", jobs, [str(job) for job in range(n)])
+        self.machines = _names("machines", machines, [f"part {machine + 1}" for machine in range(m)])
+        self.families = tuple(map(str, families)) if any(families) else ()
+        self.unit = calendar.unit if calendar else unit
+        self.calendar = calendar
+        self._ticks = Ticks(**whole, has_due=frozen(has_due))  # last, since it makes the shop immutable
 
     @cached_property
     def parts(self) -> NDArray[Any]:
@@ -192,16 +186,19 @@ class Instance:
         return frozen(from_ticks(array, self.scale))
 
     def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"an Instance is immutable; build a new one to change {name}")
+        if hasattr(self, "_ticks"):
+            raise AttributeError(f"an Instance is immutable; build a new one to change {name}")
+        super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
         self.__setattr__(name, None)
 
     def __getstate__(self) -> dict[str, Any]:
+        """The fields without the cached arrays, which are large and can be built again."""
         return {field: getattr(self, field) for field in Instance.__annotations__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _ticks=Ticks(*map(frozen, state["_ticks"])))
+        self.__dict__.update(state, _ticks=Ticks(*map(frozen, state["_ticks"])))  # pickle forgets read-only
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -287,16 +284,15 @@ def _scale(times: dict[str, NDArray[Any]], clock_fractions: bool) -> int:
     # No total flowtime or tardiness can be larger than this.
     total = n * (largest["due"] + n * sum(size for label, size in largest.items() if label != "due"))
     needed = [ticks.decimals_needed(array) for array in times.values()]
-    decimals = exact = max(places or 0 for places in needed)
+    decimals = least_decimals = max(places or 0 for places in needed)
     if None in needed and clock_fractions:
         for scale in ticks.CLOCK_SCALES:
-            if total * scale < ticks.MAX_TOTAL and all(
-                ticks.are_whole(array, scale) for array in times.values()
-            ):
+            fits = total * scale < ticks.MAX_TOTAL
+            if fits and all(ticks.are_whole(array, scale) for array in times.values()):
                 return scale
     if None in needed:  # these times get rounded anyway, so take as many places as fit
         decimals = ticks.MAX_DECIMALS
-        while decimals > exact and total * 10**decimals >= ticks.MAX_TOTAL:
+        while decimals > least_decimals and total * 10**decimals >= ticks.MAX_TOTAL:
             decimals -= 1
     if total * 10**decimals >= ticks.MAX_TOTAL:
         label = max(largest, key=lambda label: largest[label])

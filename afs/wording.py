@@ -35,6 +35,16 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def shorten(name: str, most: int) -> str:
+    """One line of at most `most` characters. The middle goes, as names tend to differ at their ends."""
+    line = " ".join(name.split())
+    if len(line) <= most:
+        return line
+    head = most // 2
+    tail = most - head - 1
+    return f"{line[:head]}…{line[-tail:]}"
+
+
 def suggestion(name: str, known: Iterable[str], otherwise: str = "") -> str:
     """The end of an error message: the known name that was likely meant, or else `otherwise`."""
     names = list(known)

@@ -106,12 +106,14 @@ class Search(ABC):
 
 
 def share(name: str, value: Any) -> float:
+    """Check an argument that must be a number from 0 to 1."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
         raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}")
     return float(value)
 
 
 def flag(name: str, value: Any) -> bool:
+    """Check an argument that must be True or False."""
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}")
     return bool(value)

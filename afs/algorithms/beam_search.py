@@ -1,8 +1,8 @@
 """The default algorithm: beam search, and three other methods that get time as far as they earn it.
 
 The others are rounds of annealing, moves of whole batches, and tours of the shop seen as one machine. All
-take turns on one archive. A method's share of the evaluations is a least share, judged from the shop's
-setups, plus its part in the hypervolume that was lately gained for an evaluation.
+take turns on one archive. Each has a least share of the evaluations, judged from the shop's setups. It gets
+more in proportion to the hypervolume that it has lately gained per evaluation.
 """
 
 import math
@@ -22,14 +22,15 @@ from afs.kernels.scoring.archive import archived_points
 from afs.kernels.search.beam import run_passes
 from afs.kernels.search.tours import iterate_tour
 
+# What the parameter `without` can leave out.
 PARTS = (*pareto_search.PARTS, "beam", "learning", "tails", "rounds", "batches", "tours", "earning")
 # The least shares in a shop with light setups, and in one with heavy ones.
 SHARES = {"beam": (1.0, 0.1), "rounds": (0.02, 0.05), "batches": (0.005, 0.4), "tours": (0.002, 0.1)}
 LIGHT, HEAVY = 0.4, 1.0  # by `setup_heaviness`
-ALONE = 20  # times their least share for tours, while the front is one point and flowtime all that counts
-FIRST_TURN = 500  # evaluations for other job, about, which a method must have earned to begin
-RIPE = 500  # after so many times n³ evaluations, the rounds' least share has grown by 1
-BATCH_MOVES = 0.4  # in the mix, where setups are heavy
+TOURS_BOOST = 20  # multiplies their least share while the front is one point, as only flowtime then counts
+FIRST_TURN = 500  # evaluations per job, about, which a method must have earned to begin
+LONG_RUN = 500  # after so many times n³ evaluations, the rounds' least share has grown by 1
+BATCH_MOVES = 0.4  # the share of annealing's insertions that move a batch, where setups are heavy
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class BeamParameters(pareto_search.ParetoParameters):
 
 @dataclass
 class Method:
-    turns: Iterator[Sequence[Task]]
+    turns: Iterator[Sequence[Task]]  # its stages, with END_OF_TURN between two turns
     used: float = 0.0  # evaluations over share; the method with the least goes next
     gained: float = 0.0
     spent: float = 1.0
@@ -54,6 +55,7 @@ class BeamSearch(pareto_search.ParetoSearch):
     Parameters = BeamParameters
 
     def plan(self) -> Iterator[Sequence[Task]]:
+        # From 0 in a shop with light setups to 1 in one with heavy ones.
         heavy = min(max((setup_heaviness(self.one_machine) - LIGHT) / (HEAVY - LIGHT), 0.0), 1.0)
         batches = 0.0 if self.without == "batches" else BATCH_MOVES * heavy
         self.mix = self.mix._replace(batches=batches, cool_if_overheated=True)
@@ -68,12 +70,13 @@ class BeamSearch(pareto_search.ParetoSearch):
             method.used = FIRST_TURN * self.problem.n / self._least_share(name, heavy)
         for turn in count(1):
             name = min(methods, key=lambda name: methods[name].used)
-            method, before, began = methods[name], archived_points(self.archive).copy(), self.evaluations
+            method = methods[name]
+            front_before, began = archived_points(self.archive).copy(), self.evaluations
             yield from takewhile(lambda stage: stage is not END_OF_TURN, method.turns)
             spent, age = self.evaluations - began, float(self.evaluations)
-            # Gains thin out as a run ages, so other is scaled by its age; and recent turns count more.
+            # Gains thin out as a run ages, so a gain is scaled by its age; and recent turns count more.
             if self.without != "earning":
-                method.gained += _gain(before, archived_points(self.archive)) * age * age
+                method.gained += _gain(front_before, archived_points(self.archive)) * age * age
                 method.spent += spent * age
             earned = method.rate / math.fsum([1e-300, *(other.rate for other in methods.values())])
             method.used += spent / (self._least_share(name, heavy) + earned)
@@ -84,10 +87,10 @@ class BeamSearch(pareto_search.ParetoSearch):
         share = if_light + heavy * (if_heavy - if_light)
         # Given time, annealing finds the points in the front's hollows, which no sum prefers.
         if name == "rounds":
-            return share + min(self.evaluations / (RIPE * self.problem.n**3), 2.0)
+            return share + min(self.evaluations / (LONG_RUN * self.problem.n**3), 2.0)
         begun = self.evaluations > self.start_evaluations
         if name == "tours" and begun and len(archived_points(self.archive)) == 1:
-            return share * ALONE
+            return share * TOURS_BOOST
         return share
 
     def warm_up(self) -> None:

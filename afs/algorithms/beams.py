@@ -34,16 +34,18 @@ from afs.kernels.search.job_prices import new_job_prices
 FIRST_WIDTH, GROWTH = 48, 1.5
 FIRST_ROOM = 256  # nodes; clearing more memory would slow a short run
 WIDEST, MOST_CELLS = 2**16, 2**23  # the second bounds the memory of a beam in a large shop
-WIDTHS, NARROWEST = {"narrow": 1 / 64, "wide": 1, "medium": 1 / 24}, 4  # as shares of the turn's width
+WIDTHS = {"narrow": 1 / 64, "wide": 1, "medium": 1 / 24}  # of each kind of pass, as shares of the turn's
+NARROWEST = 4
 TAILS = 16  # passes of medium width that keep the head of an archived sequence
-FIRST_UPDATES, NEAR_UPDATES, SAME_UPDATES = 10, 6, 3  # without prices, from a near weight's, from the same's
-NEAR_WORTH, SAME_WORTH = 2, 40  # such prices count as at most so many earlier updates
-LEVELS = 8  # of the weight, for which prices are saved
+# Narrow passes for a beam that starts with no prices, with those of a near weight, and of the same weight.
+FIRST_UPDATES, NEAR_UPDATES, SAME_UPDATES = 10, 6, 3
+NEAR_WORTH, SAME_WORTH = 2, 40  # saved prices count as at most so many earlier updates
+LEVELS = 8  # weights are rounded to so many steps, and one set of prices is saved for each
 STREAMS = 300, 301  # of random numbers
 FAR_ABOVE = 4  # times the median setup
 LEAST_WEIGHT = 0.002
 ENDS_EVERY = 5  # one turn in so many aims at the two ends of the front
-POLISH = 0.03  # evaluations, for each one of the beams
+POLISH = 0.03  # evaluations of polishing for each one that the beams spent
 
 
 class SavedPrices(NamedTuple):
@@ -56,8 +58,8 @@ class SavedPrices(NamedTuple):
 
 def new_beams(problem: Problem, seed: int) -> list[Beam]:
     """Two beams without prices, with room for FIRST_ROOM nodes."""
-    tables, bits = problem.tables, random.Random(0).getrandbits
-    keys = np.array([bits(63) for _ in range(2 * problem.n)], np.int64)
+    tables, rng = problem.tables, random.Random(0)
+    keys = np.array([rng.getrandbits(63) for _ in range(2 * problem.n)], np.int64)  # to hash sets of jobs
     typical = _typical_times(problem)
     return [
         new_beam(tables, new_job_prices(tables, typical), keys, new_rng(seed, stream), FIRST_ROOM, MAX_POINTS)
@@ -88,7 +90,8 @@ def beam_turns(search: StagedSearch, without: str) -> Iterator[Sequence[Task]]:
     saved: dict[int, SavedPrices] = {}
     width = float(FIRST_WIDTH)
     for turn in count():
-        began, width = search.evaluations, min(width, widest)
+        began = search.evaluations
+        width = min(width, widest)
         if width > beams[0].capacity:
             room = min(8 * beams[0].capacity, widest)
             beams = [new_beam(tables, beam.jobs, beam.keys, beam.rng, room, MAX_POINTS) for beam in beams]

@@ -11,10 +11,10 @@ from afs.kernels.machine.rng import new_rng
 from afs.kernels.search.dispatch import OneMachine
 from afs.kernels.search.tours import Tour, iterate_tour, new_tour
 
-FIRST_STEPS, GROWTH, MOST_STEPS = 300, 1.1, 200  # of a chain of batch moves; the last for each job
-SETTLING = 0.3  # steps of small moves, for each of those
-FIRST_TOUR, TOUR_GROWTH, LONGEST_TOUR = 4, 1.3, 1_000  # steps for each job
-SYMMETRIC = 0.15  # the share of reversals in the mix, from which a tour tries them
+FIRST_STEPS, GROWTH, MOST_STEPS = 300, 1.1, 200  # a turn of batch moves grows from 300 steps to 200 n
+SETTLING = 0.3  # steps of small moves, for each step of batch moves
+FIRST_TOUR, TOUR_GROWTH, LONGEST_TOUR = 4, 1.3, 1_000  # a turn of tours grows from 4 n steps to 1,000 n
+SYMMETRIC = 0.15  # tours reverse stretches only if annealing reverses more than this share of its blocks
 BATCH_STREAMS, TOUR_STREAMS = (100, 101), (200, 201)  # of random numbers
 
 

@@ -14,10 +14,10 @@ from afs.kernels.scoring.tables import new_sequences
 from afs.kernels.search.dispatch import OneMachine, dispatch
 from afs.kernels.search.moves import Mix
 
-BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5  # of the mix of moves, at most
+BLOCKS, PICKS, SWAPS, REVERSALS = 0.6, 10, 0.3, 0.5  # upper limits; `Mix` says what each one is
 SETUP_HEAVY = 0.3  # the share of setups in the load from which swaps no longer pay
 SETUP_WEIGHTS, SLACK_WEIGHTS = (2.0, 6.0), (0, 0.1, 0.3, 0.6, 1, 2, 4, 16)  # of the dispatching rule
-LONGEST_LINK = 16_000  # fits 16 bits
+LONGEST_LINK = 16_000  # a link is the setup between two jobs on the one machine, scaled to fit 16 bits
 
 
 def as_one_machine(problem: Problem) -> OneMachine:
@@ -50,12 +50,12 @@ def dispatched(shop: OneMachine) -> Buffer:
 
 
 def setup_heaviness(shop: OneMachine) -> float:
-    """What a careless order loses to setups, as a multiple of what a careful one takes in all."""
+    """How far a job's mean setup passes its least one, as a multiple of that least setup plus its time."""
     n, links = len(shop.times), shop.links[:-1][:256]
     others = np.where(np.arange(n) == np.arange(len(links))[:, None], LONGEST_LINK, links)
-    careful = int(others.min(axis=1).sum(dtype=np.int64)) / len(links)
-    careless = int(links.sum(dtype=np.int64)) / len(links) / max(1, n - 1)
-    return max(0.0, careless - careful) / (careful + math.fsum(shop.times) / n + 1)
+    least = int(others.min(axis=1).sum(dtype=np.int64)) / len(links)
+    mean = int(links.sum(dtype=np.int64)) / len(links) / max(1, n - 1)
+    return max(0.0, mean - least) / (least + math.fsum(shop.times) / n + 1)
 
 
 def mix_for(shop: OneMachine) -> Mix:

@@ -6,31 +6,27 @@ Each round is longer than the last, so the search needs no knowledge of its budg
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from afs.algorithms.base import Parameters, Problem, Start
 from afs.algorithms.one_machine import as_one_machine, dispatched, mix_for
 from afs.algorithms.stages import END_OF_TURN, MAX_CHAINS, StagedSearch, Task
 
 FIRST_STEPS, GROWTH, MOST_STEPS = 300, 1.7, 50  # of a hot chain: from 300 steps up to 50 n²
-HOT_STEPS = 50  # for each job, from which a chain gets the full heat
-# What can be left out, for the ablation. Some change the mix of moves.
-PARTS = {
-    "nothing": {},
+HOT_STEPS = 50  # a chain of fewer steps per job starts cooler
+# What the parameter `without` can leave out, and how some of that changes the mix of moves.
+PARTS = ("nothing", "blocks", "guidance", "swaps", "reversals", "dispatch", "heat", "spreading", "polish")
+MIX_WITHOUT: dict[str, dict[str, Any]] = {
     "blocks": {"blocks": 0.0},
     "guidance": {"picks": 1},
     "swaps": {"swaps": 0.0},
     "reversals": {"reversals": 0.0},
-    "dispatch": {},
-    "heat": {},
-    "spreading": {},
-    "polish": {},
 }
 
 
 @dataclass(frozen=True)
 class ParetoParameters(Parameters):
-    parts: ClassVar[tuple[str, ...]] = tuple(PARTS)
+    parts: ClassVar[tuple[str, ...]] = PARTS
     without: str = "nothing"
 
     def checked(self, n: int) -> "ParetoParameters":
@@ -44,7 +40,7 @@ class ParetoSearch(StagedSearch):
 
     def __init__(self, problem: Problem, parameters: ParetoParameters, start: Start) -> None:
         self.without, self.one_machine = parameters.without, as_one_machine(problem)
-        mix = mix_for(self.one_machine)._replace(**PARTS.get(self.without, {}))  # type: ignore[arg-type]
+        mix = mix_for(self.one_machine)._replace(**MIX_WITHOUT.get(self.without, {}))
         greedy = problem.pad([]) if self.without == "dispatch" else dispatched(self.one_machine)
         super().__init__(problem, start, greedy, mix)
 

@@ -1,7 +1,7 @@
-"""Any algorithm on a shop whose jobs skip machines.
+"""Any algorithm on a shop whose jobs skip machines, where a setup runs from the last job that did visit.
 
 The algorithms' tables hold a setup for each pair of neighbours, which cannot express that rule. So they
-search an approximation, by turns with a slower annealing that polishes their sequences under the real rule.
+search an approximation, by turns with a walk: a slower annealing of their sequences under the real rule.
 """
 
 import random
@@ -22,7 +22,7 @@ from afs.kernels.scoring.tables import Types
 from afs.kernels.search.skipping import new_walk, polish
 from afs.timetable import total_ticks
 
-FIRST_STEPS, GROWTH, MOST_STEPS = 500, 1.25, 30  # of a walk, one such annealing: from 500 steps up to 30 n²
+FIRST_STEPS, GROWTH, MOST_STEPS = 500, 1.25, 30  # of a walk: from 500 steps up to 30 n²
 SEARCH_SHARE = 16  # evaluations of the approximation for each step of a walk
 HEAT = 1.0  # at a walk's start, in mean times of a job
 

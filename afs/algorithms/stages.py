@@ -1,9 +1,10 @@
 """A search in stages. A stage is a few independent tasks, which start from one archive and add to it.
 
-The tasks' steps have one fixed order, by the evaluations that each has spent, and every pause falls on a
-prefix of that order; so threads change the speed and nothing else.
+The archive holds the non-dominated sequences so far. A task is a beam, a tour, or a chain: one run of
+simulated annealing. Its weight says where on the front it aims: 0 is least tardiness, and 1 least flowtime.
 
-A weight says which part of the front a task aims at: 0 is least tardiness, and 1 least flowtime.
+A run always pauses as if the task with the fewest evaluations had taken each next step. So threads and
+pauses change the speed and nothing else.
 """
 
 import random
@@ -28,7 +29,7 @@ from afs.measures import efficient
 MAX_POINTS = 1_000
 MAX_CHAINS = 8
 TIE_BREAK = 0.001  # the least weight of an objective
-GOLDEN = 0.6180339887
+GOLDEN = 0.6180339887  # steps of the golden ratio spread evenly over 0 to 1, however many there are
 
 
 class Task(NamedTuple):
@@ -75,7 +76,8 @@ class StagedSearch(Search):
         share = allowance // len(tasks) - self.problem.n
         if share <= 0:
             tasks, share = [behind], 1
-        until, before = int(behind.state["evaluations"]) + share, self._spent()
+        until = int(behind.state["evaluations"]) + share
+        before = self._spent()
         if self.pool and len(tasks) > 1:
             list(self.pool.map(lambda task: task.run(until), tasks))
         else:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from afs.atomic import save_bytes
 from afs.benchmark.references import FOLDER, FORMAT, INSTANCES, reference
-from afs.files.writing.saving import save_bytes, save_csv
+from afs.files.writing.saving import save_csv
 from afs.generator import named
 from afs.instance import Instance
 
@@ -41,7 +42,7 @@ With the optional columns flowtime and tardiness, afs checks your program's arit
 """
 
 
-def as_text(shop: Instance) -> str:
+def _as_text(shop: Instance) -> str:
     jobs = np.column_stack([shop.parts, shop.transport, shop.assembly, shop.due])
     setups = np.vstack([*shop.part_setups, shop.transport_setups, shop.assembly_setups])
     rows = [[FORMAT, shop.n, shop.m], *jobs.tolist(), *setups.tolist()]
@@ -53,7 +54,7 @@ def write_instances(folder: Path, names: Iterable[str]) -> None:
     references = [reference(name) for name in names]  # refuses an unknown name before anything is written
     folder.mkdir(parents=True, exist_ok=True)
     for best in references:
-        save_bytes(folder / f"{best.instance}.txt", as_text(named(best.instance)).encode())
+        save_bytes(folder / f"{best.instance}.txt", _as_text(named(best.instance)).encode())
     points = [[FORMAT, name, *point] for name in INSTANCES for point in reference(name).front.tolist()]
     save_csv(folder / "best_known.csv", [["format", "instance", "flowtime", "tardiness"], *points])
     save_bytes(folder / "scales.csv", (FOLDER / "scales.csv").read_bytes())

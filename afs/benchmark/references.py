@@ -27,7 +27,10 @@ RIVALS_EVALUATIONS_PER_JOB = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """An instance's scales, which never change, and its best-known front. All measures are in percent."""
+    """An instance's best-known front, and its scales, which never change. All measures are in percent.
+
+    `corner` bounds the hypervolume, and `delta`, or Δ, is the unit of distance in each objective.
+    """
 
     instance: str
     corner: NDArray[np.int64]

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from scipy.stats import wilcoxon
@@ -22,7 +23,7 @@ from afs.benchmark.references import (
 from afs.files.cells.names import printable
 from afs.files.writing.saving import save_csv
 from afs.measures import efficient, merge
-from afs.wording import LABELS
+from afs.wording import LABELS, counted
 
 RUN = ["instance", "algorithm", "seed"]
 OBJECTIVES = ["flowtime", "tardiness"]
@@ -45,9 +46,7 @@ def pairs(scores: pd.DataFrame, measures: Sequence[str] = COMPARED) -> pd.DataFr
         wins, losses          on how many instances `one` is better, and worse; the rest are ties
         p                     of Wilcoxon's two-sided signed-rank test
 
-    A row depends on its two algorithms alone, so p is not corrected for the number of pairs. Ten wins of
-    ten give p = 0.002, the least possible, and Holm's correction would lift even that above 0.05 as soon
-    as an eighth algorithm entered. The price: of twenty pairs of equals, about one has p < 0.05.
+    p is not corrected for the number of pairs, so that a row depends on its two algorithms alone.
     """
     rows = []
     for measure in measures:
@@ -116,21 +115,21 @@ class Standings:
 
     def _wins_of(self, entrant: str) -> str:
         """Against our algorithms and the later entrants; an earlier one's table has that pair already."""
-        rows = [["against", "wins", "losses", "difference", "p", "told apart"]]
+        header, rows = ["against", "wins", "losses", "difference", "p", "told apart"], []
         for pair in self.pairs.to_dict("records"):
             if pair["measure"] == "h_star" and pair["one"] == entrant:
                 numbers = pair["wins"], pair["losses"], f"{pair['difference']:+z.2f}", f"{pair['p']:.2g}"
                 told_apart = "yes" if pair["p"] < ALPHA else "no"
-                rows.append([self._label(pair["other"]), *map(str, numbers), told_apart])
-        return f"{self._label(entrant)}, instance by instance, by H*:\n\n{_aligned(rows)}"
+                rows.append([self._label(pair["other"]), *numbers, told_apart])
+        return f"{self._label(entrant)}, instance by instance, by H*:\n\n{_aligned(header, rows)}"
 
     def _means(self, summary: pd.DataFrame) -> str:
-        rows = [["algorithm", "runs", "H*", "d_av", "volume"]]
+        header, rows = ["algorithm", "runs", "H*", "d_av", "volume"], []
         for means in summary.to_dict("records"):
             scores = [f"{means[measure]:z.2f}" for measure in MEASURES]
             rows.append([self._label(means["algorithm"]), f"{means['runs']:,}", *scores])
-        count = summary["instances"].iloc[0]
-        return f"Means over {count} of the {len(INSTANCES)} instances, in percent:\n\n{_aligned(rows)}"
+        title = f"Means over {summary['instances'].iloc[0]} of the {len(INSTANCES)} instances, in percent:"
+        return f"{title}\n\n{_aligned(header, rows)}"
 
     def _new_points_text(self) -> str:
         new = self.new_points.sort_values("dominates", ascending=False, kind="stable")
@@ -170,12 +169,9 @@ class Standings:
             decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
             cells = frame.round(decimals).astype(dict.fromkeys(frame.select_dtypes(bool), str))
             save_csv(folder / f"{name}.csv", [list(frame), *cells.astype(object).to_numpy().tolist()])
-        if len(common) < 2:
-            return [
-                f"Tukey's intervals need two instances that all algorithms ran, and there are {len(common)}"
-            ]
-        if len(common) < self.scores["instance"].nunique():
-            return [f"the Tukey plots use only the {len(common)} instances that all algorithms ran"]
+        if len(common) < max(2, self.scores["instance"].nunique()):
+            shared = counted(len(common), "instance")
+            return [f"Tukey's intervals use only the {shared} that all algorithms ran, and need two or more"]
         return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -216,11 +212,7 @@ def _new_points(points: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(found)
 
 
-def _aligned(rows: list[list[str]]) -> str:
+def _aligned(header: list[str], rows: list[list[Any]]) -> str:
     """A table with its first column to the left, and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for name, *cells in rows:
-        padded = [cell.rjust(width + 3) for cell, width in zip(cells, widths[1:], strict=True)]
-        lines.append(name.ljust(widths[0]) + "".join(padded))
-    return "\n".join(lines)
+    table = pd.DataFrame(rows, columns=header).set_index(header[0])
+    return table.rename_axis(index=None, columns=header[0]).to_string(col_space=11)

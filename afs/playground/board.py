@@ -186,6 +186,4 @@ def _link(write: Callable[[Schedule, Path], None], schedule: Schedule, name: str
         path = Path(folder, name)
         write(schedule, path)
         data = base64.b64encode(path.read_bytes()).decode()
-    return (
-        f'<a download="{path.name}" href="data:{FILE_TYPES[path.suffix[1:]]};base64,{data}">{path.name}</a>'
-    )
+    return f'<a download="{name}" href="data:{FILE_TYPES[path.suffix[1:]]};base64,{data}">{name}</a>'

@@ -25,6 +25,8 @@ MOST_OVERLAID = 5  # with the current run, as many as there are colours
 
 
 class Panel:
+    """All controls and the board in one `widget`. Runs count from 1: run k is `results[k - 1]`."""
+
     def __init__(self, shop: Instance | None) -> None:
         self.results: list[Result] = []
         self.shops, self.settings, self.board = Shops(shop), Settings(), Board()

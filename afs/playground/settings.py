@@ -29,6 +29,8 @@ def error_html(error: Exception) -> str:
 
 
 class Settings:
+    """The controls for a run. `arguments` reads them."""
+
     def __init__(self) -> None:
         algorithms = [(algorithm.label, name) for name, algorithm in afs.ALGORITHMS.items()]
         self.algorithm = field(

@@ -109,10 +109,8 @@ class Shops:
         return shop, [f"{shop.name or 'This shop'}: {shop.n} jobs, {shop.m} part machines", *notices]
 
     def _read_uploads(self) -> tuple[Instance, list[str]]:
-        options = {
-            name: getattr(self, name).value for name in ("start", "unit", "hours", "closed", "per_piece")
-        }
-        options = {name: value for name, value in options.items() if value}
+        controls = {name: getattr(self, name) for name in ("start", "unit", "hours", "closed", "per_piece")}
+        options = {name: control.value for name, control in controls.items() if control.value}
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ShopFileWarning)
             paths = []

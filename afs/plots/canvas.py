@@ -69,13 +69,3 @@ def add_legend(
     for text in legend.get_texts():
         text.set(**VERBATIM)
     return legend
-
-
-def shorten(name: str, most: int) -> str:
-    """One line of at most `most` characters. The middle goes, as names tend to differ at their ends."""
-    line = " ".join(name.split())
-    if len(line) <= most:
-        return line
-    head = most // 2
-    tail = most - head - 1
-    return f"{line[:head]}…{line[-tail:]}"

@@ -18,6 +18,7 @@ STEPS_IN_MINUTES = (1, 5, 15, 30, 60, 120, 240, 360, 720)
 
 
 def time_label(shop: Instance) -> str:
+    """The caption of a Gantt chart's time axis."""
     unit = UNIT_NAMES.get(shop.unit) if shop.unit else None
     if shop.calendar is None:
         return f"time in {unit}" if unit else "time"

@@ -14,10 +14,10 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike, NDArray
 
 from afs.measures import as_points, attainment, merge, reference_point
-from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, shorten, tidy
+from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, tidy
 from afs.plots.style import COLOURS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
-from afs.wording import LABELS
+from afs.wording import LABELS, shorten
 
 # Marks go to an inset once they would leave the front less than this share of an axis.
 LEAST_SHARE = 0.3
@@ -128,6 +128,7 @@ def staircase(ax: Axes, front: NDArray[Any], colour: str, marker: str) -> Line2D
 
 
 def ring(ax: Axes, point: NDArray[Any]) -> Line2D:
+    """Draw a ring round one point."""
     return ax.plot(*point, "o", markersize=13, markerfacecolor="none", markeredgecolor="black", zorder=3)[0]
 
 

@@ -14,13 +14,13 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
-from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, shorten, tidy
+from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, tidy
 from afs.plots.date_axis import BREAK_LOOKS, draw_dates, time_label
 from afs.plots.job_labels import LATE, label_bars, tag_height, tag_jobs
 from afs.shifts import UNIT_NAMES
 from afs.ticks import rounded
 from afs.timetable import Schedule
-from afs.wording import counted
+from afs.wording import counted, shorten
 
 # Paul Tol's light palette without its grey, which setups take. Black text reads on all of them.
 JOB_COLOURS = to_rgba_array(
@@ -149,15 +149,15 @@ def _colours(schedule: Schedule) -> NDArray[np.float64]:
     if shades:
         return FAMILY_COLOURS[[shades.get(shop.families[job], -1) for job in schedule.sequence]]
     # In a small shop a job keeps its colour from chart to chart; in a large one neighbours must differ.
-    return JOB_COLOURS[
-        schedule.sequence if shop.n <= len(JOB_COLOURS) else np.arange(shop.n) % len(JOB_COLOURS)
-    ]
+    if shop.n <= len(JOB_COLOURS):
+        return JOB_COLOURS[schedule.sequence]
+    return JOB_COLOURS[np.arange(shop.n) % len(JOB_COLOURS)]
 
 
 def _draw_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: float) -> None:
     edge = 0.5 if schedule.shop.families else 0  # neighbours of one family share a colour
     setups, _ = _bars(schedule.setup_start, schedule.start, begin, end, 0.22)
-    setups = setups[setups[:, 0, 0] < setups[:, 2, 0]]
+    setups = setups[setups[:, 0, 0] < setups[:, 2, 0]]  # those that take time
     # Operations of no length stay: a late job without assembly work still gets its frame, as a line.
     work, (positions, machines) = _bars(schedule.start, schedule.end, begin, end, 0.42)
     visited = schedule.visits[positions, machines]
@@ -175,8 +175,9 @@ def _draw_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: fl
 
 def _family_shades(schedule: Schedule) -> dict[str, int]:
     """The commonest families, each with its place among the colours."""
-    common = Counter(filter(None, schedule.shop.families)).most_common(len(FAMILY_COLOURS) - 1)
-    return {family: shade for shade, family in enumerate(sorted(dict(common)))}
+    counts = Counter(family for family in schedule.shop.families if family)
+    commonest = sorted(family for family, _ in counts.most_common(len(FAMILY_COLOURS) - 1))
+    return {family: shade for shade, family in enumerate(commonest)}
 
 
 def _key_columns(schedule: Schedule) -> int:
@@ -220,7 +221,8 @@ def _title_and_keys(ax: Axes, schedule: Schedule, title: str | None) -> None:
         "borderpad": 0.2,
         "fontsize": 8,
     }
-    if shades := _family_shades(schedule):
+    shades = _family_shades(schedule)
+    if shades:
         names = [shorten(family, 22) for family in shades]
         patches = [Patch(facecolor=FAMILY_COLOURS[shade]) for shade in shades.values()]
         if len(set(schedule.shop.families)) > len(shades):

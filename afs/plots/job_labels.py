@@ -16,9 +16,10 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import IdentityTransform
 from numpy.typing import NDArray
 
-from afs.plots.canvas import VERBATIM, shorten
+from afs.plots.canvas import VERBATIM
 from afs.ticks import rounded
 from afs.timetable import Schedule
+from afs.wording import shorten
 
 LATE = "#B2182B"
 TAG_SIZE = 7.5
@@ -48,22 +49,22 @@ def label_bars(
             transform=IdentityTransform(),
             facecolors="black",
             linewidths=0,
+            in_layout=False,
         )
-        stamps.set_in_layout(False)
         ax.add_collection(stamps, autolim=False)
 
 
 def tag_height(schedule: Schedule, width: float) -> float:
     """The room that the tags need under the assembly row."""
     longest = _longest(_tags(schedule))
-    return LEADER + 5 + (TAG_SIZE if _fit_level(schedule.shop.n, longest, width) else longest)
+    return LEADER + 5 + (TAG_SIZE if _fit_side_by_side(schedule.shop.n, longest, width) else longest)
 
 
 def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: float, row_height: float) -> None:
     """Name the jobs that finish between two times. If they are too many, name every so many."""
     tags, done = _tags(schedule), schedule.completion
-    level = _fit_level(len(tags), _longest(tags), width)
-    pitch = _longest(tags) + 4 if level else TAG_SIZE + 1.5  # from one tag to the next
+    side_by_side = _fit_side_by_side(len(tags), _longest(tags), width)
+    pitch = _longest(tags) + 4 if side_by_side else TAG_SIZE + 1.5  # from one tag to the next
     positions = np.flatnonzero(((done > begin) | (begin == 0)) & (done <= end))
     positions = positions[:: max(1, math.ceil(len(positions) * pitch / width))]
     bars = (np.maximum(schedule.start[positions, -1], begin) + done[positions]) / 2
@@ -72,11 +73,8 @@ def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: floa
     bottom = top + LEADER / row_height
     for position, place in zip(positions, places, strict=True):
         colour = LATE if schedule.job_tardiness[position] else "#333333"
-        look: dict[str, Any] = {"color": colour, "fontsize": TAG_SIZE, "rotation": 0 if level else 90}
-        tag = ax.text(
-            place, bottom + 1 / row_height, tags[position], ha="center", va="top", **look, **VERBATIM
-        )
-        tag.set_in_layout(False)
+        tag = ax.text(place, bottom + 1 / row_height, tags[position], ha="center", va="top", **VERBATIM)
+        tag.set(color=colour, fontsize=TAG_SIZE, rotation=0 if side_by_side else 90, in_layout=False)
     leaders = [[(bar, top), (place, bottom)] for bar, place in zip(bars, places, strict=True)]
     ax.add_collection(LineCollection(leaders, colors="#999999", linewidths=0.5), autolim=False)
 
@@ -95,10 +93,8 @@ def _bar_labels(schedule: Schedule) -> list[str]:
 
 def _tags(schedule: Schedule) -> list[str]:
     """Such as "3. Locker +45": the label in the bars if that is not the name, the name, and any tardiness."""
-    tags = []
-    for name, label, late in zip(
-        _names(schedule), _bar_labels(schedule), schedule.job_tardiness, strict=True
-    ):
+    names, labels, tags = _names(schedule), _bar_labels(schedule), []
+    for name, label, late in zip(names, labels, schedule.job_tardiness, strict=True):
         tag = name if label == name else f"{label}. {name}"
         tags.append(f"{tag} +{rounded(late, 2):,.12g}" if late else tag)
     return tags
@@ -108,8 +104,7 @@ def _longest(tags: list[str]) -> float:
     return LETTER * TAG_SIZE * max(map(len, tags))
 
 
-def _fit_level(count: int, longest: float, width: float) -> bool:
-    """Whether the tags fit side by side without being turned."""
+def _fit_side_by_side(count: int, longest: float, width: float) -> bool:
     return count * (longest + 4) <= 0.7 * width
 
 

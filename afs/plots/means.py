@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from afs.plots.canvas import VERBATIM, new_axes, shorten, tidy
+from afs.plots.canvas import VERBATIM, new_axes, tidy
 from afs.plots.style import COLOURS, MARKERS
-from afs.wording import LABELS
+from afs.wording import LABELS, shorten
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,8 +21,8 @@ def plot_means(
 ) -> Axes:
     """Draw each mean ± half of `limit`, so that two bars overlap just when the pair does not differ.
 
-    If no mean is negative, as no score is, the bars end at zero. The means are those of algorithms, each
-    in its own look, or else those of settings of `algorithm`.
+    If no mean is negative, as no score is, the bars end at zero. A mean gets the colour and marker of
+    the algorithm that it is named after. If the names are settings of one `algorithm`, all get its look.
     """
     ax = new_axes() if ax is None else ax
     floor = 0 if (means >= 0).all() else -np.inf
@@ -32,15 +32,11 @@ def plot_means(
         ax.errorbar(place, mean, below_and_above, color=COLOURS[look], marker=MARKERS[look], **_BAR)
     tidy(ax)
     ax.grid(visible=False, axis="x")
-    _name_places(ax, [LABELS[name] for name in means.index])
-    return ax
 
-
-def _name_places(ax: Axes, labels: list[str]) -> None:
-    """Label the places 0, 1, 2 and so on, at a slant if the labels would touch."""
-    labels = [shorten(label, 30) for label in labels]
+    labels = [shorten(LABELS[name], 30) for name in means.index]
     room = _LETTERS_AN_INCH * ax.bbox.width / ax.figure.dpi / max(1, len(labels))
     crowded = any(len(label) > room for label in labels)
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     ax.set_xticks(range(len(labels)), labels, **slant, **VERBATIM)
     ax.set_xlim(-0.5, len(labels) - 0.5)
+    return ax
