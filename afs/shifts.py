@@ -62,9 +62,8 @@ class Calendar:
     def due_date(self, job: str, due_time: float) -> date:
         """A job's due date as the file gave it, or else the moment at which `due_time` is worked."""
         given = self.due_dates.get(job)
-        if (
-            given is None or abs(self.due_time(given) - due_time) > 1e-6
-        ):  # another shop may share the calendar
+        # Another shop may share the calendar, and have a job of the same name.
+        if given is None or abs(self.due_time(given) - due_time) > 1e-6:
             return self.moments(due_time, ending=True)
         if isinstance(given, datetime) and given.tzinfo:
             return given.astimezone(self.start.tzinfo).replace(tzinfo=None)
@@ -169,7 +168,7 @@ def _begin_and_end(match: re.Match[str], text: str) -> tuple[int, int]:
     open_end = not end_half and not match[4].startswith("0") and end < 13 * HOUR
     unclear = (
         not end_half and end < begin < 12 * HOUR,  # 9-5
-        open_begin and open_end and end < begin,  # 12:30-4:30
+        open_begin and open_end and end <= begin,  # 12:30-4:30, 8-8
         open_begin and end_half == "pm" and begin + 12 * HOUR < end,  # 1-5pm
         open_begin and end_half == "am" and end < begin,  # 10-6am
         open_end and begin_half == "pm",  # 1pm-5
@@ -196,8 +195,9 @@ def _place_in_night(span: _Span, spans: list[_Span]) -> None:
             raise ValueError(f"the hours {span.match[0]!r} may go on from the night before; {advice}")
     out_of_order = any(other.begin > span.begin for other in earlier_in_text)
     is_padded, says_half = span.match[1].startswith("0"), span.match[3] or span.match[6]
-    may_be_afternoon = span.begin < 6 * HOUR and span.end <= 12 * HOUR and not says_half
-    if may_be_afternoon and (out_of_order or not is_padded):  # 8-12, 1-5
+    is_early = span.begin < 6 * HOUR and (out_of_order or not is_padded)  # 8-12, 1-5
+    follows_morning = any(span.begin < other.begin < 12 * HOUR for other in earlier_in_text)  # 8-12, 6-10
+    if (is_early or follows_morning) and span.end <= 12 * HOUR and not says_half:
         raise _unclear(span.match, span.text)
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import afs
 from afs.cli import main
-from afs.files import example_shop
+from afs.files import example_shop, write_schedule
 from afs.files.writing.answer import thinned, usual_orders
 from afs.files.writing.plan import write_plan
 from afs.plots import plot_gantt
@@ -109,6 +109,8 @@ def test_spellings_of_hours():
                 "08:00-12:00, 01:00-05:00",
                 "12:30-4:30",
                 "1pm-5",
+                "8-8",
+                "8-12, 6-10",
             )
         ),
         ({"hours": ["Mon-Fri 22:00-02:00", "Mon-Fri 02:30-06:00"]}, "write both in one text"),
@@ -165,6 +167,13 @@ def test_the_plan_shows_due_dates_as_given_and_compares_with_earliest_due_date(s
     # An A4 page on its side holds some 145 characters at full size.
     widths = book["assembly"].column_dimensions.values()
     assert sum(column.width * (column.max - column.min + 1) for column in widths) < 145
+
+
+def test_a_schedules_due_dates_keep_their_day_and_always_have_an_hour(shop):
+    Path("jobs.csv").write_text(JOBS + "D,red,1,1,2027-04-30\n")
+    write_schedule(afs.schedule(afs.read("jobs.csv", **OPTIONS), range(4)), "plan.csv")
+    due = [row["due_at"] for row in csv.DictReader(Path("plan.csv").read_text().splitlines())][2::3]
+    assert due == ["2027-05-06 16:00:00", "2027-05-09 23:59:59", "2027-05-10 08:30:00", "2027-04-30 16:00:00"]
 
 
 def test_machines_of_any_name_get_sheets_of_their_own(tmp_path):

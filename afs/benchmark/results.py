@@ -66,8 +66,8 @@ def read_results(paths: Iterable[FilePath], encoding: str | None = None) -> pd.D
 def _entries(path: FilePath, encoding: str | None) -> list[Entry]:
     tables = [table for table in load_tables(path, encoding) if not table.hidden]
     for table in tables:
-        table.header = max(table.rows, key=_known_titles, default=None)  # sorting may have moved it down
-    headed = [table for table in tables if table.header and _known_titles(table.header) > 1]
+        table.header = max(table.rows, key=_known_titles, default=Row(0, []))  # sorting may have moved it
+    headed = [table for table in tables if _known_titles(table.header) > 1]
     if not headed:
         raise ShopFileError(f"{path}: found no header with the columns {', '.join(COLUMNS)}")
     entries = [entry for table in headed for entry in _rows(table)]
@@ -87,7 +87,7 @@ def _known_titles(row: Row) -> int:
 
 
 def _rows(table: Table) -> Iterator[Entry]:
-    header = table.header or Row(0, [])
+    header = table.header
     titles = list(map(words, header.cells))
     for name in COLUMNS:
         if titles.count(name) != 1:

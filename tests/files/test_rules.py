@@ -39,6 +39,7 @@ PROSE = [
         ",Last revised",
         ",Old setups",
     ),
+    *("Planned in days", "Plant (H)", "Plan (S)", "Machine hours", "Sorted left to right"),
     *("Checked by the assembly foreman", "Costs aside: setup times"),
 ]
 
@@ -50,7 +51,7 @@ def test_prose_above_or_below_a_table_changes_nothing(read, line):
 
 
 @pytest.mark.parametrize(
-    "name", ["Day", "Days", "STD", "Second", "Line H", "Plan D", "Orders (day)", "After hours"]
+    "name", ["Day", "Days", "STD", "Second", "Line H", "Plan D", "Orders (day)", "Hall (H)", "After hours"]
 )
 def test_a_sheets_name_is_no_unit(read, name):
     assert times_of(read({f"{name} 2": LIST}, name=name, unit="minutes")) == CLEAN
@@ -63,6 +64,8 @@ def test_a_sheets_name_is_no_unit(read, name):
         "ACME Ltd - times in h",
         "Changeover matrix plant 2 [hrs]",
         "Setup hours",
+        "Everything in hours",
+        "Wechsel in Stunden",
         "Values are hours",
         "Setups (decimal hours)",
         "Sequence-dependent setup times in hours",
@@ -109,10 +112,10 @@ def test_a_column_gives_units_only_if_its_title_says_so(read, title, cells):
     assert times_of(read({"X": LIST}, with_column(title, *cells), unit="minutes")) == CLEAN
 
 
-def test_each_column_of_units_holds_for_the_times_that_it_names(read):
-    jobs = "job,part a,Part A UoM,part b,TimeUnit,assembly,assembly unit,due\nA,60,SEC,2,MIN,3,H,4"
-    shop = read(jobs=jobs, unit="minutes")
-    assert (shop.parts.tolist(), shop.assembly[0], shop.due[0]) == ([[1, 2]], 180, 4)
+def test_a_column_of_units_outranks_a_title(read):
+    shop = read(jobs=with_column("UoM", "H", "MIN", "").replace("lathe", "lathe (min)"), unit="minutes")
+    assert (shop.parts[:, 0].tolist(), shop.due[0]) == ([600, 30, 15], 100)
+    assert "outranks the unit in this title" in read.notices
 
 
 @pytest.mark.parametrize(
@@ -132,6 +135,17 @@ def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
 
 GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
 STOPS = [
+    *(
+        ({"sheets": {"X": f"{line}\n{LIST}"}}, "may mean that the times are in hours")
+        for line in ("Hours lost per changeover", "Cleaning in hours", "Lead time for changeovers in hours")
+    ),
+    ({"jobs": "Plan for the week (days)\n" + JOBS}, "may mean that the times are in days"),
+    ({"sheets": {"lathe": ",Coming from\n" + HEAD + BODY}}, "setup-rows option"),
+    ({"jobs": "job,part a,assembly,due\npumps,1,2\nA,1,2,9\nvalves,3,4\nB,3,4,9"}, "'pumps' holds the sums"),
+    *(
+        ({"jobs": with_column(title, 1, 2, 3)}, "part=TITLE")
+        for title in ("Parts", "Parts/week", "part OEE %")
+    ),
     ({"jobs": "Order book (hours)\n" + JOBS}, "may mean that the times are in hours"),
     ({"sheets": {"X": f"North wing setup hours\n{LIST}"}}, "may mean that the times are in hours"),
     ({"sheets": {"lathe": "Each row is what comes next\n" + HEAD + BODY}}, "setup-rows option"),
@@ -141,15 +155,21 @@ STOPS = [
     ),
     ({"jobs": JOBS.replace("K1", "Hall 1,,40,,11\nK1")}, "'Hall 1' holds the sums"),
     ({"jobs": with_column("PartsPerHour", 1, 2, 3)}, "is a rate"),
-    ({"jobs": "job,part a,assembly,due\nA,1,1,202719", **START}, "is a week"),
+    *(
+        ({"jobs": f"job,part a,assembly,due\nA,1,1,{due}", **START}, "write it like 2026-03-02")
+        for due in (202719, 19.2027, 270511, 110527, 1052027)
+    ),
+    ({"sheets": {"X": f"lathe{HEAD}{BODY},80,70,60"}}, "name it Total or start"),
     ({"sheets": {"lathe": ",pump,valve\npump,0,5\nvalve,5,0\n,5,5"}}, "name it Total or start"),
     ({"sheets": {"X": f"Changeovers for 25 kg bags\nlathe{HEAD}{BODY}"}}, "leaves open whether"),
     ({"sheets": {"X": f"Changeovers and waste\nlathe{HEAD}{BODY}"}}, "leaves open whether"),
     ({"jobs": IN_MINUTES, "formats": {"C": '0 "h"'}}, "in hours by its format and in minutes by its title"),
-    ({"jobs": with_column("UoM", "H", "H", "H").replace("lathe", "lathe (min)")}, "in hours by its row"),
+    ({"jobs": with_column("UoM", "H", "H", "H"), "formats": {"C": '0 "s"'}}, "disagrees with a format"),
+    ({"jobs": with_column("assembly unit", "H", "H", "H")}, "'assembly unit' may give the unit of only some"),
+    ({"jobs": with_column("due unit", "H", "H", "H")}, "'due unit' may give the unit of only some"),
     ({"jobs": with_column("UoM", "H", "HUR", "H")}, "'HUR' is no unit of time"),
-    ({"jobs": with_column("Routing unit", "H", "MIN", "H")}, "gives units, but not of what"),
-    ({"jobs": "job,part a,unit,assembly,unit\nA,1,h,2,min"}, "second column of units"),
+    ({"jobs": with_column("Routing unit", "H", "MIN", "H")}, "the unit of only some times"),
+    ({"jobs": "job,part a,unit,assembly,unit\nA,1,h,2,min"}, "keep one such column"),
     ({"formats": {"E": "0.00 €"}}, "formatted as money"),
     ({"jobs": "job,part a (min),assembly\nA,25:30,1"}, "minutes and seconds; put"),
     ({"jobs": "job,part_a_sec,assembly\nA,25:30:00,1"}, "minutes and seconds; put"),
@@ -221,7 +241,6 @@ SAME_SETUPS = {
     "waste in a note": {"Setup times": f"Waste is booked apart\nlathe{HEAD}{BODY}"},
     "sums below": {"X": f"lathe{HEAD}{BODY},240,210,180"},
     "sums above": {"X": f"lathe{HEAD},240,210,180\n{BODY}"},
-    "means below": {"X": f"lathe{HEAD}{BODY},80,70,60"},
     "a row below the total": {"X": f"lathe{HEAD}{BODY}Total,240,210,180\n,150,180,120"},
     "a run time beside": {"X": "machine,from,to,Run time (min),Changeover\n" + pairs("lathe,{a},{b},7,{t}")},
     "a crew beside": {"X": "machine,from,to,Setup crew,Duration\n" + pairs("lathe,{a},{b},2,{t}")},
@@ -231,6 +250,7 @@ SAME_SETUPS = {
     },
     "both equations in a title": {"lathe": "Setup times (min): rows = to; columns = from\n" + HEAD + TURNED},
     "arrows after the machine": {"lathe": "lathe: From → To ↓" + HEAD + TURNED},
+    "the top and the left": {"lathe": "Top: from; left: to\n" + HEAD + TURNED},
     "rows alone": {"lathe": "rows = to\n" + HEAD + TURNED},
     "a noun of the plant's": {"lathe": ",From SKU\nTo SKU" + HEAD + TURNED},
     "captions with remarks": {"lathe": ",From (what ran last)\n" + HEAD + TURNED},
@@ -249,6 +269,11 @@ def test_a_machine_is_named_without_the_words_for_its_times(read, title):
     assert times_of(read({"X": name + HEAD + BODY}, JOBS.replace("part lathe", title))) == CLEAN
 
 
+def test_a_title_that_extends_another_is_a_machine_with_a_notice(read):
+    assert read(jobs=with_column("part paint booth", 1, 2, 3)).m == 3
+    assert "is read as another machine than 'part paint'" in read.notices
+
+
 def test_a_unit_makes_a_machine_of_a_title_that_ends_in_a_property(read):
     assert read(jobs=with_column("part cut to length (min)", 1, 2, 3)).parts[:, 2].tolist() == [1, 2, 3]
 
@@ -256,6 +281,7 @@ def test_a_unit_makes_a_machine_of_a_title_that_ends_in_a_property(read):
 @pytest.mark.parametrize(
     "jobs",
     [
+        JOBS + "Average,,18.3,22.5,6",
         JOBS.replace("K1", "Total,,55,45,18\nK1"),
         JOBS.replace("K1", ",,40,20,11\nK1").replace("K3", "Total motor,,15,25,7\nK3"),
         JOBS.replace("K3", "Total,,40,20,11\nK3")

@@ -96,10 +96,10 @@ def test_a_name_of_both_a_job_and_a_family_needs_a_title(read):
         (LIST + "saw,7,B,1", r"row 2, column B \('from'\): '7' is no job or family.*did you mean '007'"),
         (LIST + "drill,B,C,1", "row 2, column A .*'drill' is no machine"),
         (LIST + "saw,B,C,long", "row 2, column D .*not a number"),
-        (LIST + "saw,B,,1", "row 2, column C .*needs a job or family to go to"),
+        (LIST + "saw,B,,1", "row 2: a setup needs a job or family to go to"),
         (LIST + "saw,B,C,1\nsaw,B,C,2", "row 3, column D .*given before, as 1"),
         ("machine,from,to,x,y\nsaw,B,C,1,2", "row 1: 'x', 'y' could be the setup time"),
-        (MATRIX, "row 1, column A: write the matrix's machine"),
+        (MATRIX, "row 1, column A: nothing says which machine"),
         ("saw" + MATRIX.replace(",C\n", ",D\n"), "row 1, column D .*'D' is no job"),
         ("saw" + MATRIX.replace("B,3", "D,3"), "row 4, column A .*'D' is no job"),
         ("saw" + MATRIX.replace("6.5,", "6,5,1"), "row 5, column E: this cell has no job"),
@@ -114,5 +114,5 @@ def test_faults_name_their_cell(read, setups, message):
 
 
 def test_a_corner_that_contradicts_the_file_name_is_refused(read):
-    with pytest.raises(ShopFileError, match="titled 'part saw', but stands in 'assembly'"):
+    with pytest.raises(ShopFileError, match="titled 'part saw', but stand in 'assembly'"):
         read(assembly="saw" + MATRIX)

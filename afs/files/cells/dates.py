@@ -3,11 +3,13 @@
 import contextlib
 import re
 from datetime import date, datetime, time, timedelta
+from itertools import product
 from typing import NamedTuple
 
 from afs.files.cells.table import Cell
+from afs.files.cells.times import readings
 
-DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "dmy", "mdy", "ymd"
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "%d %m %Y", "%m %d %Y", "%Y %m %d"
 # How the months' names begin, in the commonest European languages.
 MONTHS = (
     *("jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|maa|mrt", "apr|avr|abr", "may|mai|mag|mei"),
@@ -19,6 +21,7 @@ HOUR = re.compile(
 WEEKDAY = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|^(mo|di|mi|do|fr|sa|so)\b|\b(de|of|at)\b|(?<=\d)(st|nd|rd|th)\b"
 )
+COMPACT = re.compile(r"(19\d\d|20\d\d|1753|1899|9999)\d{4}(\d{4}|\d{6})?")  # 20260304, 202603041400
 WEEK = re.compile(r"(?i)(\d+\W*)?(w|wk|cw|kw|week|woche|sem(aine|ana)?)\W*\d\d?(\W+\d\d+)?([T: ]\d\d)*")
 # Zeros, nines, a spreadsheet's day 0, and the serial number of its last day.
 NO_DATE = re.compile(r"[0\W]+|[9\W]{6,}|(1900\W0?1\W00?|00?\W0?1\W1900|0?1\W00?\W1900)[0\W]*|2958465")
@@ -30,18 +33,18 @@ class Moment(NamedTuple):
     has_hour: bool
 
 
-def moments_in(cell: Cell, start: datetime | None) -> dict[str | None, Moment]:
+def moments_in(cell: Cell) -> dict[str | None, Moment]:
     """By the order of day, month and year; under None where that is no question."""
     if isinstance(cell, date):
         when = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if when.year < 9999:  # a spreadsheet's fraction of a day is not exact
             when = (when + timedelta(milliseconds=500)).replace(microsecond=0)
         return {None: Moment(when, when.time() != time())}
-    if not isinstance(cell, str | int):
-        return {}
     text = " ".join(str(cell).split())
-    if text.isdecimal():
-        return _compact(text, start)
+    if COMPACT.fullmatch(text):
+        text = f"{text[:8]} {text[8:]}".strip()
+    elif readings(cell):
+        return {}
     with contextlib.suppress(ValueError):
         return {None: Moment(datetime.fromisoformat(text), len(text) > 10)}
     clock = HOUR.search(text)
@@ -53,48 +56,26 @@ def moments_in(cell: Cell, start: datetime | None) -> dict[str | None, Moment]:
             hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
     day = WEEKDAY.sub("", text.lower())
     fields = re.findall(r"\d+|[^\W\d_]+", day)
-    is_number = re.fullmatch(r"\d+([ .,']\d{3})+([.,]\d+)?", day)
-    if len(fields) != 3 or ":" in day or is_number or hour > 24 or max(minute, second) > 59:
+    if len(fields) != 3 or ":" in day or hour > 24 or max(minute, second) > 59:
         return {}
-    orders = [YEAR_FIRST] if len(fields[0]) == 4 else [DAY_FIRST]
-    if named := [at for at, field in enumerate(fields) if not field.isdecimal()]:
-        months = [str(number) for number, names in enumerate(MONTHS, 1) if re.match(names, fields[named[0]])]
-        if len(named) > 1 or not months:
-            return {}
-        fields[named[0]] = months[0]
-        if named[0] == 0:
-            orders = [MONTH_FIRST]
-    elif len(fields[0]) != 4:  # nobody writes the month first with dots
-        orders = [DAY_FIRST, YEAR_FIRST] if "." in day else [DAY_FIRST, YEAR_FIRST, MONTH_FIRST]
-    found = _read(fields, orders, timedelta(hours=hour, minutes=minute, seconds=second), bool(clock))
-    return {None: found[orders[0]]} if found and len(orders) == 1 else found
-
-
-def _read(fields: list[str], orders: list[str], hour: timedelta, has_hour: bool) -> dict[str | None, Moment]:
+    # Nobody writes the month first with dots.
+    orders = [DAY_FIRST, YEAR_FIRST] if "." in day else [DAY_FIRST, YEAR_FIRST, MONTH_FIRST]
+    if len(fields[0]) == 4 and fields[0].isdecimal():
+        orders = [YEAR_FIRST]
+    elif not "".join(fields).isdecimal():  # a month's name settles the order
+        orders = [DAY_FIRST] if fields[0].isdecimal() else [MONTH_FIRST]
+    numbers = " ".join(map(_month_as_number, fields))
     found: dict[str | None, Moment] = {}
-    for order in orders:
-        year, month, day = (fields[order.index(letter)] for letter in "ymd")
-        if len(year) in (2, 4) and len(day) <= 2:
-            if len(year) == 2:
-                year = f"20{year}" if int(year) < 69 else f"19{year}"
-            with contextlib.suppress(ValueError, OverflowError):
-                found[order] = Moment(datetime(int(year), int(month), int(day)) + hour, has_hour)
+    for order, year in product(orders, ("%Y", "%y")):
+        with contextlib.suppress(ValueError, OverflowError):
+            when = datetime.strptime(numbers, order.replace("%Y", year))
+            when += timedelta(hours=hour, minutes=minute, seconds=second)
+            found[order if len(orders) > 1 else None] = Moment(when, bool(clock))
     return found
 
 
-def _compact(digits: str, start: datetime | None) -> dict[str | None, Moment]:
-    """20260304, 202603041400, and near a start also 04032026 and 260304."""
-    if re.fullmatch(r"(20\d\d|9999|1753|1899|19\d\d)\d{4}(\d{4}|\d{6})?", digits):
-        hour, minute, second = (int(digits[at : at + 2] or 0) for at in (8, 10, 12))
-        clock = timedelta(hours=hour, minutes=minute, seconds=second)
-        if found := _read([digits[:4], digits[4:6], digits[6:8]], [YEAR_FIRST], clock, len(digits) > 8):
-            return {None: found[YEAR_FIRST]}
-    if start is None or not 5 <= len(digits) <= 8:
-        return {}
-    digits = digits.zfill(len(digits) + len(digits) % 2)  # a spreadsheet drops a leading zero
-    fields = [digits[:2], digits[2:4], digits[4:]]
-    found = _read(fields, [DAY_FIRST, MONTH_FIRST, YEAR_FIRST], timedelta(), False)
-    return {order: moment for order, moment in found.items() if abs(moment.when - start).days < 400}
+def _month_as_number(field: str) -> str:
+    return next((str(number) for number, names in enumerate(MONTHS, 1) if re.match(names, field)), field)
 
 
 def is_placeholder(cell: Cell, moments: dict[str | None, Moment], start: datetime) -> bool:

@@ -17,6 +17,11 @@ UNCALCULATED = "is a formula without a stored value; open the workbook in a spre
 MONEY = "is formatted as money, so it is no time"
 CURRENCY = re.compile(r"\$(?!-)|[€£¥₹]|\b(EUR|USD|CHF|GBP|kr|zł)\b")  # [$-409] only names a locale
 BUILT_IN = dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$") | dict.fromkeys(("45", "47"), "mm:ss")
+# How a sheet begins that `write` saved through openpyxl, or later as its own XML.
+OLD_WRITE = re.compile(
+    rb'main"><sheetPr>(<outlinePr[^>]*><pageSetUpPr ?/></sheetPr>|<pageSetUpPr fitToPage="1"/></sheetPr>'
+    rb'<dimension[^>]*>)<sheetViews><sheetView workbookViewId="0"><pane '
+)
 Place = tuple[int, int]  # a row from 1 and a column from 0
 
 
@@ -26,6 +31,7 @@ class Markup:
     units: dict[Place, timedelta] = field(default_factory=dict)  # that the cells' formats show
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[tuple[Place, Place]] = field(default_factory=list)  # the corners of each merged cell
+    from_write: bool = False
 
 
 def xlsx_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
@@ -49,6 +55,7 @@ def xlsx_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
         _check_size(name, xml)
         worth_parsing = formats or re.search(rb"""[<:]f[ >/]|t=["']e["']|hidden=["'][1t]""", xml)
         markups[name] = _scan(xml, formats, stale) if worth_parsing else Markup()
+        markups[name].from_write = name == "jobs" and bool(OLD_WRITE.search(xml[:500]))
     return markups
 
 

@@ -9,6 +9,12 @@ from afs.files.cells.units import DAY, UNITS
 from afs.shifts import Calendar, Shift, as_days, as_shifts
 
 ROLES = ("job", "part", "transport", "assembly", "due", "family", "quantity", "machine", "from", "to", "time")
+CHOICES = {
+    "setup_rows": ("from", "to"),
+    "decimal": (".", ","),
+    "per_piece": (True, False),
+    "day_first": (True, False),
+}
 
 
 @dataclass(frozen=True)
@@ -25,14 +31,9 @@ class Options:
     setup_rows: str | None = None
 
     def __post_init__(self) -> None:
-        if self.setup_rows not in (None, "from", "to"):
-            raise ValueError(f"setup_rows must be 'from' or 'to', not {self.setup_rows!r}")
-        if self.per_piece not in (True, False):
-            raise ValueError(f"per_piece must be True or False, not {self.per_piece!r}")
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"decimal must be '.' or ',', not {self.decimal!r}")
-        if self.day_first not in (None, True, False):
-            raise ValueError(f"day_first must be True or False, not {self.day_first!r}")
+        for name, (one, other) in CHOICES.items():
+            if getattr(self, name) not in (None, one, other):
+                raise ValueError(f"{name} must be {one!r} or {other!r}, not {getattr(self, name)!r}")
         try:
             "".encode(codecs.lookup(self.encoding or "utf-8").name)
         except LookupError:

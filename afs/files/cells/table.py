@@ -51,7 +51,8 @@ class Table:
     rows: list[Row]  # without the empty ones
     delimiter: str = ""  # none in a sheet
     hidden: bool = False
-    header: Row | None = None
+    from_write: bool = False  # it has a mark of `write` that a planner's file would lack
+    header: Row = field(default_factory=lambda: Row(0, []))  # without cells until it is found
     notices: list[str] = field(default_factory=list)
     format_units: dict[tuple[int, int], timedelta] = field(default_factory=dict)  # by row number and column
 
@@ -71,7 +72,7 @@ class Table:
         place = self.source if row is None or not row.number else f"{self.source}, row {row.number}"
         if column is None:
             return place
-        title = self.header.at(column) if self.header else ""
+        title = self.header.at(column)
         return f"{place}, column {letters(column)}" + (f" ({shown(title)})" if title != "" else "")
 
     def error(self, problem: str, row: Row | None = None, column: int | None = None) -> ShopFileError:

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
 
-from afs.files.cells.names import words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, shown
-from afs.files.cells.units import AFTER_NUMBER, CLOCK, DAY, HOUR, MINUTE, SECOND, duration
+from afs.files.cells.units import CLOCK, DAY, HOUR, MINUTE, MINUTES_FIRST, SECOND, duration
 from afs.shifts import UNIT_NAMES
 
 NOTHING = ("", "-", "\u2013", "\u2014")
@@ -48,12 +47,10 @@ class Times:
     def __init__(self, table: Table, options: Options, cells: Iterable[Cell]) -> None:
         self.table, self.options, self._cells = table, options, cells
         self.unit = options.unit
-        self.stated: dict[int, timedelta] = {}  # the unit of each column that has one stated
-        self.titled: set[int] = set()  # those columns whose own title states it
-        self.minutes_first: set[int] = set()  # those in which 12:30 is minutes and seconds
-        self.unit_columns: dict[int, int] = {}  # for a column of times, the column with each row's unit
-        # The column, text and unit of each clause that speaks of times and a unit, but says more than that.
-        self.doubts: list[tuple[int, str, timedelta]] = []
+        self.stated: dict[int, tuple[timedelta, str]] = {}  # a column's unit, and the text that states it
+        self.cell_units = dict(table.format_units)  # by row number and column; a column of units adds to them
+        # Clauses that say more than a unit of times: each with that unit, and any that is stated instead.
+        self.doubts: list[tuple[str, timedelta, timedelta | None]] = []
         self._numbers: dict[tuple[Cell, timedelta | None], float] = {}  # setups repeat a few values
         self._said: set[str] = set()
 
@@ -69,7 +66,7 @@ class Times:
         cell = self.table.value(row, column)
         if column is None or cell in NOTHING:
             return None
-        unit = self._unit_at(row, column)
+        unit = self.unit_at(row, column)
         if (cell, unit) not in self._numbers:
             if duration(cell) is not None:
                 return self._from_duration(row, column, unit)
@@ -87,37 +84,22 @@ class Times:
             raise self.table.cell_error("is too large for a time", row, column)
         return value
 
-    def convert_to(self, unit: timedelta | None) -> None:
-        """Settle the shop's unit, and stop if a doubtful clause would give a column another."""
-        self.unit = unit
-        for column, clause, mentioned in self.doubts:
-            read_in = self.stated.get(column, unit)
-            if read_in and read_in != mentioned and column not in self.unit_columns:
-                one, other = UNIT_NAMES[mentioned], UNIT_NAMES[read_in]
-                advice = f"add ({one}) or ({other}) to the columns' titles or the matrix's corner"
-                raise self.table.error(f"{shown(clause)} may mean that the times are in {one}; {advice}")
+    def convert_to(self, unit: timedelta | None, stated: set[timedelta]) -> None:
+        """Read all times in `unit`, or without one in the only one that is `stated`."""
+        if unit is None and len(stated) > 1:
+            both = " and ".join(UNIT_NAMES[unit] for unit in sorted(stated))
+            advice = "give the unit option, for the answer and the times without a unit"
+            raise self.table.error(f"the times are in {both}; {advice}", self.table.header)
+        self.unit = unit or min(stated, default=None)
+        for clause, mentioned, instead in self.doubts:
+            if (instead or self.unit) not in (None, mentioned):
+                advice = "add the unit to the columns' titles or the matrix's corner, as in 'time (min)'"
+                problem = f"{shown(clause)} may mean that the times are in {UNIT_NAMES[mentioned]}"
+                raise self.table.error(f"{problem}; {advice}")
 
-    def units_in(self, rows: list[Row], columns: list[int]) -> set[timedelta]:
-        """All the units that are stated for these cells."""
-        units = set(self.stated.values())
-        if self.unit_columns or self.table.format_units:
-            units.update(filter(None, (self._unit_at(row, column) for row in rows for column in columns)))
-        return units
-
-    def _unit_at(self, row: Row, column: int) -> timedelta | None:
-        """The unit of a number. Its format, its row's unit and its column's title must agree."""
-        if not self.unit_columns and not self.table.format_units:
-            return self.stated.get(column)
-        said = {
-            "its format": self.table.format_units.get((row.number, column)),
-            "its row": AFTER_NUMBER.get(words(row.at(self.unit_columns.get(column)))),
-            "its title": self.stated[column] if column in self.titled else None,
-        }
-        units = {place: unit for place, unit in said.items() if unit}
-        if len(set(units.values())) > 1 and readings(row.at(column)):
-            both = " and ".join(f"in {UNIT_NAMES[unit]} by {place}" for place, unit in units.items())
-            raise self.table.cell_error(f"is {both}; remove the unit that is wrong", row, column)
-        return next(iter(units.values()), self.stated.get(column))
+    def unit_at(self, row: Row, column: int) -> timedelta | None:
+        """The unit that is stated for a number, by its format, its row or its column."""
+        return self.cell_units.get((row.number, column)) or self.stated.get(column, (None, ""))[0]
 
     def _from_duration(self, row: Row, column: int, unit: timedelta | None) -> float:
         cell = row.at(column)
@@ -130,7 +112,7 @@ class Times:
                 self._refuse_working_days(row, column)
             return span / self.unit
         two_fields = isinstance(cell, str) and cell.count(":") == 1
-        if two_fields and column in self.minutes_first:
+        if two_fields and column in self.stated and MINUTES_FIRST.search(self.stated[column][1]):
             self._say_once("is read as minutes:seconds", row, column)
             return span / (60 * self.unit)
         formatted = (row.number, column) in self.table.format_units

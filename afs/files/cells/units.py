@@ -48,7 +48,7 @@ class Mention(NamedTuple):
 
     unit: timedelta
     rest: str
-    marked: bool  # as in "(hours)", "in hours" or "unit: hours", and unlike "opening hours"
+    marked: bool  # as in "(hours)" or "in hours", and unlike "opening hours", "Hall: H" or "planned in days"
 
 
 def split_unit(title: Cell, suffix: bool = True) -> tuple[str, timedelta | None]:
@@ -82,9 +82,10 @@ def clauses(line: str) -> list[str]:
 def mention_in(clause: str) -> Mention | None:
     """The unit that a clause mentions. An amount, such as "8 hours", is no mention."""
     for found in MARKED.finditer(clause):
-        if found["unit"].lower() not in AMBIGUOUS or found["unit"] == "Std":
-            is_label = found[0][0] in ":=," and (len(found["unit"]) == 1 or found["unit"] == "Std")  # Hall: H
-            return Mention(_unit(found), f"{clause[: found.start()]} {clause[found.end() :]}", not is_label)
+        word, rest = found["unit"], f"{clause[: found.start()]} {clause[found.end() :]}"
+        if word.lower() not in AMBIGUOUS or word == "Std":
+            is_label = word in ("H", "S") or (word in ("h", "s", "Std") and found[0][0] in ":=,")
+            return Mention(_unit(found), rest, not is_label and _unit(found) != DAY)
     if spelled := SPELLED_OUT.search(clause):
         return Mention(_unit(spelled), clause.replace(spelled[0], " "), False)
     rest, unit = split_unit(clause)

@@ -7,6 +7,7 @@ A *spare* is a name or a machine in the setups that is not on this order.
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import cache
 from typing import Any
 
@@ -31,20 +32,18 @@ IGNORED_WORDS = ((), (re.compile("part"),), _AROUND, (*_AROUND, RUN))
 
 @dataclass(eq=False)
 class Spare:
+    kind: str  # "machine" or "job or family"
     name: str
     table: Table
     place: str  # of its first cell
-    setups: list[tuple[Any, Any, Any]] = field(default_factory=list)  # machine, before and after
-
-
-Label = int | Spare
+    setups: set[tuple[Any, ...]] = field(default_factory=set)  # each a machine, before and after
 
 
 class Changeovers:
     """Knows the names of the jobs table, and holds the setups read so far."""
 
     def __init__(self, jobs: Jobs) -> None:
-        self.jobs, self.idle, self.unit = jobs, len(jobs.names), jobs.times.unit
+        self.jobs, self.idle = jobs, len(jobs.names)
         self.machines = [*jobs.machines, "transport", "assembly"]
         families = [family for family in dict.fromkeys(jobs.families) if family]
         self._job = Index(jobs.names)
@@ -56,8 +55,8 @@ class Changeovers:
             [[time is not None for time in work[:-2]] + [True, True] for work in jobs.work]
         )
         self.given: dict[int, NDArray[np.float64]] = {}  # by machine, from label and to label; NaN if missing
-        self.spares: dict[tuple[str, str], Spare] = {}  # by table and name
-        self.spare_machines: list[Spare] = []
+        self.spares: dict[tuple[str, ...], Spare] = {}  # by kind, table and name
+        self.units: set[timedelta] = set()  # that the setups state
         # Large tables ask for the same few names in every row.
         self.machine, self.find = cache(self._machine), cache(self._find)
 
@@ -81,6 +80,18 @@ class Changeovers:
         found = set(map(self.machine, clauses(line))) - {None}
         return found.pop() if len(found) == 1 else None
 
+    def machine_of_table(self, table: Table, lines: list[str], header: Row, corner: int | None = None) -> int:
+        """The machine that the nearest of `lines` names. The name of the sheet or file must agree."""
+        found = [machine for machine in map(self.machine_in_line, lines) if machine is not None]
+        if not found:
+            known = listed(map(repr, self.machines))
+            advice = f"write one of {known} in a line above them or a matrix's corner{table.way_out}"
+            raise table.error(f"nothing says which machine these setups are for; {advice}", header, corner)
+        if table.name in lines and self.machine_in_line(table.name) not in (None, found[0]):
+            problem = f"the setups are titled {self.machines[found[0]]!r}, but stand in {table.name!r}"
+            raise table.error(f"{problem}; correct the one that is wrong", header, corner)
+        return found[0]
+
     def _find(self, cell: Cell) -> int | None:
         """The label of a job or family."""
         job = self._job.find(name_in(cell))
@@ -95,8 +106,8 @@ class Changeovers:
     def means_idle(self, cell: Cell) -> bool:
         return not self.knows(cell) and (cell in NOTHING or bool(vocabulary.IDLE.fullmatch(words(cell))))
 
-    def labels(self, table: Table, places: Iterable[tuple[Row, int]], title: str) -> dict[Cell, Label]:
-        """The label of every name at `places`. Their `title` may say "job" or "family"."""
+    def labels(self, table: Table, places: Iterable[tuple[Row, int]], title: str) -> dict[Cell, int | Spare]:
+        """The label or the spare of every name at `places`. Their `title` may say "job" or "family"."""
         first_place: dict[Cell, tuple[Row, int]] = {}
         for row, column in places:
             first_place.setdefault(table.value(row, column), (row, column))
@@ -106,7 +117,7 @@ class Changeovers:
         all_families = all(map(self.is_family, known))
         prefer_family = "famil" in words(title) or (all_families and not all_jobs)
         settled = prefer_family or "job" in words(title) or all_jobs != all_families
-        labels: dict[Cell, Label] = {}
+        labels: dict[Cell, int | Spare] = {}
         for cell, place in first_place.items():
             name = name_in(cell)
             job, family = self._job.find(name), self._family.find(name)
@@ -119,15 +130,21 @@ class Changeovers:
                     advice = "title the column or the matrix's corner 'from job' or 'from family'"
                     raise table.cell_error(f"is both a job and a family; {advice}", *place)
                 labels[cell] = job
-            elif is_wildcard(name):
-                problem = (
-                    "seems to stand for several families, which is not read; give each pair its own time"
-                )
-                raise table.cell_error(problem, *place)
             else:
-                spare = Spare(name, table, table.place(*place))
-                labels[cell] = self.spares.setdefault((table.source, folded(name)), spare)
+                labels[cell] = self.spare("job or family", table, *place)
         return labels
+
+    def spare(self, kind: str, table: Table, row: Row, column: int) -> Spare:
+        """The spare that a cell names. "All other families" names none, and "all-weather box" does."""
+        name = name_in(row.at(column))
+        key = kind, table.source, folded(name)
+        if key not in self.spares:
+            says_any = ANY.search(name) and not other_words(name, ANY, FAMILY, JOBS, MACHINE, FILLER)
+            if says_any or "*" in name or not words(name):
+                problem = f"seems to stand for several, which is not read; give each {kind} its own setups"
+                raise table.cell_error(problem, row, column)
+            self.spares[key] = Spare(kind, name, table, table.place(row, column))
+        return self.spares[key]
 
     def settle_units(
         self,
@@ -139,51 +156,41 @@ class Changeovers:
         """Have `times` convert to the jobs' unit. `titles` has the title and the machine of each column."""
         jobs, table, columns = self.jobs, times.table, {}
         for column, (title, machine) in titles.items():
-            if title in jobs.titles and title not in jobs.with_unit:
+            if title in jobs.titles and title not in (text for _, text in jobs.times.stated.values()):
                 title = ""  # the h of a machine "part line h" is no unit here either
             columns[column] = Column(str(title), "setups", "" if machine is None else self.machines[machine])
         same_workbook = not table.delimiter and table.file == jobs.times.table.file
-        state_units(times, columns, lines, jobs.lines if same_workbook else [])
-        units = times.units_in(rows, list(columns))
-        if jobs.times.unit is None and units:
-            if self.unit is None:
-                self.unit = min(units)
-                remark = (
-                    f"the setups are in {UNIT_NAMES[self.unit]}, and the jobs' times are taken to be so too"
-                )
-                table.notice(f"{remark}; if they are not, give their unit as the unit option")
-            if units != {self.unit}:
-                both = " and ".join(UNIT_NAMES[unit] for unit in sorted(units | {self.unit}))
-                raise table.error(f"the setups are in {both}; give the jobs' unit as the unit option")
-        of_jobs = next(iter(jobs.part_units)) if len(jobs.part_units) == 1 else None
-        if (
-            not units
-            and of_jobs
-            and self.unit
-            and of_jobs != self.unit
-            and not any(map(duration, times.distinct))
-        ):
-            one, other = UNIT_NAMES[of_jobs], UNIT_NAMES[self.unit]
+        units = state_units(times, columns, rows, lines, jobs.lines if same_workbook else [])
+        if units and not self.units and not jobs.times.unit:
+            remark = f"the setups are in {UNIT_NAMES[min(units)]}, and the jobs' times are taken to be so too"
+            table.notice(f"{remark}; if they are not, give their unit as the unit option")
+        self.units |= units
+        times.convert_to(jobs.times.unit, self.units)
+        if times.unit and jobs.converted_from and not units and not any(map(duration, times.distinct)):
+            one, other = UNIT_NAMES[jobs.converted_from], UNIT_NAMES[times.unit]
             problem = f"the setups could be in {one}, as the jobs are, or in {other}, as the unit option says"
             raise table.error(f"{problem}; add ({one}) or ({other}) to the name of the sheet or file")
-        times.convert_to(self.unit)
 
-    def add(self, machine: int, before: Label, after: Label, time: float | None) -> str | None:
-        """Record a setup, or return what is wrong with it."""
+    def add(self, setup: tuple[Any, Any, Any], times: Times, row: Row, column: int) -> None:
+        """Record the time in a cell as the `setup` of a machine, from one label or spare to another."""
+        machine, before, after = setup
         if after == self.idle:
-            return "a setup needs a job or family to go to; the idle machine can only be set up from"
+            raise times.table.error("a setup needs a job or family to go to, and not the idle machine", row)
         if machine not in self.given:
             self.given[machine] = np.full((len(self.names), len(self.names)), np.nan)
         if isinstance(before, Spare) or isinstance(after, Spare):
             for label in (before, after):
                 if isinstance(label, Spare):
-                    label.setups.append((machine, before, after))
-        elif time is not None:
+                    label.setups.add(setup)
+            return
+        crossed_out = before == after and row.at(column) in ("x", "X", "×")
+        time = 0.0 if crossed_out else times.time(row, column)
+        if time is not None:
             earlier = self.given[machine].item(before, after)
             if earlier >= 0 and earlier != time:
-                return f"this setup on {self.machines[machine]!r} was given before, as {earlier:.12g}"
+                problem = f"this setup on {self.machines[machine]!r} was given before, as {earlier:.12g}"
+                raise times.table.error(problem, row, column)
             self.given[machine][before, after] = time
-        return None
 
     def expand(self) -> tuple[NDArray[np.float64], list[str]]:
         """The (m + 2, n + 1, n) setups, and remarks on those that a machine lacks though it has others."""
@@ -207,19 +214,13 @@ class Changeovers:
                 firsts += int(missing[n].sum())
             if count := int(missing.sum() - missing[n].sum()):
                 pairs[self.machines[machine]] = count
-        remarks = []
+        remarks = [] if self.given else ["there are titles, but no setups"]
         if pairs:
             detail = listed(f"{count} on {name!r}" for name, count in pairs.items())
             remarks.append(f"{_missing(sum(pairs.values()), 'pair')} ({detail})")
         if firsts:
             remarks.append(_missing(firsts, "first setup"))
         return setups, remarks
-
-
-def is_wildcard(name: str) -> bool:
-    """Whether a name says just "any", as * and "all other families" do, and "all-weather box" does not."""
-    says_any = ANY.search(name) and not other_words(name, ANY, FAMILY, JOBS, MACHINE, FILLER)
-    return "*" in name or not words(name) or bool(says_any)
 
 
 def _missing(count: int, noun: str) -> str:

@@ -5,7 +5,7 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, WEEK, YEAR_FIRST, Moment, is_placeholder, moments_in
-from afs.files.cells.table import Row, listed, shown
+from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
 from afs.files.cells.units import CLOCK
 from afs.shifts import Calendar
@@ -27,8 +27,7 @@ def read_due(
     for row in given:
         if WEEK.fullmatch(str(row.at(column))):
             raise table.cell_error("is a week, and no day; write the date on which it is due", row, column)
-    start = calendar.start.replace(tzinfo=None) if calendar else None
-    found = {row.number: moments_in(row.at(column), start) for row in given}
+    found = {row.number: moments_in(row.at(column)) for row in given}
     # Some numbers look like dates by chance, so those count only if most do.
     dated = [row for row in given if found[row.number]]
     are_dates = any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given)
@@ -37,44 +36,42 @@ def read_due(
         table.notice(f"{shown(dated[0].at(column))} {remark}", dated[0], column)
     dates: dict[int, date] = {}
     if not are_dates or written:
-        due = _numbers(times, given, column)
+        if calendar and given:
+            _check_numbers(table, given, column, calendar.start)
+        due = {row.number: times.number(row, column) or 0.0 for row in given}
     elif calendar is None:
         advice = "give the start and unit options, to say when time 0 is and what a time counts"
         raise table.cell_error(f"is a date; {advice}", dated[0], column)
     else:
-        dates, due = _dates(times, given, column, found, calendar), {}
-        for row in given:
-            try:
-                if row.number in dates:
-                    due[row.number] = calendar.due_time(dates[row.number])
-            except ValueError as error:
-                raise table.error(str(error), row, column) from None
+        dates = _dates(times, given, column, found, calendar)
+        try:
+            due = {number: calendar.due_time(when) for number, when in dates.items()}
+        except ValueError as error:
+            raise table.error(str(error), None, column) from None
     if not due:
         table.notice("no job has a due date, so none can be late")
     return [due.get(row.number, math.inf) for row in rows], dates
 
 
-def _numbers(times: Times, rows: list[Row], column: int) -> dict[int, float]:
-    table, calendar = times.table, times.options.calendar
-    if calendar and rows:
-        # A spreadsheet stores a date as the days since the end of 1899.
-        today, serials = calendar.start.toordinal() - date(1899, 12, 30).toordinal(), []
-        for row in rows:
-            cell = row.at(column)
-            if isinstance(cell, time) or CLOCK.fullmatch(str(cell)):
-                raise table.cell_error("could be a time of day; add its date", row, column)
-            if any(abs(number - today) < 1000 for number in readings(cell).values()):
-                serials.append(row)
-        if 2 * len(serials) >= len(rows):
-            problem = "looks like the serial number of a date that lost its format"
-            raise table.cell_error(
-                f"{problem}; format it as a date, or drop the start option", serials[0], column
-            )
-        year = calendar.start.year
-        if all(re.fullmatch(rf"{year}\.?[0-5]\d|\d\d?\.{year}", str(row.at(column))) for row in rows):
-            raise table.cell_error("is a week or a month; write the date on which it is due", rows[0], column)
-        table.notice("the due dates are read as plain numbers, not as calendar dates", rows[0], column)
-    return {row.number: times.number(row, column) or 0.0 for row in rows}
+def _check_numbers(table: Table, rows: list[Row], column: int, start: datetime) -> None:
+    """With a start, stop at numbers that are more likely dates in some other form."""
+    today = start.toordinal() - date(1899, 12, 30).toordinal()  # as a spreadsheet stores it
+    year = "|".join(f"(20)?{year % 100:02}" for year in range(start.year - 1, start.year + 2))
+    # Such as 260304, 04032026, 202610 and 10.2026.
+    with_year = rf"({year})\d{{4}}|\d{{3,4}}({year})|20({year})\.?\d\d|\d\d?\.20({year})"
+    likely_dates = []
+    for row in rows:
+        cell = row.at(column)
+        if isinstance(cell, time) or CLOCK.fullmatch(str(cell)):
+            raise table.cell_error("could be a time of day; add its date", row, column)
+        is_serial = any(abs(number - today) < 1000 for number in readings(cell).values())
+        if is_serial or re.fullmatch(with_year, str(cell)):
+            likely_dates.append(row)
+    if 2 * len(likely_dates) >= len(rows):
+        problem = "looks like a week, or like the digits or serial number of a date that lost its format"
+        advice = "write it like 2026-03-02, or drop the start option"
+        raise table.cell_error(f"{problem}; {advice}", likely_dates[0], column)
+    table.notice("the due dates are read as plain numbers, not as calendar dates", rows[0], column)
 
 
 def _dates(

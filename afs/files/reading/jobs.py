@@ -12,7 +12,7 @@ from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored
 from afs.files.reading.part_columns import is_as_written, machine_names, part_columns
-from afs.files.reading.stated_units import Column, find_unit_columns, state_units
+from afs.files.reading.stated_units import Column, read_unit_columns, state_units
 from afs.files.reading.totals import job_rows, without_footnotes, without_unused
 from afs.files.reading.vocabulary import FAMILY
 from afs.instance import MAX_JOBS, check_size
@@ -43,8 +43,7 @@ class Jobs:
     work: list[list[float | None]]  # by job, in the order of `titles`; None for an empty cell
     due: list[float]
     due_dates: dict[str, date]  # by job, where the file gives dates
-    part_units: set[timedelta | None]  # as the part columns state them
-    with_unit: set[str]  # the titles that state a unit
+    converted_from: timedelta | None  # the unit of all part columns, if it is not the shop's
     lines: list[Row]  # above the header; what they say of units holds for the whole workbook
 
 
@@ -62,9 +61,12 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     required = [role for role in titles if role in ("job", "part", "assembly", "quantity", *options.columns)]
     written = is_as_written(table, options)
     rows = without_footnotes(table, body(table, header, columns, required, options))
+    # A planner's table may look just like a stored one, but it hardly numbers its jobs from 0.
+    numbered_from_0 = all(row.at(0) == str(number) for number, row in enumerate(rows))
+    table.from_write = written and (table.from_write or numbered_from_0)
     (assembly,) = columns["assembly"]
     if "part" not in options.columns:
-        columns["part"] = part_columns(table, rows[:200], columns["part"], assembly, corners, written)
+        columns["part"] = part_columns(table, rows[:200], columns, corners, written)
     machines = machine_names(table, header, columns["part"], written)
     if "job" not in options.columns:
         columns["job"] = [_job_column(header, rows, columns["job"][0])]
@@ -73,12 +75,13 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     rows = without_unused(table, rows, job, timed)
     if len(rows) > 2 * MAX_JOBS:  # no number of totals rows explains these, so parse none of them
         _check_size(table, len(rows), len(machines))
-    times = _times(table, header, rows, columns, timed, options, written)
+    times = _times(table, rows, columns, timed, options, written)
     rows = job_rows(times, rows, job, timed, written)
     if not rows:
         raise table.error("there are no jobs below the header", header)
     _check_size(table, len(rows), len(machines))
-    family = _family_column(table, header, rows, columns, paired, "family" in options.columns)
+    if "family" not in options.columns:
+        columns["family"] = _family_columns(table, rows, columns, paired)
     note_ignored(table, header, rows, columns)
     names = _names(table, rows, job)
     stages = [*columns["part"], columns.get("transport", [None])[0], assembly]
@@ -89,10 +92,11 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
         due, dates = read_due(times, rows, columns["due"][0], written)
     else:
         table.notice("there is no column 'due', so no job can be late")
+    part_units = {times.stated.get(column, (None, ""))[0] for column in columns["part"]}
     return Jobs(
         times=times,
         names=names,
-        families=_families(table, rows, family),
+        families=_families(table, rows, *columns["family"]),
         machines=machines,
         titles=[str(header.at(column)) for column in stages],
         work=work,
@@ -100,8 +104,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
         due_dates={
             name: dates[row.number] for name, row in zip(names, rows, strict=True) if row.number in dates
         },
-        part_units=set(map(times.stated.get, columns["part"])),
-        with_unit={str(header.at(column)) for column in times.titled},
+        converted_from=part_units.pop() if len(part_units) == 1 and times.unit not in part_units else None,
         lines=table.rows_above(header),
     )
 
@@ -128,42 +131,30 @@ def _work(times: Times, row: Row, stages: list[int | None], quantity: int | None
 
 
 def _times(
-    table: Table,
-    header: Row,
-    rows: list[Row],
-    columns: Columns,
-    timed: list[int],
-    options: Options,
-    written: bool,
+    table: Table, rows: list[Row], columns: Columns, timed: list[int], options: Options, written: bool
 ) -> Times:
     """A reader of the table's times that knows the unit of each column, and that of the shop."""
+    header = table.header
     due = [c for c in columns.get("due", []) if any(is_time(row.at(c)) for row in rows[:50])]
     numeric = timed + due + columns.get("quantity", [])
     times = Times(table, options, (row.at(column) for row in table.rows for column in numeric))
     described = {c: Column(str(header.at(c)), "work", str(header.at(c))) for c in timed}
     described |= {column: Column(str(header.at(column)), "due") for column in due}
-    state_units(times, described, [table.rows_above(header)], [])
-    find_unit_columns(times, header, rows, free_columns(header, columns), timed)
-    columns["unit"] = list(times.unit_columns.values())
-    units = times.units_in(rows, timed + due)
-    if times.unit is None and len(units) > 1:
-        both = " and ".join(UNIT_NAMES[unit] for unit in sorted(units))
-        advice = "give the unit option, for the answer and the columns without a unit"
-        if not written or table.format_units:
-            raise table.error(f"the times are in {both}; {advice}", header)
-        table.notice(f"no time is converted; if the titles mean {both}, {advice}", header)
-        times.stated, times.titled, units = {}, set(), set()
-    if times.unit and units - {times.unit} and set(described) - set(times.stated):
+    columns["unit"] = read_unit_columns(times, header, rows, free_columns(header, columns), timed)
+    units = state_units(times, described, rows, [table.rows_above(header)], [])
+    if written and len(units) > 1 and not table.format_units:
+        table.notice("no time is converted; if the titles give units, give the unit option too", header)
+        times.stated, units = {}, set()
+    times.convert_to(options.unit, units)
+    if times.unit and units - {times.unit} and described.keys() - times.stated.keys():
         table.notice(f"times and due dates that state no unit are read as {UNIT_NAMES[times.unit]}")
-    times.convert_to(times.unit or next(iter(units), None))
     return times
 
 
-def _family_column(
-    table: Table, header: Row, rows: list[Row], columns: Columns, paired: Set[str], told: bool
-) -> int | None:
-    """The column whose names the setups use, whatever its title, unless the user `told` which it is."""
-    family = columns.get("family", [None])[0]
+def _family_columns(table: Table, rows: list[Row], columns: Columns, paired: Set[str]) -> list[int]:
+    """The column whose names the setups use, whatever its title, or else one titled as the family; if any."""
+    header, titled = table.header, columns.get("family", [])
+    free = free_columns(header, columns)
 
     def share_in_setups(column: int) -> float:
         names = {folded(name_in(row.at(column))) for row in rows if row.at(column) not in NOTHING}
@@ -172,25 +163,16 @@ def _family_column(
         found = [name for name in names & paired if likely or len(name) > 3 or not is_time(name)]
         return len(found) / max(1, len(names))
 
-    if told or (family is not None and share_in_setups(family)):
-        return family
-    free = free_columns(header, columns)
-    best = max(free, key=share_in_setups, default=None)
-    if (
-        best is None
-        or share_in_setups(best) < 0.5
-        or share_in_setups(best) <= share_in_setups(columns["job"][0])
-    ):
-        if family is not None:
-            return family
-        best = next((column for column in free if "famil" in words(header.at(column))), None)
-    if best is not None:
-        columns["family"] = [best]
+    if any(map(share_in_setups, titled)):
+        return titled
+    best = max(columns["job"] + free, key=share_in_setups)
+    if best in free and share_in_setups(best) >= 0.5:
         table.notice("this column is read as the family", header, best)
-    return best
+        return [best]
+    return titled or [column for column in free if "famil" in words(header.at(column))][:1]
 
 
-def _families(table: Table, rows: list[Row], column: int | None) -> list[str]:
+def _families(table: Table, rows: list[Row], column: int | None = None) -> list[str]:
     """Each job's family, as it is first spelled."""
     names = ["" if row.at(column) in NOTHING else name_in(table.value(row, column)) for row in rows]
     spellings = {folded(name): name for name in reversed(names)}

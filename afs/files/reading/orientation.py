@@ -8,8 +8,8 @@ from afs.files.reading.vocabulary import FAMILY, JOBS, SETUPS, SIDES, other_word
 NOUNS = (FAMILY, JOBS, SETUPS, vocabulary.FILLER)  # what a caption may say beside its side
 OPPOSITE = {"from": "to", "to": "from"}
 AXES = re.compile(
-    r"(?P<rows>[↓▼]|\b(rows?|down|zeilen?|lignes?|filas?)\b)|"
-    r"[→►]|\b(col(umn)?s?|across|spalten?|colonnes?)\b"
+    r"(?P<rows>[↓▼]|\b(rows?|down|left|vertical|zeilen?|lignes?|filas?)\b)|"
+    r"[→►]|\b(col(umn)?s?|across|top|horizontal|spalten?|colonnes?)\b"
 )
 EQUATION = re.compile(r"\b(rows?|col(umn)?s?|zeilen?|spalten?)\s*([=:]|(is|are|shows?|gives?|sind)\b)")
 # Alone, these are as likely to date a table or to say where it comes from.
@@ -55,7 +55,7 @@ def _caption(cell: str) -> str:
     if SETUPS.search(text) and last not in SIDES and not (FAMILY.search(last) or JOBS.search(last)):
         return ""  # a title, such as "Previous setups"
     names_a_noun = rest == [last] and len(found) == 2 and first not in VAGUE  # From SKU
-    return sides[0] if not rest or names_a_noun else ""
+    return sides[0] if not rest or names_a_noun or last in ("from", "to", "before", "after") else ""
 
 
 def _is_vague(cell: str) -> bool:
@@ -74,7 +74,7 @@ def _spelled_out(text: str) -> set[str]:
     if not axes or len(sides) != len(axes):
         return set()
     side = sides[0] if axes[0] == "rows" else OPPOSITE[sides[0]]
-    rest = other_words(text, AXES, *NOUNS, vocabulary.WHOLE_TABLE)
+    rest = other_words(text, AXES, *NOUNS, vocabulary.VALUES, vocabulary.WHOLE_TABLE)
     equations = len(EQUATION.findall(text.lower()))
     arrows = len(re.findall("[↓▼→►]", text))
     if all(word in SIDES for word in rest) and (len(axes) == 2 or equations or arrows or " in " in text):

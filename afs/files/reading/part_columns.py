@@ -9,6 +9,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, shown, trim
 from afs.files.cells.times import NOTHING, is_time, readings
 from afs.files.cells.units import split_unit
+from afs.files.reading.header import Columns
 from afs.files.reading.vocabulary import PREPARATION, PROPERTY, RATE, RUN, SETUPS, TIMES, other_words
 
 # `write` has always put "part:" before these names. They are the stored format's, so they must not grow.
@@ -24,14 +25,10 @@ def is_as_written(table: Table, options: Options) -> bool:
     titles = [str(title) for title in header.cells[1:-3]]
     if options.columns or options.unit or header != Row(1, ["job", *titles, "transport", "assembly", "due"]):
         return False
-    if not all(title.startswith("part: ") for title in titles):
-        for title in map(str.casefold, titles):
-            if (
-                not title.startswith("part")
-                or NEVER_BARE.fullmatch(words(title))
-                or NEVER_AT_END.search(title)
-            ):
-                return False
+    for title in map(str.casefold, titles):
+        is_bare = title.startswith("part") and not NEVER_BARE.fullmatch(words(title))
+        if not title.startswith("part: ") and (not is_bare or NEVER_AT_END.search(title)):
+            return False
     return all(cell == "" or "." in readings(cell) for row in rows[:200] for cell in row.cells[1:])
 
 
@@ -51,26 +48,32 @@ def is_plain_title(name: str) -> bool:
 
 
 def part_columns(
-    table: Table, rows: list[Row], candidates: list[int], assembly: int, corners: Set[str], written: bool
+    table: Table, rows: list[Row], columns: Columns, corners: Set[str], written: bool
 ) -> list[int]:
-    """Those of the `candidates`, whose titles start with "part", that hold a machine's times.
+    """Those of the columns whose titles start with "part" that hold a machine's times.
 
     `corners` are the first cells of the other tables' rows, where `write` repeats every machine's title.
     """
-    header = table.header or Row(0, [])
-    cells = {c: [row.at(c) for row in rows if row.at(c) not in NOTHING] for c in (*candidates, assembly)}
-    largest = {column: max(map(_size, cells[column]), default=0) for column in cells}
+    header, candidates = table.header, columns["part"]
+    longest = max((_size(row.at(*columns["assembly"])) for row in rows), default=0)
     machines, inferred = [], []
     for column in candidates:
         title = str(header.at(column))
         if {title, "transport", "assembly"} <= corners or re.match(r"part:|part \d+$", title.casefold()):
             machines.append(column)
             continue
-        others = [largest[other] for other in candidates if other != column]
-        typical = max(largest[assembly], min(others, default=0))
-        is_property = PROPERTY.search(title.casefold()) and not split_unit(title)[1]
-        holds_times = not is_property and _holds_times(title, cells[column], typical, alone=not others)
-        doubt = _doubt(title, holds_times, cells[column])
+        cells = [row.at(column) for row in rows if row.at(column) not in NOTHING]
+        holds_times = _holds_times(title, cells, longest, alone=len(candidates) == 1)
+        is_phrase = len(other_words(re.sub(r"[(\[].*", "", title))) > 3 and " to " in words(title)
+        doubt = ""
+        if holds_times and RATE.search(title):
+            doubt = "is a rate, and no time; turn it into a time, or leave it out"
+        elif holds_times and SETUPS.search(title):
+            doubt = "holds setups, and is no machine; add them to their machine's times, or leave them out"
+        elif holds_times and folded(title) == "parts" and len(candidates) > 1:
+            doubt = "may be a machine, or a number of parts"
+        elif not holds_times and is_phrase and all(map(is_time, cells)):  # part cut to length
+            doubt = "may be a machine, or a property of the part"
         if written and (doubt or not holds_times):
             remark = "this may hold no times, but is read as a machine; if it is none, rename it"
             table.notice(remark, header, column)
@@ -82,7 +85,8 @@ def part_columns(
     if not machines:
         problem = f"this holds no times; title each machine's column like 'part saw', or {WAY_OUT}"
         raise table.error(problem, header, candidates[0])
-    _refuse_steps(table, header, inferred)
+    if not table.from_write:
+        _check_steps(table, inferred, written)
     return machines
 
 
@@ -90,50 +94,35 @@ def _size(cell: Cell) -> float:
     return min(readings(cell).values(), default=0)
 
 
-def _holds_times(title: str, cells: list[Cell], typical: float, alone: bool) -> bool:
-    """Whether the cells are neither text nor part numbers, which are seldom round and far above any time."""
-    if not cells or split_unit(title)[1]:
+def _holds_times(title: str, cells: list[Cell], longest_assembly: float, alone: bool) -> bool:
+    """A property or text is none. Nor are part numbers, which are seldom round and far above any time."""
+    if split_unit(title)[1]:
         return True
     just_part = folded(title) in ("part", "parts") and not alone
-    least = max(100, 3 * typical) if just_part else max(10_000, 50 * typical)
-    numbered = all(re.fullmatch(r"0\d+", str(cell)) or _size(cell) >= least for cell in cells)
-    if numbered and (just_part or not all(str(cell).endswith("0") for cell in cells)):
-        return False
-    texts = sum(
-        isinstance(cell, str) and not is_time(cell) and not readings(cell.split()[0]) for cell in cells
-    )
-    if just_part:
-        return 2 * texts < len(cells)
-    return texts < len(cells) or (alone and len(cells) == 1)
-
-
-def _doubt(title: str, holds_times: bool, cells: list[Cell]) -> str | None:
-    """Why a column can be neither read as a machine nor ignored."""
-    if not holds_times:
-        is_phrase = len(other_words(re.sub(r"[(\[].*", "", title))) > 3 and " to " in words(title)
-        return (
-            "may be a machine, or a property of the part" if is_phrase and all(map(is_time, cells)) else None
-        )
-    if RATE.search(title):
-        return "is a rate, and no time; turn it into a time, or leave it out"
-    if SETUPS.search(title):
-        return "holds setups, and is no machine; add them to their machine's times, or leave them out"
-    return None
+    least = max(100, 3 * longest_assembly) if just_part else max(10_000, 50 * longest_assembly)
+    is_large = all(re.fullmatch(r"0\d+", str(cell)) or _size(cell) >= least for cell in cells)
+    is_numbers = is_large and (just_part or not all(str(cell).endswith("0") for cell in cells))
+    texts = sum(isinstance(cell, str) and not (is_time(cell) or readings(cell.split()[0])) for cell in cells)
+    is_text = 2 * texts >= len(cells) if just_part else texts == len(cells)
+    return not PROPERTY.search(title.casefold()) and not (cells and (is_numbers or is_text))
 
 
 def _steps(title: Cell) -> set[str]:
     return set(other_words(title)) - set(other_words(title, *STEPS))
 
 
-def _refuse_steps(table: Table, header: Row, columns: list[int]) -> None:
+def _check_steps(table: Table, columns: list[int], written: bool) -> None:
     """The columns "part saw setup" and "part saw run" are not two machines that work side by side."""
+    header = table.header
     steps = {column: _steps(header.at(column)) for column in columns}
     stems = {c: set(other_words(split_unit(header.at(c))[0], TIMES, *STEPS)) - {"part"} for c in columns}
-    for one, other in permutations(columns, 2) if any(steps.values()) else ():
+    for one, other in permutations(columns, 2):
         same_machine = stems[one] <= stems[other] and (stems[one] or not stems[other])
-        if steps[one] and steps[one] != steps[other] and same_machine:
+        if same_machine and steps[one] and steps[one] != steps[other]:
             problem = f"and {shown(header.at(other))} seem to be for one machine; add them up in one column"
             raise table.cell_error(f"{problem}, or if they are two, {WAY_OUT}", header, one)
+        if same_machine and not written:  # such as "part press" and "part press brake"
+            table.notice(f"this is read as another machine than {shown(header.at(one))}", header, other)
 
 
 def machine_names(table: Table, header: Row, columns: list[int], written: bool) -> list[str]:

@@ -97,8 +97,8 @@ def build_shop(
     used = read_setups(offered, options, changeovers, [file[0] for file in setup_files if len(file) == 1])
     for file in setup_files:
         if not used or not any(table in used or table.notices for table in file):
-            raise ShopFileError(f"{file[0].file}: it holds no setup times")
-    jobs.times.convert_to(changeovers.unit)  # the setups may have been the first to state one
+            raise ShopFileError("; ".join([f"{file[0].file}: it holds no setup times", *file[0].notices]))
+    jobs.times.convert_to(jobs.times.unit, changeovers.units)  # the setups may be the first to state one
     check_spares(changeovers)
 
     sources = {table.source for table in offered}
@@ -110,8 +110,6 @@ def build_shop(
     if used:
         setups, missing = changeovers.expand()
         stage_setups = setups[:-2], setups[-2], setups[-1]
-        if not changeovers.given:
-            missing = ["there are titles, but no setups"]
         if missing:
             notices.append(f"{used[0].source if len(used) == 1 else 'setups'}: {'; '.join(missing)}")
     work = np.nan_to_num(np.array(jobs.work, float))
@@ -127,7 +125,7 @@ def build_shop(
             name=name,
             skips=~changeovers.visits[:, :-2],
             families=jobs.families,
-            unit=changeovers.unit,
+            unit=jobs.times.unit,
             calendar=replace(options.calendar, due_dates=jobs.due_dates) if options.calendar else None,
             clock_fractions=True,
         )
@@ -137,13 +135,16 @@ def build_shop(
     return shop, notices
 
 
+def _sheet_called(name: str, tables: list[Table]) -> Table:
+    sheets = {folded(table.name): table for table in reversed(tables) if not table.delimiter}
+    if folded(name) not in sheets:
+        known = listed(repr(table.name) for table in tables if not table.delimiter) or "none"
+        raise ShopFileError(f"{tables[0].file}: there is no sheet {name!r}; it has {known}")
+    return sheets[folded(name)]
+
+
 def _without_ignored(files: list[list[Table]], options: Options) -> list[list[Table]]:
-    sheets = {folded(table.name): table.name for file in files for table in file if not table.delimiter}
-    for name in options.ignore_sheets:
-        if folded(name) not in sheets:
-            known = listed(map(repr, sheets.values())) or "none"
-            raise ShopFileError(f"{files[0][0].file}: there is no sheet {name!r} to ignore; it has {known}")
-    ignored = set(map(folded, options.ignore_sheets))
+    ignored = {folded(_sheet_called(name, list(chain(*files))).name) for name in options.ignore_sheets}
     kept = []
     for file in files:
         kept.append([table for table in file if table.delimiter or folded(table.name) not in ignored])
@@ -153,22 +154,16 @@ def _without_ignored(files: list[list[Table]], options: Options) -> list[list[Ta
 
 
 def _jobs_table(tables: list[Table], options: Options) -> Table:
-    if options.sheet is None and any(holds_jobs(table, options) for table in tables if not table.hidden):
-        tables = [table for table in tables if not table.hidden]
-    if options.sheet is None and len(tables) == 1:
-        return tables[0]
-    named = [table for table in tables if folded(table.name) == folded(options.sheet or "jobs")]
-    if named and not named[0].delimiter and (options.sheet or not named[0].hidden):
-        return named[0]
     if options.sheet is not None:
-        sheets = listed(repr(table.name) for table in tables if not table.delimiter) or "none"
-        raise ShopFileError(f"{tables[0].file}: there is no sheet {options.sheet!r}; it has {sheets}")
-    candidates = [table for table in tables if holds_jobs(table, options)]
-    if candidates and candidates[0].hidden:
-        raise candidates[0].error("only this hidden sheet holds jobs; to read it, give the sheet option")
+        return _sheet_called(options.sheet, tables)
+    visible = [table for table in tables if not table.hidden]
+    candidates = [table for table in visible if folded(table.name) == "jobs"]
+    candidates = candidates or [table for table in visible if holds_jobs(table, options)]
     if len(candidates) > 1:
         sheets = listed(repr(table.name) for table in candidates)
         raise ShopFileError(f"{tables[0].file}: the sheets {sheets} all hold jobs; give the sheet option")
+    for table in tables:
+        if not candidates and holds_jobs(table, options):
+            raise table.error("only this hidden sheet holds jobs; to read it, give the sheet option")
     # With no candidate, reading the first sheet in use says which column it lacks.
-    in_use = [table for table in tables if table.rows]
-    return (candidates or in_use or tables)[0]
+    return (candidates or [table for table in visible if table.rows] or tables)[0]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from afs.files.cells.names import folded, name_in, says_total, words
 from afs.files.cells.options import Options
-from afs.files.cells.table import Cell, Row, Table, listed, shown
+from afs.files.cells.table import Cell, Row, Table, shown
 from afs.files.cells.times import Times, is_time, readings
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.orientation import row_sides
 from afs.files.reading.stated_units import holds_no_times
-from afs.files.reading.totals import adds_up, figures_of
+from afs.files.reading.totals import adds_up, figures_of, is_mean_of
 from afs.files.reading.vocabulary import SETUPS, sides_in
 
 
@@ -23,11 +23,6 @@ class Matrix:
     rows: list[Row] = field(default_factory=list)
     names: set[str] = field(default_factory=set)  # of the rows so far
     notes: list[Row] = field(default_factory=list)  # lines of text below
-
-    @property
-    def lines(self) -> list[str]:
-        """The corner, and then the lines above it, the nearest first."""
-        return [str(self.header.at(self.left)), *(row.text for row in reversed(self.titles))]
 
 
 def holds_matrix(table: Table, changeovers: Changeovers) -> bool:
@@ -44,22 +39,24 @@ def holds_matrix(table: Table, changeovers: Changeovers) -> bool:
     return False
 
 
-def read_matrices(table: Table, options: Options, changeovers: Changeovers, insist: bool) -> bool:
-    """Add the table's setups to `changeovers`, and say whether it held times. `insist` reads even costs."""
+def read_matrices(table: Table, options: Options, changeovers: Changeovers) -> bool:
+    """Add the table's setups to `changeovers`, and say whether it held times."""
     matrices = _split(table, changeovers)
-    alone, any_read = len(matrices) == 1, False
+    any_read = False
     cells = (cell for matrix in matrices for row in matrix.rows for cell in row.cells[matrix.left + 1 :])
     times = Times(table, options, cells)
     # What the top of the table says holds for every matrix, unless it is about one machine.
     general = [row for row in matrices[0].titles if changeovers.machine_in_line(row.text) is None]
     for matrix in matrices:
+        lines = [str(matrix.header.at(matrix.left)), *(row.text for row in reversed(matrix.titles))]
         # A machine may be called "cost".
-        titles = [line for line in (*matrix.lines, table.name) if line not in changeovers.jobs.titles]
-        if not holds_no_times(table, matrix.header, titles, changeovers.machines, insist and alone):
-            machine = _machine(table, matrix, changeovers, alone)
+        titles = [line for line in (*lines, table.name) if line not in changeovers.jobs.titles]
+        if not holds_no_times(table, matrix.header, titles, changeovers.machines):
+            if len(matrices) == 1:
+                lines.append(table.name)
             table.header, any_read = matrix.header, True
+            machine = changeovers.machine_of_table(table, lines, matrix.header, matrix.left)
             _read(matrix, machine, times, changeovers, [*general, *matrices[-1].notes])
-            table.header = None
     return any_read
 
 
@@ -137,21 +134,6 @@ def _starts_anew(row: Row, current: Matrix, row_names: Set[str], changeovers: Ch
     return (same_header or is_corner or has_names) and _is_header(row, current.left, row_names, changeovers)
 
 
-def _machine(table: Table, matrix: Matrix, changeovers: Changeovers, alone: bool) -> int:
-    """The machine named in the corner, in a line above it, or, if the matrix is `alone`, by the table."""
-    inside = [machine for machine in map(changeovers.machine_in_line, matrix.lines) if machine is not None]
-    outside = changeovers.machine_in_line(table.name) if alone else None
-    machine = inside[0] if inside else outside
-    if machine is None:
-        problem = f"write the matrix's machine in this corner: {listed(map(repr, changeovers.machines))}"
-        table.header = matrix.header
-        raise table.error(problem + table.way_out, matrix.header, matrix.left)
-    if outside not in (None, machine):
-        problem = f"the matrix is titled {changeovers.machines[machine]!r}, but stands in {table.name!r}"
-        raise table.error(f"{problem}; correct the one that is wrong", matrix.header, matrix.left)
-    return machine
-
-
 def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, general: list[Row]) -> None:
     table, header, left = times.table, matrix.header, matrix.left
     titled = [column for column in header.filled() if column > left]
@@ -162,7 +144,6 @@ def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, 
             columns.append(column)
         else:
             table.notice(f"ignored column {shown(header.at(column))}", header)
-    times.stated, times.titled, times.minutes_first, times.doubts = {}, set(), set(), []
     lines = [[row for row in matrix.titles if row not in general], general]
     changeovers.settle_units(times, dict.fromkeys(columns, (header.at(left), machine)), lines, matrix.rows)
 
@@ -182,33 +163,26 @@ def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, 
         if stray := {column for column in row.filled() if column > left} - set(titled):
             raise table.error("this cell has no job or family above it in the header", row, min(stray))
         for column, column_label in zip(columns, across, strict=True):
-            crossed_out = row_label == column_label and row.at(column) in ("x", "X", "×")
-            ours = isinstance(row_label, int) and isinstance(column_label, int)
-            time = times.time(row, column) if ours and not crossed_out else 0.0
-            before, after = (column_label, row_label) if turned else (row_label, column_label)
-            if problem := changeovers.add(machine, before, after, time):
-                raise table.error(problem, row, column)
+            pair = (column_label, row_label) if turned else (row_label, column_label)
+            changeovers.add((machine, *pair), times, row, column)
 
 
 def _without_totals(matrix: Matrix, columns: list[int], times: Times, changeovers: Changeovers) -> list[Row]:
     """A row without a name gives the first setups, unless it sums the others or follows their total."""
-    totals = [row for row in matrix.rows if says_total(row.at(matrix.left))]
-    totals = [row for row in totals if not changeovers.knows(row.at(matrix.left))]
-    named = [row for row in matrix.rows if row.at(matrix.left) != "" and row not in totals]
+    table, left = times.table, matrix.left
+    totals = [row for row in matrix.rows if says_total(row.at(left)) and not changeovers.knows(row.at(left))]
+    named = [row for row in matrix.rows if row.at(left) != "" and row not in totals]
     for row in matrix.rows:
         # Where a job is called "start", `write` leaves the first setups without a name.
-        if row.at(matrix.left) != "" or len(named) < 2 or changeovers.knows("start"):
-            continue
-        figures = figures_of(times, [row, *named], columns)
-        is_sum = adds_up(figures[0], figures[1:]) or adds_up(
-            figures[0] * len(named), figures[1:]
-        )  # or a mean
-        if is_sum and len(named) == 2 and figures[0].any():  # two families' first setups may look just so
-            raise times.table.error("this row may hold sums or first setups; name it Total or start", row)
-        if is_sum or any(total.number < row.number for total in totals):
-            totals.append(row)
+        if row.at(left) == "" and len(named) > 1 and not changeovers.knows("start"):
+            figures = figures_of(times, [row, *named], columns)
+            is_sum, is_mean = adds_up(figures[0], figures[1:]), is_mean_of(figures[0], figures[1:])
+            if (is_sum and len(named) > 2) or any(total.number < row.number for total in totals):
+                totals.append(row)
+            elif (is_sum or is_mean) and figures[0].any():  # first setups may look just so
+                raise table.error("this row may hold sums or first setups; name it Total or start", row)
     for row in totals:
-        times.table.notice("ignored a totals row", row)
+        table.notice("ignored a totals row", row)
     return [row for row in matrix.rows if row not in totals]
 
 

@@ -35,12 +35,11 @@ def read_setups(
         layout = None if is_jobs else find_list(table, options, changeovers)
         is_setups = layout or table in named or (not is_jobs and holds_matrix(table, changeovers))
         is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
-        insist = tables == named == [table]
         if is_setups and not table.hidden:
             if layout:
-                held_times = read_list(table, layout, options, changeovers, insist)
+                held_times = read_list(table, layout, options, changeovers)
             else:
-                held_times = read_matrices(table, options, changeovers, insist)
+                held_times = read_matrices(table, options, changeovers)
             if held_times:
                 used.append(table)
         elif table.rows:

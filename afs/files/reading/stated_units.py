@@ -6,27 +6,16 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from afs.files.cells.names import words
-from afs.files.cells.table import Row, Table, shown
-from afs.files.cells.times import NOTHING, Times
-from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, MINUTES_FIRST, clauses, mention_in, unit_of_title
+from afs.files.cells.table import Row, Table, listed, shown
+from afs.files.cells.times import NOTHING, Times, readings
+from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, clauses, mention_in, unit_of_title
 from afs.files.reading import vocabulary
-from afs.files.reading.vocabulary import (
-    DUE,
-    FAMILY,
-    FILLER,
-    JOBS,
-    MACHINE,
-    RUN,
-    SETUPS,
-    TIMES,
-    UNIT,
-    other_words,
-)
+from afs.files.reading.vocabulary import DUE, FILLER, RUN, SETUPS, TIMES, UNIT, other_words
+from afs.shifts import UNIT_NAMES
 
-# All that a line may say beside its unit, if it is to say just that.
-PLAIN_WORDS = (TIMES, SETUPS, RUN, DUE, UNIT, FILLER, JOBS, FAMILY, MACHINE, vocabulary.WHOLE_TABLE)
 SUBJECTS = {"due": DUE, "setups": SETUPS}
-Said = dict[timedelta, str]  # units, each with the text that mentions it
+OF_TIMES = (TIMES, UNIT, vocabulary.VALUES, vocabulary.PREPARATION, re.compile(r"(?i)\b(downtime|change)\b"))
+BRACKETS_AT_END = re.compile(r"(?<![(\[][A-Z])[)\]]$")  # the H of "Hall (H)" is a name
 
 
 class Column(NamedTuple):
@@ -37,128 +26,145 @@ class Column(NamedTuple):
     machine: str = ""
 
 
-def state_units(times: Times, columns: dict[int, Column], near: list[list[Row]], far: list[Row]) -> None:
-    """Tell `times` the unit of each column.
+def state_units(
+    times: Times, columns: dict[int, Column], rows: list[Row], near: list[list[Row]], far: list[Row]
+) -> set[timedelta]:
+    """Tell `times` the unit of each column, and return all the units that are stated for `rows`.
 
     The nearest statement wins: the title, each group of `near` lines, the table's name, the `far` lines.
     """
-    table = times.table
-    *groups, far_group = ([clause for row in rows for clause in clauses(row.text)] for rows in (*near, far))
+    times.stated, times.doubts = {}, []
+    *groups, far_group = ([clause for row in lines for clause in clauses(row.text)] for lines in (*near, far))
     # Beside "part line g", the h of "part line h" is a name.
     stems = Counter(words(column.title)[:-1] for column in set(columns.values()))
     machines = {word for column in columns.values() for word in other_words(column.machine)}
     for number, column in columns.items():
         lettered = re.search(r" \w$", words(column.title)) and stems[words(column.title)[:-1]] > 1
-        statements = {}
         if unit := unit_of_title(column.title, suffix=not lettered and not column.title.startswith("part:")):
-            statements[unit] = column.title
-            times.titled.add(number)
-        for group in (*groups, [table.name], far_group):
-            if not statements:
-                statements, unclear = _statements(table, group, column, machines)
-                times.doubts += [(number, clause, unit) for unit, clause in unclear.items()]
-        if len(statements) > 1:
-            both = " and ".join(map(shown, statements.values()))
-            raise table.error(f"{both} disagree; put the unit in the columns' titles, as in 'time (min)'")
-        for unit, text in statements.items():
-            times.stated[number] = unit
-            if MINUTES_FIRST.search(text):
-                times.minutes_first.add(number)
+            times.stated[number] = unit, column.title
+            _compare_with_cells(times, rows, number, unit)
+        doubts = []
+        for group in (*groups, [times.table.name], far_group):
+            if number not in times.stated:
+                doubts += _read_clauses(times, group, number, column, machines)
+        times.doubts += [(*doubt, times.unit_at(row, number)) for doubt in doubts for row in rows[:1]]
+    by_cells = {times.unit_at(row, number) for row in rows for number in columns if times.cell_units}
+    return set(filter(None, by_cells)) or {unit for unit, _ in times.stated.values()}
 
 
-def _statements(table: Table, texts: list[str], column: Column, machines: set[str]) -> tuple[Said, Said]:
-    """The units that `texts` plainly give for a column, and those that they may give."""
-    general, specific, unclear = {}, {}, {}
+def _compare_with_cells(times: Times, rows: list[Row], column: int, of_title: timedelta) -> None:
+    """A column of units outranks a title, but a number's format must agree with it."""
+    for row in rows if times.cell_units else []:
+        unit = times.cell_units.get((row.number, column), of_title)
+        if unit != of_title and readings(row.at(column)):
+            if (row.number, column) in times.table.format_units:
+                both = f"in {UNIT_NAMES[unit]} by its format and in {UNIT_NAMES[of_title]} by its title"
+                raise times.table.cell_error(f"is {both}; remove the unit that is wrong", row, column)
+            times.table.notice("the column of units outranks the unit in this title", None, column)
+
+
+def _read_clauses(
+    times: Times, texts: list[str], number: int, column: Column, machines: set[str]
+) -> list[tuple[str, timedelta]]:
+    """Tell `times` any unit that `texts` plainly give for a column. Return those that may give one."""
+    table, general, specific, doubts = times.table, {}, {}, []
     for text in texts:
         mention = mention_in(text)
-        if mention is None or vocabulary.OTHER_SPANS.search(text):
+        if mention is None or (vocabulary.OTHER_SPANS.search(text) and not SETUPS.search(text)):
             continue
         subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
         if subjects and column.holds not in subjects and not (column.holds == "work" and " and " in text):
             continue
-        of_times = subjects or any(pattern.search(text) for pattern in (TIMES, UNIT, vocabulary.VALUES))
+        of_times = subjects or any(pattern.search(text) for pattern in OF_TIMES)
         rest = _unexplained(mention.rest)
-        is_plain = rest <= set(other_words(column.machine))
-        if not mention.marked:  # "Setup hours" and "saw_min" give a unit, and "Production hours" does not
-            is_plain = is_plain and bool(of_times or rest or not words(mention.rest))
-        elif text == table.name and text.endswith((")", "]")):
-            is_plain = True
+        # "Setup hours", "saw_min" and "Plan in hours" give a unit, and "Work hours" does not.
+        is_unit = mention.marked or of_times or rest or not words(mention.rest)
+        is_plain = is_unit and rest <= set(other_words(column.machine))
+        ends_in_unit = BRACKETS_AT_END.search(text) and words(text).split()[-1] in AFTER_NUMBER
         if is_plain and (subjects or rest):
             specific[mention.unit] = text
-        elif is_plain:
+        elif is_plain or (ends_in_unit and mention.marked and text == table.name):
             general[mention.unit] = text
-        elif not rest <= machines:
-            ends_in_unit = words(text).split()[-1] in AFTER_NUMBER
-            if (of_times and (mention.marked or ends_in_unit)) or (
-                ends_in_unit and text.endswith((")", "]"))
-            ):
-                unclear[mention.unit] = text
-            elif mention.marked:
-                table.notice(f"{shown(text)} is not taken for the unit of the times")
-    return specific or general, unclear
+        elif rest and rest <= machines:
+            continue
+        elif of_times or ends_in_unit:
+            doubts.append((text, mention.unit))
+        elif mention.marked:
+            table.notice(f"{shown(text)} is not taken for the unit of the times")
+    statements = specific or general
+    if len(statements) > 1:
+        both = " and ".join(map(shown, statements.values()))
+        raise table.error(f"{both} disagree; put the unit in the columns' titles, as in 'time (min)'")
+    if statements:
+        times.stated[number] = statements.popitem()
+    return doubts
 
 
 def _unexplained(text: str, *known: re.Pattern[str]) -> set[str]:
     """The words by which a text says more than that it is about the table's numbers."""
-    rest = set(other_words(re.sub(r"(?i)(week|plant|hall) ?\d+", "", text), *PLAIN_WORDS, *known))
+    rest = set(other_words(re.sub(r"(?i)(week|plant|hall) ?\d+", "", text), *vocabulary.PLAIN_WORDS, *known))
     if text.lower().startswith("part"):  # "Parts in hours" is not about assembly
         rest.add("part")
     return rest
 
 
-def find_unit_columns(times: Times, header: Row, rows: list[Row], free: list[int], timed: list[int]) -> None:
-    """Tell `times` which of the `free` columns give each row's unit, as "UoM" or "assembly unit" does."""
-    table, general = times.table, []
-    for column in free:
-        if not any(map(UNIT.fullmatch, other_words(header.at(column)))):
-            continue
-        cells = {words(row.at(column)): row for row in rows if row.at(column) not in NOTHING}
-        if not cells.keys() & AFTER_NUMBER.keys() - {"m"}:
-            continue  # such as pieces or metres
-        subject = set(other_words(header.at(column), UNIT, FILLER)) - {"time", "zeit"}
-        named = [c for c in header.filled() if c != column and subject <= set(other_words(header.at(c)))]
-        if subject and named:
-            covered = [c for c in named if c in timed]
-        elif not other_words(" ".join(subject), TIMES, RUN, SETUPS):
-            general.append(column)
-            covered = []
-        elif all(len(cell) == 1 or cell in AMBIGUOUS for cell in cells):
-            continue  # a business unit called H
-        else:
-            raise table.cell_error("gives units, but not of what; title it 'time unit'", header, column)
-        for cell, row in cells.items():
-            if cell not in AFTER_NUMBER and (covered or column in general):
+def read_unit_columns(
+    times: Times, header: Row, rows: list[Row], free: list[int], timed: list[int]
+) -> list[int]:
+    """Find the `free` column, such as "UoM", that gives the unit of each row's times, and tell `times`."""
+    table = times.table
+    found = [column for column in free if _gives_units(header, rows, column, timed)]
+    titles = [str(header.at(column)) for column in found]
+    if len(found) > 1 or other_words(" ".join(titles), UNIT, FILLER, TIMES, RUN, SETUPS):
+        problem = f"{listed(map(shown, titles))} may give the unit of only some times"
+        advice = "keep one such column and title it 'time unit', or put the units in the times' titles"
+        raise table.error(f"{problem}; {advice}", header)
+    for column in found:
+        for row in rows:
+            unit = AFTER_NUMBER.get(words(row.at(column)))
+            if unit is None and row.at(column) not in NOTHING:
                 raise table.cell_error("is no unit of time; write s, min, h or d", row, column)
-        times.unit_columns |= dict.fromkeys(covered, column)
-    if len(general) > 1:
-        advice = "title each after its times, as in 'assembly unit'"
-        raise table.error(f"this is a second column of units; {advice}", header, general[1])
-    if general:
-        times.unit_columns = dict.fromkeys(timed, general[0]) | times.unit_columns
+            if unit and any(times.cell_units.setdefault((row.number, c), unit) != unit for c in timed):
+                raise table.cell_error(
+                    "disagrees with a format in this row; remove the wrong unit", row, column
+                )
+    return found
 
 
-def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[str], insist: bool) -> bool:
-    """Whether the nearest of `titles` that says what the numbers are calls them costs or amounts.
+def _gives_units(header: Row, rows: list[Row], column: int, timed: list[int]) -> bool:
+    """Whether a column is titled as units and holds units of time, which may be those of the `timed` ones."""
+    if not any(map(UNIT.fullmatch, other_words(header.at(column)))):
+        return False
+    cells = {words(row.at(column)) for row in rows} - {""}
+    if not cells & AFTER_NUMBER.keys() - {"m"}:
+        return False  # such as pieces or metres
+    subject = set(other_words(header.at(column), UNIT, FILLER)) - {"time", "zeit"}
+    named = [c for c in header.filled() if c != column and subject <= set(other_words(header.at(c)))]
+    if subject and named:  # "lead time unit" is about "lead time"
+        return any(c in timed or DUE.search(str(header.at(c))) for c in named)
+    is_code = all(len(cell) == 1 or cell in AMBIGUOUS for cell in cells)  # a business unit called H
+    return not (is_code and other_words(" ".join(subject), TIMES, RUN, SETUPS))
 
-    Such a table is left out with a notice, unless the user named it alone, which is to `insist`.
-    """
-    names, passing = set(other_words(" ".join(machines))), None
+
+def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[str]) -> bool:
+    """Whether the nearest of `titles` that says what the numbers are calls them costs or amounts."""
+    names, unclear = set(other_words(" ".join(machines))), None
     for title in titles:
         mention = mention_in(title)
         has_unit = (mention and mention.marked) or unit_of_title(title)
         of_times = has_unit or TIMES.search(title)
         for clause in filter(vocabulary.NOT_TIMES.search, clauses(title)):
-            passing = title
+            unclear = title
             says_just_that = _unexplained(clause, vocabulary.NOT_TIMES) <= names and " and " not in clause
-            if (says_just_that and not of_times) or (
-                vocabulary.IN_OTHER_UNIT.search(clause) and not has_unit
-            ):
-                fate = "are read as times all the same" if insist else "are left out"
-                table.notice(f"{shown(title)} speaks of costs or amounts, not times; they {fate}", header)
-                return not insist
+            in_other_unit = vocabulary.IN_OTHER_UNIT.search(clause) and not has_unit
+            if in_other_unit or (says_just_that and not of_times):
+                table.notice(
+                    f"{shown(title)} speaks of costs or amounts, not times; they are left out", header
+                )
+                return True
         if of_times:
             return False
-    if passing and not insist:
-        problem = f"{shown(passing)} leaves open whether these are times"
+    if unclear:
+        problem = f"{shown(unclear)} leaves open whether these are times"
         raise table.error(f"{problem}; if so, add their unit to it, as in '(min)'{table.way_out}", header)
     return False

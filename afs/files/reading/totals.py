@@ -34,6 +34,11 @@ def adds_up(figures: NDArray[Any], others: NDArray[Any]) -> bool:
     return bool(np.allclose(figures[given], sums[given], rtol=0.005, atol=0))
 
 
+def is_mean_of(figures: NDArray[Any], others: NDArray[Any]) -> bool:
+    """Whether the figures of one row are the means of the `others`, without their empty cells."""
+    return adds_up(figures * np.isfinite(others).sum(axis=0), others)
+
+
 def job_rows(times: Times, rows: list[Row], job: int, timed: list[int], written: bool) -> list[Row]:
     """The rows that are jobs, given the columns of the name and the times. A job may be called Total."""
     table, figures = times.table, figures_of(times, rows, timed)
@@ -47,12 +52,11 @@ def job_rows(times: Times, rows: list[Row], job: int, timed: list[int], written:
             continue
         labelled = any(map(says_total, row.cells))
         above, below = figures[_group(figures, index, -1)], figures[_group(figures, index, 1)]
-        groups = [
-            group for group in (figures[named], figures[jobs], above, below) if len(group) > 1 or labelled
-        ]
+        groups = [group for group in (figures[named], above, below) if len(group) > 1 or labelled]
         # A total that is out of date still exceeds every job.
         exceeds_all = len(jobs) > 1 and not (figures[index] <= figures[jobs]).any()
-        if any(adds_up(figures[index], group) for group in groups):
+        is_mean = labelled and named.sum() > 2 and is_mean_of(figures[index], figures[named])
+        if is_mean or any(adds_up(figures[index], group) for group in groups):
             table.notice("ignored a totals row", row)
         elif labelled and (last_total or exceeds_all):
             table.notice("ignored a totals row, though its times are not the column sums", row)
@@ -94,23 +98,25 @@ def _check_named_sums(
     figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
     for step in (1, -1):
         groups = {index: _group(figures, index, step) for index in range(len(rows))}
-        sums = [index for index, group in groups.items() if len(group) > 1]
+        bare = set()  # the sums that lack what all their members have, such as a due date
+        for index in filter(groups.get, groups):
+            in_all_members = set.intersection(*(set(rows[member].filled()) for member in groups[index]))
+            if in_all_members - {*timed, *rows[index].filled()}:
+                bare.add(index)
         # In a grouped table, every row is a sum or a member of just one group.
-        index, heads = (0 if step == 1 else len(rows) - 1), []
-        while groups.get(index):
-            heads.append(index)
-            index = groups[index][-1] + step
-        is_grouped = index not in groups and len(heads) > 1 and len(sums) > 0
-        for index in sums:
-            row, members = rows[index], [rows[member] for member in groups[index]]
-            in_all_members = set.intersection(*(set(member.filled()) for member in members))
-            lacks_details = bool(in_all_members - {*timed, *row.filled()})  # such as a due date
-            numbers = listed(map(str, sorted(member.number for member in members)))
-            # What `write` saved stays a job, unless both signs say otherwise.
-            if (is_grouped and lacks_details) or (not written and (is_grouped or lacks_details)):
+        end, heads = (0 if step == 1 else len(rows) - 1), set()
+        while groups.get(end):
+            heads.add(end)
+            end = groups[end][-1] + step
+        is_grouped = end not in groups and len(heads) > 1
+        for index, group in groups.items():
+            row, numbers = rows[index], listed(str(rows[member].number) for member in sorted(group))
+            # One sign is too little against what `write` may have saved, and against the twin of one job.
+            one_sign = (is_grouped or index in bare) and len(group) > 1 and not written
+            if one_sign or (is_grouped and index in heads and heads <= bare and not table.from_write):
                 advice = "delete it, or if it is a job, move it to another place"
                 raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)
-            if len(members) > 2:
+            if len(group) > 2:
                 table.notice(f"{shown(row.at(job))} is read as a job, though it sums rows {numbers}", row)
 
 

@@ -24,9 +24,11 @@ def other_words(text: Cell, *known: re.Pattern[str]) -> list[str]:
 TIMES = _any_word(
     r"times? durations? \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
 )
-SETUPS = _any_word(r"set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* changements? cambios? omstel\w*")
+SETUPS = _any_word(
+    r"set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* \w*wechsel changements? cambios? omstel\w*"
+)
 RUN = _any_word(r"run running runtime cycle process(ing)? machining operation bearbeit\w* laufzeit stückzeit")
-PREPARATION = _any_word(r"prep preparation teardown tooling cleaning cleanup load(ing)? unload(ing)?")
+PREPARATION = _any_word(r"prep preparation teardown tooling cleaning cleanup (un)?load(ing)?")
 DUE = _any_word(r"due deadlines? delivery \w*termine? fällig\w* échéance entrega scadenza")
 FAMILY = _any_word(r"\w*fam[ií]l\w* famigli\w \w*gr(ou|u|oe)p+[eo]?s? type? class product item rodzina")
 JOBS = _any_word(r"jobs? orders? parts? items? colou?rs? material produ\w+ arti\w+ auftr[aä]ge?")
@@ -42,13 +44,15 @@ ANY = _any_word(r"any all others? default else rest alle sonstige beliebig tous 
 FILLER = _any_word(
     r"the this of for on at per in is are matrix matrices change from to der die für von nach de des 20\d\d"
 )
-VALUES = _any_word("values figures numbers werte angaben")
+VALUES = _any_word("values figures numbers everything werte angaben")
 # Words by which a line speaks of its table as a whole.
 WHOLE_TABLE = _any_word(
-    r"""all and values? figures numbers data table sheet below here given shown stated expressed measured note
+    r"""all and data table sheet below here given shown stated expressed measured note
     dates? standard average estimated planned plan schedule week plant work each piece batch between
-    unless otherwise noted decimal sequence dependent     alle werte angaben sind tous les todos los"""
+    unless otherwise noted decimal sequence dependent alle sind tous les todos los"""
 )
+# All that a line may say beside its unit, if it is to say just that.
+PLAIN_WORDS = (TIMES, SETUPS, RUN, DUE, UNIT, FILLER, JOBS, FAMILY, MACHINE, VALUES, WHOLE_TABLE)
 # Spans of time that a line above a table may give, and that are no job's times.
 OTHER_SPANS = _any_word(
     r"lead delivery capacity shifts? opening working available horizon (arbeits|liefer|schicht)zeit"
@@ -72,10 +76,9 @@ PROPERTY = re.compile(
     r"^part(ner|y|icular|ial|s per )|#$|"
     rf"(^parts?|[\W_])({'|'.join(_PROPERTIES.split())})[\W_]*([(\[].*[)\]])?$"
 )
-_SPAN = r"(h|hrs?|hour|min|minute|s|sec|second|std|stunde|day|shift)\b"
-RATE = re.compile(
-    rf"(?i)(/ ?|[\W_](per|pro|an)[\s_]|(?-i:Per)){_SPAN}|[\W_](rate|speed|throughput|output|hourly)(?![^\W_])"
-)
+_SPAN = r"(h|hrs?|hour|min|minute|s|sec|second|std|stunde|day|shift|week|month)\b"
+_RATES = "rate|speed|throughput|output|hourly|pph|uph|yield|efficiency|oee"
+RATE = re.compile(rf"(?i)(/ ?|[\W_](per|pro|an)[\s_]|(?-i:Per)){_SPAN}|[\W_]({_RATES})(?![^\W_])|%")
 
 _SIDES = {
     "from": """from previous prev before preceding predecessor prior last current old outgoing source von

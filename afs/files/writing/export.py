@@ -1,11 +1,11 @@
 """Write schedules, and the folder that `afs solve --out` fills."""
 
-import gc
 import io
 import math
 import re
 import tempfile
 from collections.abc import Iterable, Mapping
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from afs.files.writing.plan import operation_dates, write_plan
 from afs.files.writing.saving import Rows, save_bytes, save_table
 from afs.instance import Instance
 from afs.result import Result
+from afs.shifts import DAY
 from afs.timetable import Schedule
 
 if TYPE_CHECKING:
@@ -51,9 +52,18 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
             row.append(schedule.job_tardiness[position].item() if is_last else "")
             if shop.calendar:
                 row += [column[position][machine] for column in dates]
-                row.append(due_date(shop, job) if is_last else "")
+                row.append(_due_at(shop, job) if is_last else "")
             rows.append(row)
     save_table(path, "schedule", _rounded(rows, shop))
+
+
+def _due_at(shop: Instance, job: int) -> Cell:
+    """Always with an hour, so that it compares with `end_at`. A day alone gets the end of its work."""
+    due = due_date(shop, job)
+    if not shop.calendar or type(due) is not date:
+        return due
+    ends = [shift.end for shift in shop.calendar.shifts if shift.weekday == due.weekday()]
+    return datetime.combine(due, time()) + timedelta(seconds=max(ends, default=DAY - 1))
 
 
 def _rounded(rows: list[list[Cell]], shop: Instance) -> list[list[Cell]]:
@@ -94,17 +104,13 @@ def write_answer(
     marks = {name: (timed.flowtime, timed.tardiness) for name, timed in usual.items()}
     _save_chart(folder / "front.png", plot_result(result, marks=marks).figure)  # type: ignore[arg-type]
     digits = max(2, len(str(len(schedules))))
-    gc.freeze()  # or the workbooks' many cells make the collector walk all of Numba, for seconds
-    try:
-        # The knee goes first: it is there even if the user does not wait for the rest.
-        for point in sorted(range(len(schedules)), key=lambda point: point != result.knee):
-            stem = f"point-{point + 1:0{digits}}"
-            for ending in ("csv", "xlsx"):
-                write_schedule(schedules[point], folder / f"{stem}-schedule.{ending}")
-            if all_charts or point in (0, result.knee, len(schedules) - 1):
-                _save_chart(folder / f"{stem}-gantt.png", gantt_figure(schedules[point]))
-    finally:
-        gc.unfreeze()
+    # The knee goes first: it is there even if the user does not wait for the rest.
+    for point in sorted(range(len(schedules)), key=lambda point: point != result.knee):
+        stem = f"point-{point + 1:0{digits}}"
+        for ending in ("csv", "xlsx"):
+            write_schedule(schedules[point], folder / f"{stem}-schedule.{ending}")
+        if all_charts or point in (0, result.knee, len(schedules) - 1):
+            _save_chart(folder / f"{stem}-gantt.png", gantt_figure(schedules[point]))
 
 
 def _earlier_answer(folder: Path) -> list[Path]:
