@@ -33,6 +33,10 @@ SAME_SETUPS = {
     "next before previous": {"X": "NextProduct,PrevProduct,Line,Value\n" + pairs("{b},{a},lathe,{t}")},
     "German": {"X": "Arbeitsplatz,Nach Familie,Von Familie,Rüstzeit\n" + pairs("lathe,{b},{a},{t}")},
     "an unknown language": {"X": "Kone,Mistä,Mihin,Aika\n" + pairs("lathe,{a},{b},{t}")},
+    "machines without a title": {"X": LIST.removeprefix("machine")},
+    "a wide title": {"X": "ACME,Plant,North,Ann,May\nKone,Next,Prev,Aika\n" + pairs("lathe,{b},{a},{t}")},
+    "a spare row of text first": {"X": "Kone,A,B,Hours\nlathe,hub,cam,-\n" + pairs("lathe,{a},{b},{t}", 60)},
+    "dates from and to": {"X": "Kone,Valid from,Valid to,A,B,Setup\n" + pairs("lathe,May,June,{a},{b},{t}")},
     "machine in the name": {"Rüstzeiten lathe": "von,nach,Wert\n" + pairs("{a},{b},{t}")},
     "machine in a line": {"X": "Changeovers on the lathe\nfrom,to,time\n" + pairs("{a},{b},{t}")},
     "a column for each machine": {"X": "from,to,lathe,assembly\n" + pairs("{a},{b},{t},0")},
@@ -60,6 +64,7 @@ SAME_SETUPS = {
         "X": LIST.replace("lathe,pump,pump,0", "lathe,pump,pump2,4\nlathe,pump2,pump,4")
     },
     "hidden jobs": {"X": LIST, ".Jobs": JOBS.replace("K", "L")},
+    "a list of shifts": {"X": LIST, "Shifts": "Shift,From,To\nEarly,6,14\nLate,14,22"},
     "instructions and lists": {"X": LIST, "Setup": "1,Paste the orders\n2,Save", "Lists": "pump\nvalve"},
     "from, to": {"lathe": "From/To" + HEAD + BODY},
     "German corner": {"lathe": "nach \\ von" + HEAD + TURNED},

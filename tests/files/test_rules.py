@@ -140,6 +140,7 @@ STOPS = [
         for line in ("Hours lost per changeover", "Cleaning in hours", "Lead time for changeovers in hours")
     ),
     ({"jobs": "Plan for the week (days)\n" + JOBS}, "may mean that the times are in days"),
+    ({"sheets": {"lathe": f",{HEAD}A," + BODY.replace("\n", "\n,")}}, "setup-rows option"),
     ({"sheets": {"lathe": ",Coming from\n" + HEAD + BODY}}, "setup-rows option"),
     ({"jobs": "job,part a,assembly,due\npumps,1,2\nA,1,2,9\nvalves,3,4\nB,3,4,9"}, "'pumps' holds the sums"),
     *(

@@ -47,7 +47,8 @@ class Times:
     def __init__(self, table: Table, options: Options, cells: Iterable[Cell]) -> None:
         self.table, self.options, self._cells = table, options, cells
         self.unit = options.unit
-        self.stated: dict[int, tuple[timedelta, str]] = {}  # a column's unit, and the text that states it
+        self.stated: dict[int, timedelta] = {}  # the unit of each column that has one stated
+        self.statements: dict[int, str] = {}  # and the title, line or name that states it
         self.cell_units = dict(table.format_units)  # by row number and column; a column of units adds to them
         # Clauses that say more than a unit of times: each with that unit, and any that is stated instead.
         self.doubts: list[tuple[str, timedelta, timedelta | None]] = []
@@ -99,7 +100,7 @@ class Times:
 
     def unit_at(self, row: Row, column: int) -> timedelta | None:
         """The unit that is stated for a number, by its format, its row or its column."""
-        return self.cell_units.get((row.number, column)) or self.stated.get(column, (None, ""))[0]
+        return self.cell_units.get((row.number, column)) or self.stated.get(column)
 
     def _from_duration(self, row: Row, column: int, unit: timedelta | None) -> float:
         cell = row.at(column)
@@ -112,7 +113,7 @@ class Times:
                 self._refuse_working_days(row, column)
             return span / self.unit
         two_fields = isinstance(cell, str) and cell.count(":") == 1
-        if two_fields and column in self.stated and MINUTES_FIRST.search(self.stated[column][1]):
+        if two_fields and MINUTES_FIRST.search(self.statements.get(column, "")):
             self._say_once("is read as minutes:seconds", row, column)
             return span / (60 * self.unit)
         formatted = (row.number, column) in self.table.format_units

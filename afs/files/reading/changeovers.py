@@ -156,7 +156,7 @@ class Changeovers:
         """Have `times` convert to the jobs' unit. `titles` has the title and the machine of each column."""
         jobs, table, columns = self.jobs, times.table, {}
         for column, (title, machine) in titles.items():
-            if title in jobs.titles and title not in (text for _, text in jobs.times.stated.values()):
+            if title in jobs.titles and title not in jobs.times.statements.values():
                 title = ""  # the h of a machine "part line h" is no unit here either
             columns[column] = Column(str(title), "setups", "" if machine is None else self.machines[machine])
         same_workbook = not table.delimiter and table.file == jobs.times.table.file

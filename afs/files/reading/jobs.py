@@ -92,7 +92,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
         due, dates = read_due(times, rows, columns["due"][0], written)
     else:
         table.notice("there is no column 'due', so no job can be late")
-    part_units = {times.stated.get(column, (None, ""))[0] for column in columns["part"]}
+    part_units = set(map(times.stated.get, columns["part"]))
     return Jobs(
         times=times,
         names=names,
@@ -144,7 +144,7 @@ def _times(
     units = state_units(times, described, rows, [table.rows_above(header)], [])
     if written and len(units) > 1 and not table.format_units:
         table.notice("no time is converted; if the titles give units, give the unit option too", header)
-        times.stated, units = {}, set()
+        times.stated, times.statements, units = {}, {}, set()
     times.convert_to(options.unit, units)
     if times.unit and units - {times.unit} and described.keys() - times.stated.keys():
         table.notice(f"times and due dates that state no unit are read as {UNIT_NAMES[times.unit]}")

@@ -12,8 +12,8 @@ AXES = re.compile(
     r"[→►]|\b(col(umn)?s?|across|top|horizontal|spalten?|colonnes?)\b"
 )
 EQUATION = re.compile(r"\b(rows?|col(umn)?s?|zeilen?|spalten?)\s*([=:]|(is|are|shows?|gives?|sind)\b)")
-# Alone, these are as likely to date a table or to say where it comes from.
-VAGUE = {"new", "old", "current", "last", "source", "target"}
+# Alone, these are as likely to date a table, to say where it comes from, or to be a class.
+VAGUE = {"new", "old", "current", "last", "source", "target", "a", "z"}
 
 
 def row_sides(corner: str, above: list[str], beside: list[str], lines: list[str]) -> set[str]:

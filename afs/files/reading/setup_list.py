@@ -6,7 +6,7 @@ from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.cells.units import UNITS, split_unit
 from afs.files.reading.changeovers import Changeovers
-from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored, roles_in
+from afs.files.reading.header import Columns, body, find_header, note_ignored, roles_in
 from afs.files.reading.stated_units import holds_no_times, read_unit_columns
 from afs.files.reading.totals import without_footnotes
 from afs.files.reading.vocabulary import FILLER, MACHINE, NOT_TIMES, RUN, SETUPS, TIMES, other_words, sides_in
@@ -27,18 +27,23 @@ def find_list(table: Table, options: Options, changeovers: Changeovers) -> Layou
     all_jobs = all(changeovers.knows(header.at(column)) for column in header.filled()[1:])  # so, a matrix
     if {"from", "to"} <= columns.keys() and len(columns) > 2 and not all_jobs:
         return header, columns
-    # Under any other titles, the header is the widest row of text above the first of our names.
-    header = Row(0, [])
-    for row in table.rows[:30]:
-        if len(row.filled()) > 2 and any(map(changeovers.knows, row.cells)):
-            break
-        is_text = not any(is_time(row.at(column)) or row.at(column) in NOTHING for column in row.filled())
-        if is_text and len(row.filled()) >= max(3, len(header.filled())):
-            header = row
-    rows = [row for row in table.rows[:: len(table.rows) // SAMPLE + 1] if row.number > header.number]
+    # Under any other titles, the header is a row of text above the first with a time and one of our names.
+    wide = [row for row in table.rows if len(set(row.cells) - set(NOTHING)) > 2]
+    timed = (row for row in wide if any(map(changeovers.knows, row.cells)) and any(map(is_time, row.cells)))
+    first = next(timed, Row(0, []))
+    headers = [row for row in wide[:50] if row.number < first.number and not any(map(is_time, row.cells))]
+    if not headers:
+        return None
+    rows = [row for row in table.rows[:: len(table.rows) // SAMPLE + 1] if row.number >= first.number]
+
+    def claim(row: Row) -> tuple[bool, bool, int]:
+        covers_first = all(row.at(column) not in NOTHING for column in first.filled())
+        return bool(_titled_pair(row, rows, changeovers)), covers_first, row.number
+
+    header = max(headers, key=claim)
     pair = _titled_pair(header, rows, changeovers) or _pair_of_names(table, header, rows, changeovers)
     paired = [row for row in rows if pair and all(changeovers.knows(row.at(column)) for column in pair)]
-    if not any(is_time(cell) for row in paired for cell in row.cells):  # as in a matrix's header
+    if not paired or any(map(changeovers.knows, header.cells)):  # so, a matrix
         return None
     return header, {"from": pair[:1], "to": pair[1:]} | roles_in(header, TITLES, options)
 
@@ -48,19 +53,21 @@ def _titled_pair(header: Row, rows: list[Row], changeovers: Changeovers) -> list
     pair = []
     for side in ("from", "to"):
         titled = [column for column in header.filled() if sides_in(header.at(column)) == [side]]
-        if not titled:
+        counts = {column: sum(changeovers.knows(row.at(column)) for row in rows) for column in titled}
+        if not any(counts.values()):
             return []
-        pair.append(max(titled, key=lambda column: sum(changeovers.knows(row.at(column)) for row in rows)))
+        pair.append(max(titled, key=counts.__getitem__))
     return pair
 
 
 def _pair_of_names(table: Table, header: Row, rows: list[Row], changeovers: Changeovers) -> list[int]:
-    """The only two columns with our names, that of the job before first."""
+    """The only two columns with many of our names, that of the job before first."""
 
     def is_ours(cell: Cell) -> bool:  # a short number is as likely a time as a job
         return changeovers.knows(cell) and (len(str(cell)) > 3 or not is_time(cell))
 
-    pair = [column for column in header.filled() if any(is_ours(row.at(column)) for row in rows)]
+    counts = {column: sum(is_ours(row.at(column)) for row in rows) for column in header.filled()}
+    pair = [column for column, count in counts.items() if 4 * count > max(counts.values())]
     if len(pair) != 2:
         return []
     left, right = ([row.at(column) for row in rows] for column in pair)
@@ -69,7 +76,9 @@ def _pair_of_names(table: Table, header: Row, rows: list[Row], changeovers: Chan
     idle = [any(cell != "" and changeovers.means_idle(cell) for cell in cells) for cells in (left, right)]
     if any(idle):
         return pair[::-1] if idle[1] else pair
-    if sides_in(header.at(pair[0]))[:1] == ["to"] or sides_in(header.at(pair[1]))[:1] == ["from"]:
+    # A letter alone is a label, and not the Spanish "a".
+    titles = [header.at(column) if len(words(header.at(column))) > 1 else "" for column in pair]
+    if sides_in(titles[0])[:1] == ["to"] or sides_in(titles[1])[:1] == ["from"]:
         return pair[::-1]
     advice = "if it is the job after, give the column option, as from=TITLE and to=TITLE"
     table.notice(f"column {letters(pair[0])} is taken as the job before; {advice}")
@@ -87,9 +96,11 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     ends = [row.at(column) for row in rows[-1:] for column in (before, after)]
     if ends and all(name == "" or (says_total(name) and not changeovers.knows(name)) for name in ends):
         table.notice("ignored a totals row", rows.pop())
+    free = sorted({*header.filled()}.union(*map(Row.filled, rows[:SAMPLE])).difference(*columns.values()))
     if "machine" not in columns:
-        columns["machine"] = _machine_columns(header, rows, free_columns(header, columns), changeovers)[:1]
-    free, above = free_columns(header, columns), table.rows_above(header)
+        columns["machine"] = _machine_columns(header, rows, free, changeovers)[:1]
+        free = [column for column in free if column not in columns["machine"]]
+    above = table.rows_above(header)
     lines = [*(row.text for row in reversed(above)), table.name]
     # A table may instead have a column of times for each machine.
     machine_of = {column: changeovers.machine(header.at(column)) for column in free}
@@ -156,7 +167,7 @@ def _time_column(table: Table, header: Row, rows: list[Row], free: list[int]) ->
         if 2 * sum(map(is_time, cells)) > len(cells):
             numeric.append(column)
         title = split_unit(header.at(column))[0]
-        if set(other_words(title, SETUPS, TIMES, FILLER)) <= UNITS.keys() and not RUN.search(title):
+        if title and set(other_words(title, SETUPS, TIMES, FILLER)) <= UNITS.keys() and not RUN.search(title):
             titled.append(column)
     not_costs = [column for column in numeric if not NOT_TIMES.search(str(header.at(column)))]
     found = [column for column in titled if column in numeric] or titled or not_costs or numeric

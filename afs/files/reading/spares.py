@@ -26,13 +26,8 @@ def check_spares(changeovers: Changeovers) -> None:
             labels += kind
     for spare in spares:
         problem = f"{spare.place}: {shown(spare.name)} is no {spare.kind} of the jobs table"
-        names = changeovers.machines if spare.kind == "machine" else changeovers.names
-        for ours in range(len(names)) if spare.kind == "machine" else labels:
-            if not _fills_gaps(changeovers, spare, ours):
-                continue
-            if _alike(spare.name, names[ours]) or _is_a_patch(changeovers, spare, ours):
-                advice = f"did you mean {names[ours]!r}? If not, give that these setups, even of 0"
-                raise ShopFileError(f"{problem}; {advice}")
+        if meant := _meant_by(changeovers, spare, labels):
+            raise ShopFileError(f"{problem}; did you mean {meant!r}? If not, give it such setups, even of 0")
         if not named.any():
             raise ShopFileError(f"{problem}, and no setup is left without it{spare.table.way_out}")
     for table in dict.fromkeys(spare.table for spare in spares):
@@ -42,40 +37,51 @@ def check_spares(changeovers: Changeovers) -> None:
         _check_families(changeovers, named)
 
 
-def _alike(one: str, other: str) -> bool:
+def _meant_by(changeovers: Changeovers, spare: Spare, labels: list[int]) -> str | None:
+    """The machine, or the job or family among `labels`, for which `spare` is likely a slip."""
+    if spare.kind == "machine":
+        for machine, name in enumerate(changeovers.machines):
+            count = (changeovers.given[machine] >= 0).sum() if machine in changeovers.given else 0
+            is_suspect = _alike(spare.name, name, 0.6) or 2 * len(spare.setups) < count  # a few stray rows
+            if is_suspect and _fills_gaps(changeovers, spare, machine):
+                return name
+        return None
+    for label in labels:
+        name = changeovers.names[label]
+        if not _fills_gaps(changeovers, spare, label):
+            continue
+        if _alike(spare.name, name, 0.65) or _takes_its_side(changeovers, spare, label):
+            return name
+    return None
+
+
+def _alike(one: str, other: str, least: float) -> bool:
     """Whether one name could be a slip for the other: 'shlef' for 'shelf', 7 for 007, 'saw 1' for 'saw'."""
     one, other = (words(name).removeprefix("part ").lstrip("0") for name in (one, other))
-    return (
-        f" {one} " in f" {other} "
-        or f" {other} " in f" {one} "
-        or SequenceMatcher(None, one, other).ratio() > 0.65
-    )
+    is_within = f" {one} " in f" {other} " or f" {other} " in f" {one} "
+    return is_within or SequenceMatcher(None, one, other).ratio() >= least
 
 
 def _fills_gaps(changeovers: Changeovers, spare: Spare, ours: int) -> bool:
     """Whether all its setups are ones that `ours` lacks. A real other one would repeat some."""
-    filled = set()
+    given, filled = changeovers.given, set()
     for setup in spare.setups:
         machine, before, after = mended = tuple(ours if label is spare else label for label in setup)
-        if isinstance(machine, int) and isinstance(before, int) and isinstance(after, int):
-            if mended in filled or (
-                machine in changeovers.given and changeovers.given[machine][before, after] >= 0
-            ):
+        if not any(isinstance(label, Spare) for label in mended):
+            if mended in filled or (machine in given and given[machine][before, after] >= 0):
                 return False
             filled.add(mended)
     return bool(filled)
 
 
-def _is_a_patch(changeovers: Changeovers, spare: Spare, ours: int) -> bool:
-    """Whether `spare` is too little to be real: a few rows of `ours`, or the one side that it lacks."""
-    if spare.kind == "machine":
-        return ours in changeovers.given and 2 * len(spare.setups) < (changeovers.given[ours] >= 0).sum()
-    sides = {before is spare for _, before, after in spare.setups if before is not after}
+def _takes_its_side(changeovers: Changeovers, spare: Spare, label: int) -> bool:
+    """Whether `spare` stands on one side only, as no real family does, and `label` is missing just there."""
+    sides = {"from" if before is spare else "to" for _, before, after in spare.setups if before is not after}
     if len(sides) != 1 or len(spare.setups) < 2:
         return False
-    given = changeovers.given[min(setup[0] for setup in spare.setups)] >= 0
-    leaves, arrives = given[ours].any(), given[:, ours].any() or ours == changeovers.idle
-    return bool(arrives and not leaves if sides == {True} else leaves and not arrives)
+    given = changeovers.given[min(machine for machine, _, _ in spare.setups)] >= 0
+    leaves, arrives = given[label].any(), given[:, label].any() or label == changeovers.idle
+    return leaves != arrives and sides == {"to" if leaves else "from"}
 
 
 def _check_families(changeovers: Changeovers, named: Any) -> None:
@@ -85,7 +91,7 @@ def _check_families(changeovers: Changeovers, named: Any) -> None:
     lacking.pop("", None)
     for family, job in lacking.items():
         for other in sorted(set(jobs.families) - {"", *lacking}):
-            if _alike(family, other) and _marks(family) == _marks(other):
+            if _alike(family, other, 0.75) and _marks(family) == _marks(other):
                 problem = f"no setup names the family {family!r} of job {jobs.names[job]!r}"
                 raise jobs.times.table.error(
                     f"{problem}; did you mean {other!r}? If not, give it a setup, even of 0"

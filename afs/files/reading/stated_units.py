@@ -33,7 +33,7 @@ def state_units(
 
     The nearest statement wins: the title, each group of `near` lines, the table's name, the `far` lines.
     """
-    times.stated, times.doubts = {}, []
+    times.stated, times.statements, times.doubts = {}, {}, []
     *groups, far_group = ([clause for row in lines for clause in clauses(row.text)] for lines in (*near, far))
     # Beside "part line g", the h of "part line h" is a name.
     stems = Counter(words(column.title)[:-1] for column in set(columns.values()))
@@ -41,20 +41,21 @@ def state_units(
     for number, column in columns.items():
         lettered = re.search(r" \w$", words(column.title)) and stems[words(column.title)[:-1]] > 1
         if unit := unit_of_title(column.title, suffix=not lettered and not column.title.startswith("part:")):
-            times.stated[number] = unit, column.title
+            times.stated[number], times.statements[number] = unit, column.title
             _compare_with_cells(times, rows, number, unit)
         doubts = []
         for group in (*groups, [times.table.name], far_group):
             if number not in times.stated:
                 doubts += _read_clauses(times, group, number, column, machines)
         times.doubts += [(*doubt, times.unit_at(row, number)) for doubt in doubts for row in rows[:1]]
-    by_cells = {times.unit_at(row, number) for row in rows for number in columns if times.cell_units}
-    return set(filter(None, by_cells)) or {unit for unit, _ in times.stated.values()}
+    if not times.cell_units:
+        return set(times.stated.values())
+    return set(filter(None, (times.unit_at(row, number) for row in rows for number in columns)))
 
 
 def _compare_with_cells(times: Times, rows: list[Row], column: int, of_title: timedelta) -> None:
     """A column of units outranks a title, but a number's format must agree with it."""
-    for row in rows if times.cell_units else []:
+    for row in rows:
         unit = times.cell_units.get((row.number, column), of_title)
         if unit != of_title and readings(row.at(column)):
             if (row.number, column) in times.table.format_units:
@@ -96,7 +97,7 @@ def _read_clauses(
         both = " and ".join(map(shown, statements.values()))
         raise table.error(f"{both} disagree; put the unit in the columns' titles, as in 'time (min)'")
     if statements:
-        times.stated[number] = statements.popitem()
+        times.stated[number], times.statements[number] = statements.popitem()
     return doubts
 
 

@@ -16,6 +16,7 @@ from afs.files.cells.table import Cell, FilePath
 
 Rows = Sequence[Sequence[Cell]]
 CREATED = datetime(2000, 1, 1)  # fixed, so that equal rows give equal bytes
+GUARDED_STARTS = (*FORMULA_STARTS, "#")  # as in #N/A
 WIDEST = 48  # characters of a column
 
 
@@ -67,10 +68,10 @@ def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = 
         sheet = book.add_worksheet(name)
         for number, row in enumerate(rows):
             for column, cell in enumerate(row):
-                if isinstance(cell, (str, date)):
-                    _write_text_or_date(sheet, number, column, cell, formats)
-                else:
+                if not isinstance(cell, (str, date)):
                     sheet.write_number(number, column, cell, formats["number"])
+                elif cell:
+                    _write_text_or_date(sheet, number, column, cell, formats)
         for column in range(max(map(len, rows))):
             sheet.set_column(column, column, _width(rows, column, for_print))
         sheet.freeze_panes(1, 0)
@@ -88,9 +89,9 @@ def _write_text_or_date(sheet: Any, row: int, column: int, cell: Cell, formats: 
     """Never by `sheet.write`, which would make formulas and links of text."""
     if isinstance(cell, date) and cell.year > 1900:
         sheet.write_datetime(row, column, cell, formats[type(cell)])
-    elif cell != "":
+    else:
         text = printable(str(cell))
-        guard = formats["guarded"] if text.startswith((*FORMULA_STARTS, "#")) else None
+        guard = formats["guarded"] if text.startswith(GUARDED_STARTS) else None
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML
             sheet.write_rich_string(row, column, text[0], text[1], text[2:])
         else:
