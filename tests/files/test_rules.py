@@ -167,6 +167,7 @@ STOPS = [
     ({"jobs": IN_MINUTES, "formats": {"C": '0 "h"'}}, "in hours by its format and in minutes by its title"),
     ({"jobs": with_column("UoM", "H", "H", "H"), "formats": {"C": '0 "s"'}}, "disagrees with a format"),
     ({"jobs": with_column("assembly unit", "H", "H", "H")}, "'assembly unit' may give the unit of only some"),
+    ({"jobs": with_column("run unit", "H", "H", "H").replace("paint", "paint run")}, "unit of only some"),
     ({"jobs": with_column("due unit", "H", "H", "H")}, "'due unit' may give the unit of only some"),
     ({"jobs": with_column("UoM", "H", "HUR", "H")}, "'HUR' is no unit of time"),
     ({"jobs": with_column("Routing unit", "H", "MIN", "H")}, "the unit of only some times"),

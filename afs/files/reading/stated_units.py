@@ -90,7 +90,7 @@ def _read_clauses(
             continue
         elif of_times or ends_in_unit:
             doubts.append((text, mention.unit))
-        elif mention.marked:
+        else:
             table.notice(f"{shown(text)} is not taken for the unit of the times")
     statements = specific or general
     if len(statements) > 1:
@@ -116,7 +116,9 @@ def read_unit_columns(
     table = times.table
     found = [column for column in free if _gives_units(header, rows, column, timed)]
     titles = [str(header.at(column)) for column in found]
-    if len(found) > 1 or other_words(" ".join(titles), UNIT, FILLER, TIMES, RUN, SETUPS):
+    subject = set(other_words(" ".join(titles), UNIT, FILLER, TIMES))
+    named = {subject <= set(other_words(header.at(column))) for column in timed}  # "run unit" may name a few
+    if len(found) > 1 or len(named) > 1 or other_words(" ".join(subject), RUN, SETUPS):
         problem = f"{listed(map(shown, titles))} may give the unit of only some times"
         advice = "keep one such column and title it 'time unit', or put the units in the times' titles"
         raise table.error(f"{problem}; {advice}", header)
@@ -126,9 +128,7 @@ def read_unit_columns(
             if unit is None and row.at(column) not in NOTHING:
                 raise table.cell_error("is no unit of time; write s, min, h or d", row, column)
             if unit and any(times.cell_units.setdefault((row.number, c), unit) != unit for c in timed):
-                raise table.cell_error(
-                    "disagrees with a format in this row; remove the wrong unit", row, column
-                )
+                raise table.cell_error("disagrees with a format in this row; correct one", row, column)
     return found
 
 
