@@ -45,7 +45,7 @@ def levels(shop, weight, width):
         placed = beam.state["placed"]
         if beam.state["steps_left"] == 1 and beam.state["size"] and placed > len(nodes[0]):
             count = beam.children.state["count"]
-            guides = dict(zip(named(beam.children.names[:count], nodes), beam.children.guides, strict=False))
+            guides = dict(zip(named(beam.children.codes[:count], nodes), beam.children.guides, strict=False))
             trail = beam.trail.ravel()[(placed - 1) * beam.children.state["wanted"] :]
             parents, nodes = nodes, named(trail[: beam.state["size"]], nodes)
             yield beam, parents, guides, nodes

@@ -33,7 +33,7 @@ class Population(NamedTuple):
     sequences: Buffer
     in_use: Buffer  # by row of `sequences`: the last generation in which a parent had it
     places: Buffer  # by row: the position of each job, and after them 1 once they are filled in
-    untimed: Buffer  # children in the pool whose objectives are still missing
+    unscored: Buffer  # children in the pool whose objectives are still missing
     brood: Brood
     scratch: Scratch
     rng: Buffer
@@ -43,7 +43,7 @@ class Population(NamedTuple):
 def new_population(tables: Tables, size: int, given: int, rng: Buffer) -> Population:
     """Room for parents, children, IG's sequences and `given` sequences to start from."""
     n, capacity = tables.n, 2 * size + max(MAX_PARTIALS, given) + 1
-    state = record(evaluations=0, generations=0, next_row=0, untimed=0, in_ig=0)
+    state = record(evaluations=0, generations=0, next_row=0, unscored=0, in_ig=0)
     in_use = zeros(np.int64, capacity)
     in_use[:] = -1
     sequences, places = new_sequences(n, 2, capacity)
@@ -95,30 +95,30 @@ def _breed(n: int, population: Population, settings: Settings, one: int, other: 
         if mutated or not alike(child, mother, n):
             twin = other
             if mutated or not alike(child, father, n):
-                population.untimed[state.untimed] = pool.count.size
+                population.unscored[state.unscored] = pool.count.size
                 add_member(pool, 0, 0, row)
                 state.next_row = row + 1
-                state.untimed += 1
+                state.unscored += 1
                 return
     add_member(pool, pool.flowtime[twin], pool.tardiness[twin], pool.row[twin])
 
 
 @inline
-def _time_children(tables: Tables, sweep: Sweep, population: Population) -> None:
+def _score_children(tables: Tables, sweep: Sweep, population: Population) -> None:
     pool, brood, state = population.pool, population.brood, population.state
-    while state.untimed > LANES // 2:  # for fewer, the idle lanes would cost more than the others save
-        count = min(LANES, state.untimed)
-        state.untimed -= count
-        members = at(population.untimed, state.untimed)
+    while state.unscored > LANES // 2:  # for fewer, the idle lanes would cost more than the others save
+        count = min(LANES, state.unscored)
+        state.unscored -= count
+        members = at(population.unscored, state.unscored)
         for lane in range(count):
             brood.members[lane] = pool.row[members[lane]]
         evaluate_brood(tables, brood, population.sequences)
         for lane in range(count):
             pool.flowtime[members[lane]] = brood.flowtime[lane]
             pool.tardiness[members[lane]] = brood.tardiness[lane]
-    while state.untimed:
-        state.untimed -= 1
-        member = population.untimed[state.untimed]
+    while state.unscored:
+        state.unscored -= 1
+        member = population.unscored[state.unscored]
         child = sequence_at(population.sequences, tables.n, pool.row[member])
         pool.flowtime[member], pool.tardiness[member] = evaluate(tables, sweep.line, child, tables.n)
 
@@ -136,7 +136,7 @@ def _next_generation(tables: Tables, sweep: Sweep, population: Population, setti
             other, one = tournament(pool, population.rng), tournament(pool, population.rng)
         one, other = other, one
         _breed(tables.n, population, settings, one, other)
-    _time_children(tables, sweep, population)
+    _score_children(tables, sweep, population)
     state.evaluations += settings.population
 
 

@@ -22,7 +22,7 @@ class Pool(NamedTuple):
     crowding: Buffer
     count: Record  # the pool's `size`, its `parents`, and how many of those are `best`: of rank 0
     order: Buffer  # the rest is scratch
-    place: Buffer
+    place: Buffer  # scratch: first an insertion point, then a predecessor, then whether it survives
     tally: Buffer
     first: Buffer  # by rank
     last: Buffer

@@ -59,7 +59,7 @@ class Beam(NamedTuple):
     jobs: JobPrices
     children: Children
     nodes: Nodes  # of two lengths in turn, `capacity` apart
-    trail: Buffer  # (n, wanted) each node's name as a child
+    trail: Buffer  # (n, wanted) each node's code as a child
     keys: Buffer  # for hashing: random bits for each job as placed, and then for each as the last
     order: Buffer  # of the children, by guide
     starts: Buffer  # of the buckets that sort them
@@ -179,8 +179,8 @@ def _adopt(tables: Tables, beam: Beam) -> None:
     for slot in range(slots):
         beam.table[slot] = -1
     for rank in range(children.state.count):
-        name, guide = children.names[beam.order[rank]], children.guides[beam.order[rank]] - least
-        node, job = name >> JOB_BITS, name & JOB_MASK
+        code, guide = children.codes[beam.order[rank]], children.guides[beam.order[rank]] - least
+        node, job = code >> JOB_BITS, code & JOB_MASK
         parent, labels = at(old.labels, node * LABELS), at(new.labels, size * LABELS)
         before, clocks = at(old.clocks, node * tables.width), at(new.clocks, size * tables.width)
         row, ready = at(tables.rows, row_of(tables, parent[LAST], job)), before[TRANSPORT]
@@ -200,7 +200,7 @@ def _adopt(tables: Tables, beam: Beam) -> None:
                 taken = (word == job // LANES) << (job % LANES)  # no branch, so that the loop vectorises
                 new.waiting[size * words + word] = old.waiting[node * words + word] & ~taken
             new.base_guide[size] = guide - children.waiting_cost[node] - children.job_term[job]
-            beam.trail[state.placed * children.state.wanted + size] = name
+            beam.trail[state.placed * children.state.wanted + size] = code
             size += 1
     state.size = size
     state.placed += 1
@@ -210,8 +210,8 @@ def _adopt(tables: Tables, beam: Beam) -> None:
 def _trace(beam: Beam, n: int, node: int, sequence: Buffer) -> None:
     """Write out the sequence of a node of n jobs."""
     for k in range(n - 1, -1, -1):
-        name = beam.trail[k * beam.children.state.wanted + node]
-        node, sequence[k] = name >> JOB_BITS, name & JOB_MASK
+        code = beam.trail[k * beam.children.state.wanted + node]
+        node, sequence[k] = code >> JOB_BITS, code & JOB_MASK
 
 
 @inline
@@ -287,7 +287,7 @@ def run_passes(tables: Tables, beam: Beam, until: int) -> None:
         elif state.size:
             children, nodes = beam.children, _nodes(tables, beam, state.placed)
             if state.placed < state.head:  # the only child is the head's next job
-                children.names[0], children.guides[0] = beam.sequence[state.placed], 0
+                children.codes[0], children.guides[0] = beam.sequence[state.placed], 0
                 children.state.count, children.state.cutoff, state.owed = 1, 0, 2
             else:
                 choose_children(tables, children, beam.jobs, beam.prices, nodes, state.size, state.placed)

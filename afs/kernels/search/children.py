@@ -6,7 +6,7 @@ The rank is by a guide, lowest first. For a child of k jobs, with flowtime F and
           + sum over i of p[k, i] t[i]     each machine's clock t, at its price p
           + sum over j of q[k, j]          the price q of each job that is left waiting
           + P onward[last job]             the likely setup of the next job; P is the sum of the p
-          + b variance(t[i] + lead[i])     uneven clocks; machine i counts p[k, i] / P
+          + b variance(t[i] + lead[i])     uneven clocks; machine i has weight p[k, i] / P
 
 but for a constant that all children share. Clocks are even when part machines and transport are ahead of
 assembly by their lead; b grows toward the end of the sequence. A rough guide, with one number for the setups
@@ -39,9 +39,9 @@ from afs.kernels.search.job_prices import FAR, KNOTS, JobPrices
 from afs.kernels.search.machine_prices import Prices, total_price
 
 BALANCE, LAST_BALANCE, LAST_JOBS = 0.006, 0.04, 14  # the constants of b
-PARTS_LEAD, TRANSPORT_LEAD = 7.5, 2.0  # in spreads of the shop's times
+PARTS_LEAD, TRANSPORT_LEAD = 7.5, 2.0  # in spreads: how much the times of busy machines vary
 MARGIN = 1.1  # a child is screened out at so many standard errors of the rough guide
-JOB_BITS = 13  # a child's name is its node's number, followed by so many bits for its job
+JOB_BITS = 13  # a child's code is its node's number, followed by so many bits for its job
 FLOWTIME, TARDINESS, KEY, LAST, LABELS = 0, 1, 2, 3, 4
 
 
@@ -56,7 +56,7 @@ class Nodes(NamedTuple):
 
 class Children(NamedTuple):
     guides: Buffer  # of those that are kept
-    names: Buffer
+    codes: Buffer
     waiting_cost: Buffer  # by node: the prices of its waiting jobs
     job_price: Buffer  # by job: its price
     job_term: Buffer  # by job: what placing it adds to the guide, but for its times
@@ -64,7 +64,7 @@ class Children(NamedTuple):
     price: Buffer  # by machine: what its time adds to the rough guide, beyond its share in `links`
     share: Buffer  # by machine: its part of the total price
     lead: Buffer  # by machine
-    batch: Buffer  # (3, LANES) for 32 children: offsets of their table rows and nodes' clocks, and names
+    batch: Buffer  # (3, LANES) for 32 children: offsets of their table rows and nodes' clocks, and codes
     known: Buffer  # (3, LANES) for the same: the guide without the times, the rough guide, and scratch
     times: Buffer  # (2, width, LANES) the batch's rows and clocks, transposed
     state: Record
@@ -85,7 +85,7 @@ def new_children(tables: Tables, jobs: JobPrices, capacity: int) -> Children:
     )
     return Children(
         guides=zeros(np.float32, 2 * capacity + 4 * LANES),
-        names=zeros(np.int32, 2 * capacity + 4 * LANES),
+        codes=zeros(np.int32, 2 * capacity + 4 * LANES),
         waiting_cost=zeros(np.float32, capacity),
         job_price=zeros(np.float32, jobs.room),
         job_term=zeros(np.float32, jobs.room),
@@ -154,7 +154,7 @@ def _keep_best(children: Children, most: int) -> None:
         kept = 0
         for index in range(count):
             guide = guides[index]
-            guides[kept], children.names[kept] = guide, children.names[index]
+            guides[kept], children.codes[kept] = guide, children.codes[index]
             kept += guide <= high  # a branch here could not be predicted
         state.count = min(kept, most)
     state.cutoff = high
@@ -189,7 +189,7 @@ def _score(tables: Tables, children: Children, prices: Prices, clocks: Buffer, c
     while found:
         lane = lowest_bit(found)
         found &= found - 1
-        children.guides[kept], children.names[kept] = children.known[lane], children.batch[2 * LANES + lane]
+        children.guides[kept], children.codes[kept] = children.known[lane], children.batch[2 * LANES + lane]
         kept += 1
     state.count = kept
     surplus = state.wanted // 2 + 2 if state.cutoff < FAR else 0  # so that bisection is seldom needed

@@ -32,7 +32,7 @@ from afs.kernels.scoring.tables import DUE, Tables
 from afs.kernels.search.machine_prices import Prices, total_price
 
 KNOTS = 48
-BLUR, BLUR_FOR_EACH_JOB = 5.0, 0.045  # of the assignment of jobs to positions, in spreads
+BLUR, BLUR_PER_JOB = 5.0, 0.045  # temperature of the soft assignment of jobs to positions, in spreads
 ROUNDS = 12  # of scaling
 GROUPS = 5  # about one job in so many is free to precede or follow a given job
 ARRIVAL, ONWARD = 0.6, 0.7  # the weights of a job's best setups from and to such jobs
@@ -174,7 +174,7 @@ def price_jobs(tables: Tables, jobs: JobPrices, prices: Prices, from_scratch: bo
             for column in range(tables.columns):
                 cost += load(jobs.typical, column * room + first) * price[column]
             store(jobs.waiting, knot * room + first, cost)
-    blur = prices.state.spread * (BLUR + BLUR_FOR_EACH_JOB * n)
+    blur = prices.state.spread * (BLUR + BLUR_PER_JOB * n)
     # Scaling settles quickly where the blur is wide, so from scratch it starts 64 times as wide.
     for coarseness in range(7 if from_scratch else 1, -1, -1):
         _settle_multipliers(jobs, n, knots, blur * (1 << max(0, coarseness - 1)))

@@ -81,7 +81,7 @@ def _time(tables: Tables, prices: Prices, sequence: Buffer) -> float:
 def update_prices(tables: Tables, prices: Prices, sequence: Buffer) -> None:
     """Move the prices toward those of `sequence`. The first update sets them."""
     n, columns, state = tables.n, tables.columns, prices.state
-    derivative, blame = prices.scratch, at(prices.scratch, columns)
+    derivative, softmax = prices.scratch, at(prices.scratch, columns)
     rate = RATE + EARLY_RATE / (state.updates + 1) if state.updates else 1.0
     times_rate = TIMES_RATE if state.updates > 1 else 1.0
     state.spread += times_rate * (_time(tables, prices, sequence) - state.spread)
@@ -101,13 +101,13 @@ def update_prices(tables: Tables, prices: Prices, sequence: Buffer) -> None:
         ready = old[TRANSPORT]
         for column in range(PARTS, columns):
             ready = max(ready, new[column])
-        total_blame = transport_blame = _exp((old[TRANSPORT] - ready) * sharpness)
+        total_softmax = transport_softmax = _exp((old[TRANSPORT] - ready) * sharpness)
         for column in range(PARTS, columns):
-            blame[column] = _exp((new[column] - ready) * sharpness)
-            total_blame += blame[column]
+            softmax[column] = _exp((new[column] - ready) * sharpness)
+            total_softmax += softmax[column]
         for column in range(PARTS, columns):
-            derivative[column] += passed / total_blame * blame[column]
-        derivative[TRANSPORT], derivative[ASSEMBLY] = passed / total_blame * transport_blame, queued
+            derivative[column] += passed / total_softmax * softmax[column]
+        derivative[TRANSPORT], derivative[ASSEMBLY] = passed / total_softmax * transport_softmax, queued
         price = at(prices.machines, (k - 1) * columns)
         for column in range(columns):
             price[column] += rate * (derivative[column] - price[column])
