@@ -19,7 +19,7 @@ from afs.files import ShopFileWarning, read
 from afs.files.cells.options import ROLES, Options
 from afs.files.example import write_example
 from afs.files.reading.summary import understood
-from afs.files.writing.answer import as_json, as_text, thinned, usual_orders
+from afs.files.writing.answer import as_json, as_text, simple_orders, thinned
 from afs.files.writing.export import PLAN_FILE, prepare_folder, write_answer
 from afs.wording import LABELS
 
@@ -64,7 +64,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     if arguments.out:
         prepare_folder(arguments.out, [arguments.file, *arguments.setups])
     _tell("understood " + "\n  ".join(understood(shop)))
-    simple_plans = usual_orders(shop)  # the file's order, and that by due date
+    simple_plans = simple_orders(shop)  # the file's order, and that by due date
     found = afs.solve(
         shop,
         algorithm,

@@ -20,7 +20,7 @@ from afs.wording import counted
 SPREAD_ROWS = 8  # of a longer front; the points that the text mentions come on top
 
 
-def usual_orders(shop: Instance) -> dict[str, Schedule]:
+def simple_orders(shop: Instance) -> dict[str, Schedule]:
     """Jobs due at the same time keep the file's order, and jobs without a due date go last."""
     return {
         "file order": schedule(shop, np.arange(shop.n)),

@@ -10,7 +10,7 @@ import numpy as np
 from afs.files.cells.names import printable
 from afs.files.cells.table import Cell, FilePath
 from afs.files.reading.summary import due_date, understood
-from afs.files.writing.answer import changes, unit_of, usual_orders
+from afs.files.writing.answer import changes, simple_orders, unit_of
 from afs.files.writing.saving import Rows, is_workbook, save_workbook
 from afs.ticks import rounded
 from afs.timetable import Schedule
@@ -69,7 +69,7 @@ def operation_dates(schedule: Schedule) -> list[Any]:
 def _comparison(schedule: Schedule, unit: str) -> Rows:
     """The plan's figures beside those of today's order, which is the file's, and of earliest due date."""
     shop = schedule.shop
-    plans = [schedule, *usual_orders(shop).values()]
+    plans = [schedule, *simple_orders(shop).values()]
     figures: dict[str, list[Any]] = {
         "late jobs": [int(np.count_nonzero(plan.job_tardiness)) for plan in plans],
         f"total tardiness{unit}": [plan.tardiness for plan in plans],
@@ -89,7 +89,7 @@ def _comparison(schedule: Schedule, unit: str) -> Rows:
 
 
 def _remarks(schedule: Schedule, notices: list[str], front: Sequence[Schedule]) -> Rows:
-    today, by_due_date = usual_orders(schedule.shop).values()
+    today, by_due_date = simple_orders(schedule.shop).values()
     lines = [
         "",
         f"Against today's order, which is that of the file, this plan has {changes(schedule, today)}.",
