@@ -12,7 +12,7 @@ import pytest
 import afs
 from afs.cli import main
 from afs.files import example_shop, write_schedule
-from afs.files.writing.answer import thinned, usual_orders
+from afs.files.writing.answer import simple_orders, thinned
 from afs.files.writing.plan import write_plan
 from afs.plots import plot_gantt
 from afs.shifts import Calendar, as_days, as_shifts
@@ -218,7 +218,7 @@ def test_a_thinned_front_keeps_its_ends_and_knee_and_leaves_no_wide_gap():
     steps = np.arange(400) ** 2
     objectives, shop = np.column_stack([steps, steps[::-1]]), example_shop()
     result = afs.Result(shop, "exact", {}, 0, objectives, np.zeros((400, 12), int), 0, 0, 0, 0, proven=True)
-    kept = thinned(result, usual_orders(shop), 30)
+    kept = thinned(result, simple_orders(shop), 30)
     assert len(kept.objectives) == 30 and not kept.proven
     assert kept.objectives[[0, kept.knee, -1]].tolist() == objectives[[0, result.knee, -1]].tolist()
     gaps = np.abs(np.diff(kept.objectives, axis=0)).sum(axis=1)
