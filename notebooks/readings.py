@@ -14,7 +14,7 @@ DEFAULT = "second"
 # The instances of each size that gave a calibration its power; chapter 3 works them out.
 PER_SIZE = {
     "first": {"rates": 22, "d up to 100 jobs": 24, "d at 200 jobs": 23},
-    "second": {"rates": 2, "d up to 100 jobs": 2, "d at 200 jobs": 2},
+    "second": {"rates": 24, "d up to 100 jobs": 6, "d at 200 jobs": 6},
 }
 
 
