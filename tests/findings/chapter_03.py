@@ -1,0 +1,63 @@
+"""The findings of chapter 3."""
+
+YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
+
+
+def heat_map(table, name):
+    return table(name, index_col="n").drop(columns=["profile", "design"])
+
+
+def rates(table):
+    values = table("rates_means", index_col=0)["value"]
+    means, found = values.filter(like="mean"), values.filter(like="samples")
+    assert means.is_monotonic_decreasing
+    assert (
+        max(
+            table("rates_kruskal")["p"][0], table("rates_friedman")["p"][0], table("rates_anova")["PR(>F)"][0]
+        )
+        < 0.05
+    )
+    assert table("calibration_tests").query("group1 == 0.3 and group2 == 0.5")["reject"].item()
+    assert (found < 50).all()
+    return [
+        f"50% beats the paper's 30% by {means['mean H* at 30%'] - means['mean H* at 50%']:.1f} points",
+        f"On our {table('calibration_power')['instances run'][0]} instances",
+        f"With 15 of our instances its test finds nothing {100 - found.iloc[0]:.0f}% of the time",
+        f"with 30 instances {100 - found.iloc[1]:.0f}%",
+    ]
+
+
+def wider_rates(table):
+    means = table("calibration_rates", index_col=0)["h_star"]
+    assert means.idxmin() == 1
+    assert means[0.5] - means[1] < 5
+    return ["mutating every child does best, though it gains little over 50%"]
+
+
+def removal(table):
+    means = heat_map(table, "calibration_d")
+    largest = means.loc[200]
+    assert means.idxmin(axis=1).astype(int).is_monotonic_decreasing
+    assert abs(largest["1"] - largest["2"]) < 1
+    return [
+        "the larger the shop, the fewer jobs should be removed",
+        f"At 200 jobs $d = 1$ and $d = 2$ are level, and $d = 4$ would cost {largest['4'] - largest['2']:.0f} points",
+    ]
+
+
+def greediness(table):
+    means = heat_map(table, "calibration_greediness").mean()
+    assert means.idxmin() == "0.9"  # GRASP's default
+    return [f"are {means.max() - means.min():.0f} points apart", "The best is 0.9"]
+
+
+def verdicts(table):
+    assert table("calibration")["verdict"].tolist() == [NO, YES, YES, YES]
+    assert (table("calibration_margins", index_col=0).iloc[0] == "❌").all()
+    return ["both choices of $d$ replicate", "That 30% is the best mutation rate does not"]
+
+
+def our_questions(table):
+    assert table("calibration_follow_ups")["verdict"].tolist() == [NO, OPEN]
+    assert heat_map(table, "calibration_d").loc[30].idxmin() == "6"
+    return ["the rates do differ", "stays open under this reading: $d = 6$ leads $d = 4$"]
