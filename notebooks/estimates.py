@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import scipy.stats
 
+from afs import SIZES
+
 FEWEST = 5  # instances; fewer say too little of their own spread
 PAPER_INSTANCES = 150
 PAPER_SHARES = {"grasp": 5.49, "nsga2": 0.0, "nsga2_ig": 94.66}  # its section 4.4
@@ -61,7 +63,8 @@ def shares(scores: pd.DataFrame) -> pd.Series:
 
 def shares_of_both(scores: pd.DataFrame) -> Sides:
     """The paper gives no spread for its shares, so we take its instances to vary as ours do."""
-    if set(scores["algorithm"]) != set(PAPER_SHARES):  # a share depends on the rivals
+    sizes = set(zip(scores["n"], scores["m"], strict=True))
+    if set(scores["algorithm"]) != set(PAPER_SHARES) or sizes != set(SIZES):  # a share depends on both
         return {}
     sides = {}
     for name, share in shares(scores).items():

@@ -34,7 +34,7 @@ CLAIMS = {
     "GRASP beats NSGA-II": "by 13.1 in d_av, 18.1 in H*",
     "NSGA2-IG is best at every size": "best at 15 of 15",
     "NSGA2-IG finds nearly all of the best points": "5.5 / 0.0 / 94.7",
-    "The distances are those of Table 1": "14.5 / 27.6 / 0.4",
+    "The mean distances are those of Table 1": "14.5 / 27.6 / 0.4",
     "A mutation rate of 30% is best": "lowest H*",
     "A small test finds no difference between the rates": "none found",
     "d = 4 is best up to 100 jobs": "best results",
@@ -179,7 +179,7 @@ def experiment_claims(rules: Rules, scores: pd.DataFrame, paper: pd.DataFrame) -
         "GRASP beats NSGA-II": rules.beats(tables, "grasp", "nsga2"),
         "NSGA2-IG is best at every size": rules.best_at_every_size(tables, "nsga2_ig"),
         "NSGA2-IG finds nearly all of the best points": rules.agrees(shares_of_both(scores)),
-        "The distances are those of Table 1": rules.agrees(distances),
+        "The mean distances are those of Table 1": rules.agrees(distances),
     }
 
 

@@ -10,9 +10,10 @@ def answer(table):
     assert table("beam_wins", index_col=0).loc[WINNER, "losses"] == 0
     return [
         "study, yes.",
-        f"On {table('scores')['instance'].nunique()} random shops NSGA2-IG comes far closer to the best trade-offs than GRASP",
+        f"On {table('scores')['instance'].nunique()} random shops",
+        "NSGA2-IG comes far closer to the best trade-offs than GRASP",
         "GRASP closer than NSGA-II",
-        "we also get its numbers",
+        "we also get close to its numbers",
     ]
 
 
@@ -22,11 +23,14 @@ def claims(table):
     assert verdicts[verdicts != "replicates"].to_dict() == {
         "A mutation rate of 30% is best": "does not replicate"
     }
+    assert table("calibration_follow_ups")["verdict"][0] == "does not replicate"
+    assert table("claims_by_reading", index_col=0).loc["Iterated greedy improves NSGA-II", "first"] == "✅"
     assert means["mean H* at 50%"] < means["mean H* at 30%"]
     return [
         f"{(verdicts == 'replicates').sum()} of the {len(verdicts)} claims replicate",
-        "without it, the same genetic algorithm comes last",
-        "50% is better than the paper's 30%",
+        "without it, the genetic algorithm comes last, even from the same start",
+        "50% is clearly better than the paper's 30%",
+        f"that claim fails too, leaving {(verdicts == 'replicates').sum() - 1}",
     ]
 
 

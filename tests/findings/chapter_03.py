@@ -29,9 +29,9 @@ def rates(table):
 
 def wider_rates(table):
     means = table("calibration_rates", index_col=0)["h_star"]
-    assert means.idxmin() == 1
-    assert means[0.5] - means[1] < 5
-    return ["mutating every child does best, though it gains little over 50%"]
+    assert means.loc[0.2:0.5].is_monotonic_decreasing
+    assert (means.loc[0.5:] - means[0.5]).abs().max() < 5
+    return ["the curve falls up to 50% and then flattens"]
 
 
 def removal(table):
@@ -41,7 +41,8 @@ def removal(table):
     assert abs(largest["1"] - largest["2"]) < 1
     return [
         "the larger the shop, the fewer jobs should be removed",
-        f"At 200 jobs $d = 1$ and $d = 2$ are level, and $d = 4$ would cost {largest['4'] - largest['2']:.0f} points",
+        "At 200 jobs $d = 1$ and $d = 2$ are level",
+        f"$d = 4$ would cost {largest['4'] - largest['2']:.0f} points",
     ]
 
 

@@ -25,10 +25,11 @@ def hypervolume(table):
     sizes = table("table2_hypervolume", index_col=0)
     mean = sizes.loc["mean"]
     assert mean[f"ours {PLAIN}"] > mean[f"paper {PLAIN}"]
+    assert table("readings", index_col=0).loc["first"].filter(like="H*").idxmax() == f"H* {PLAIN}"
     return [
         f"the order is again the paper's {in_the_papers_order(sizes)}",
-        f"with it the genetic algorithm misses {mean[f'ours {WINNER}']:.1f}%",
-        f"without it {mean[f'ours {PLAIN}']:.1f}%, which is last",
+        f"a well-built start the genetic algorithm misses {mean[f'ours {WINNER}']:.1f}%",
+        f"without them {mean[f'ours {PLAIN}']:.1f}%, which is last",
         f"more than the paper's {mean[f'paper {PLAIN}']:.1f}%",
     ]
 

@@ -43,7 +43,8 @@ def trends(table):
     return [
         "fall further behind as part machines",
         "furthest behind at 80 or 100 jobs",
-        "catch up a little at 200",
+        f"at 200 jobs the paper's NSGA-II recovers to {by_jobs.loc[200, ('the paper', PLAIN)]:.0f}",
+        f"ours stays at {by_jobs.loc[200, ('ours', PLAIN)]:.0f}",
     ]
 
 
@@ -52,8 +53,22 @@ def verdicts(table):
     assert marks["margin 5"].tolist() == ["✅"] * 6
     assert marks["margin 2"].tolist() == ["✅"] * 3 + ["❔"] * 3
     assert gaps.loc[GRASP, "at least"] > 0
+    cells = table("table1_distance", index_col=0)
+    furthest = np.abs(cells.filter(like="ours").to_numpy() - cells.filter(like="paper").to_numpy()).max()
     return [
+        f"are up to {furthest:.0f} points off",
         "all six claims replicate",
         f"as much as {gaps.loc[GRASP, 'at most']:.1f} and {gaps.loc[PLAIN, 'at most']:.1f} points above",
         "With a margin of 2 the claims about who beats whom still hold, and the other three are inconclusive",
     ]
+
+
+def earlier_rule(table):
+    scores = table("scores_first_reading")
+    for name, printed in {"nsga2_ig": 94.66, "grasp": 5.49}.items():
+        share, points = scores.loc[scores["algorithm"] == name, ["share", "reference_points"]].to_numpy().T
+        draws = np.random.default_rng(0).integers(len(share), size=(5000, len(share)))
+        low, high = np.quantile(np.average(share[draws], axis=1, weights=points[draws]), [0.025, 0.975])
+        assert not low <= printed <= high
+    sizes = scores.pivot_table("d_av", ["n", "m"], "algorithm")
+    return [f"at only {len(sizes.query('nsga2_ig < grasp < nsga2'))} of the {len(sizes)}", "do not replicate"]

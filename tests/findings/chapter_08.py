@@ -10,7 +10,7 @@ def test(table):
     assert off["second"] < off["first"] / 2
     assert grasp["at least"] > 0
     return [
-        "the second reading reproduces the paper's numbers, and the first does not",
+        "the second reading reproduces the paper's mean distances and shares, and the first does not",
         f"Its cells lie {off['second']:.1f} points from",
         f"the first reading's lie {off['first']:.1f} off",
         f"GRASP's distance is {grasp['difference']:.1f} points larger",

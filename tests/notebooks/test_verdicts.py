@@ -111,7 +111,12 @@ def made_up_shares(rng, hybrid):
     frames = [
         pd.DataFrame({"algorithm": name, "share": parts[name], "reference_points": points}) for name in parts
     ]
-    return pd.concat(frames, ignore_index=True)
+    n, m = np.tile(SIZES, (30, 1)).T
+    return pd.concat(frames, ignore_index=True).assign(n=n, m=m)
+
+
+def test_shares_on_some_of_the_sizes_are_not_set_against_the_papers():
+    assert shares_of_both(made_up_shares(np.random.default_rng(0), 0.9).query("n == 30")) == {}
 
 
 @pytest.mark.parametrize(("hybrid", "right"), [(0.9466, YES), (0.82, NO), (0.8966, OPEN)])

@@ -71,9 +71,11 @@ def check_reads_well(path):
     assert {output.output_type for output in outputs} <= {"display_data", "execute_result"}
     assert any("image/png" in output.data for output in outputs)
     assert not any("application/vnd.jupyter.widget-view+json" in output.data for output in outputs)
-    prose = " ".join(output.data.get("text/markdown", "") for output in outputs)
-    assert prose.strip()
-    assert not re.search(r"\bnan\b", prose)
+    shown = " ".join(
+        output.data.get(kind, "") for output in outputs for kind in ("text/markdown", "text/html")
+    )
+    assert "<table" in shown
+    assert not re.search(r"\bnan\b", shown, re.IGNORECASE)
     assert path.stat().st_size < 2_000_000
     text = path.read_text(encoding="utf-8")
     assert not any(f"{folder}{os.sep}" in text for folder in (path.parents[3], ROOT, sys.prefix))
@@ -107,9 +109,8 @@ def test_table_2_follows_from_the_scores_and_stands_beside_the_papers(out):
 
 
 def test_parameters_reach_the_notebooks_as_values(out):
-    runs = pd.read_csv(out / "data" / "runs.csv")
-    calibrated = runs[runs["instance"].str.fullmatch("second-.*-11") & (runs["algorithm"] == "nsga2_ig")]
-    assert set(calibrated["parameters"].str.extract(r"\bd=(\d+)")[0]) == {"2", "4"}
+    levels = pd.read_csv(out / "data" / "tables" / "calibration_d.csv").columns
+    assert list(levels) == ["n", "2", "4", "profile", "design"]
     assert set(pd.read_csv(out / "data" / "tables" / "scores_single_runs.csv")["seed"]) == {1, 2, 3}
 
 
@@ -139,8 +140,8 @@ def test_a_notebook_that_runs_alone_fetches_what_it_needs_and_draws_the_same(tmp
 def test_dry_run_counts_what_is_left_and_writes_nothing(out, run_all, tmp_path):
     same = ["--profile", "smoke", "--dry-run", "-p", "d_levels", "[2, 4]", "-p", "runs"]
     assert ": 0 of" in run_all(*same, 3, "--out", out)[1]
-    # One more run: of 5 algorithms on 8 instances in chapter 6, and of 3 on 2 in chapter 8.
-    assert re.search(r": 46 of .* about \d+ s", run_all(*same, 4, "--out", out)[1])
+    # One more run: of 5 algorithms on 8 instances in chapter 6, 3 on 8 in chapter 4, 3 on 2 in chapter 8.
+    assert re.search(r": 70 of .* about \d+ s", run_all(*same, 4, "--out", out)[1])
     assert re.search(r": (\d+) of \1 ", run_all(*same, 3, "--out", tmp_path / "new")[1])
     assert not (tmp_path / "new").exists()
 
