@@ -28,12 +28,12 @@ def simple_orders(shop: Instance) -> dict[str, Schedule]:
     }
 
 
-def thinned(result: Result, usual: dict[str, Schedule], most: int) -> Result:
-    """At most `most` points: the knee, the ends, those that beat the usual orders, and then the loneliest."""
+def thinned(result: Result, simple_plans: dict[str, Schedule], most: int) -> Result:
+    """At most `most` points: the knee, the ends, those that beat the simple orders, and then the loneliest."""
     count = len(result.objectives)
     if count <= most:
         return result
-    rivals = (_no_worse(result, other) for other in usual.values())
+    rivals = (_no_worse(result, other) for other in simple_plans.values())
     kept = list(dict.fromkeys([result.knee, 0, count - 1, *rivals]))[:most]
     along = (np.abs(result.objectives - result.objectives[0]) / np.ptp(result.objectives, axis=0)).sum(axis=1)
     while len(kept) < most:
@@ -50,7 +50,7 @@ def unit_of(shop: Instance) -> str:
     return f"working {name}" if shop.calendar and shop.calendar.shifts else name
 
 
-def as_json(result: Result, usual: dict[str, Schedule], notices: list[str], found: Result) -> str:
+def as_json(result: Result, simple_plans: dict[str, Schedule], notices: list[str], found: Result) -> str:
     def point(timed: Schedule) -> dict[str, object]:
         names = [result.shop.jobs[job] for job in timed.sequence]
         return {"flowtime": timed.flowtime, "tardiness": timed.tardiness, "sequence": names}
@@ -59,7 +59,7 @@ def as_json(result: Result, usual: dict[str, Schedule], notices: list[str], foun
         {
             "front": [point(result.schedule(index)) for index in range(len(result.sequences))],
             "knee": result.knee,
-            **{name.replace(" ", "_"): point(timed) for name, timed in usual.items()},
+            **{name.replace(" ", "_"): point(timed) for name, timed in simple_plans.items()},
             "algorithm": result.algorithm,
             "seed": result.seed,
             "evaluations": result.evaluations,
@@ -74,10 +74,10 @@ def as_json(result: Result, usual: dict[str, Schedule], notices: list[str], foun
     )
 
 
-def as_text(result: Result, usual: dict[str, Schedule], found: Result) -> str:
+def as_text(result: Result, simple_plans: dict[str, Schedule], found: Result) -> str:
     """`result` is what is kept of all that was `found`."""
     shop, count, knee = result.shop, len(result.sequences), result.schedule()
-    rivals = {name: _no_worse(result, other) for name, other in usual.items()}
+    rivals = {name: _no_worse(result, other) for name, other in simple_plans.items()}
     spread = np.linspace(0, count - 1, SPREAD_ROWS).round().astype(int).tolist()
     points = sorted({*spread, result.knee, *rivals.values()})
     lines = [
@@ -93,12 +93,12 @@ def as_text(result: Result, usual: dict[str, Schedule], found: Result) -> str:
         lines.append(f"{count} well-spread points of them are kept; --points all keeps every one.")
     if unit := unit_of(shop):
         lines.append(f"Flowtime and tardiness are in {unit}.")
-    rows = {str(point + 1): result.schedule(point) for point in points} | usual
+    rows = {str(point + 1): result.schedule(point) for point in points} | simple_plans
     lines += ["", *_table(rows, str(result.knee + 1))]
     if len(points) < count:
         lines.append(f"({len(points)} of {count} points shown; --json lists all)")
     lines.append("")
-    for name, other in usual.items():
+    for name, other in simple_plans.items():
         lines.append(f"Against {name}, the knee has {changes(knee, other)}.")
         if rivals[name] != result.knee:
             better = changes(result.schedule(rivals[name]), other)

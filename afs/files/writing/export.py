@@ -90,7 +90,11 @@ def prepare_folder(folder: Path, inputs: Iterable[FilePath]) -> None:
 
 
 def write_answer(
-    result: Result, usual: Mapping[str, Schedule], folder: Path, all_charts: bool, notices: Iterable[str] = ()
+    result: Result,
+    simple_plans: Mapping[str, Schedule],
+    folder: Path,
+    all_charts: bool,
+    notices: Iterable[str] = (),
 ) -> None:
     """Write the plan, the front, every schedule, and Gantt charts of the knee and ends or of all points."""
     from afs.plots import gantt_figure, plot_result
@@ -101,7 +105,7 @@ def write_answer(
     write_plan(schedules[result.knee], folder / PLAN_FILE, notices, schedules)
     for ending in ("csv", "xlsx"):
         save_table(folder / f"front.{ending}", "front", _front_rows(result, schedules))
-    marks = {name: (timed.flowtime, timed.tardiness) for name, timed in usual.items()}
+    marks = {name: (timed.flowtime, timed.tardiness) for name, timed in simple_plans.items()}
     _save_chart(folder / "front.png", plot_result(result, marks=marks).figure)  # type: ignore[arg-type]
     digits = max(2, len(str(len(schedules))))
     # The knee goes first: it is there even if the user does not wait for the rest.

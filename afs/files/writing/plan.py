@@ -19,7 +19,7 @@ from afs.timetable import Schedule
 def write_plan(
     schedule: Schedule, path: FilePath, notices: Iterable[str] = (), front: Sequence[Schedule] = ()
 ) -> None:
-    """Write an .xlsx file: the gain over the usual orders, the plan, its late jobs, and each machine.
+    """Write an .xlsx file: the gain over the simple orders, the plan, its late jobs, and each machine.
 
     The summary quotes the reader's `notices`, and names the point of `front` with the least tardiness.
     """
