@@ -24,13 +24,28 @@ def claims(table):
         "A mutation rate of 30% is best": "does not replicate"
     }
     assert table("calibration_follow_ups")["verdict"][0] == "does not replicate"
-    assert table("claims_by_reading", index_col=0).loc["Iterated greedy improves NSGA-II", "first"] == "✅"
+    assert set(table("claims_by_reading", index_col=0).loc["Iterated greedy improves NSGA-II"]) == {"✅"}
     assert means["mean H* at 50%"] < means["mean H* at 30%"]
     return [
         f"{(verdicts == 'replicates').sum()} of the {len(verdicts)} claims replicate",
-        "without it, the genetic algorithm comes last, even from the same start",
+        "without it, the genetic algorithm falls far behind, even from the same start",
         "50% is clearly better than the paper's 30%",
         f"that claim fails too, leaving {(verdicts == 'replicates').sum() - 1}",
+    ]
+
+
+def readings(table):
+    grid = table("claims_by_reading", index_col=0)
+    smallest = table("richer_grasp").query("n == 30")
+    assert (grid[["first", "second"]][:3] == "✅").all(axis=None)
+    assert table("readings_test")["verdict"].tolist() == ["does not replicate", "replicates"]
+    assert "✅" not in set(grid.filter(like="no duplicates").loc["GRASP beats NSGA-II"])
+    assert (smallest["GRASP wins"] > smallest["instances"] / 2).all()
+    return [
+        "only the second gives its mean distances",
+        f"ran it on {table('readings', index_col=0).loc['second', 'all instances']} shops",
+        "GRASP loses its clear lead over NSGA-II",
+        "it beats NSGA2-IG on most shops of 30 jobs",
     ]
 
 

@@ -25,7 +25,8 @@ def hypervolume(table):
     sizes = table("table2_hypervolume", index_col=0)
     mean = sizes.loc["mean"]
     assert mean[f"ours {PLAIN}"] > mean[f"paper {PLAIN}"]
-    assert table("readings", index_col=0).loc["first"].filter(like="H*").idxmax() == f"H* {PLAIN}"
+    same_start = table("readings", index_col=0).loc["first + later due dates"]
+    assert same_start[f"H* {PLAIN}"] > same_start[f"H* {WINNER}"] + 10
     return [
         f"the order is again the paper's {in_the_papers_order(sizes)}",
         f"a well-built start the genetic algorithm misses {mean[f'ours {WINNER}']:.1f}%",

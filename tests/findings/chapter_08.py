@@ -17,6 +17,20 @@ def test(table):
     ]
 
 
+def contributions(table):
+    rows = table("readings", index_col=0)
+    grasp, plain, off = rows[f"d_av {GRASP}"], rows[f"d_av {PLAIN}"], rows["all from Table 1"]
+    later, random = "first + later due dates", "first + random start"
+    assert off["second"] < off[later] < off["first"] / 2 < off[random]
+    assert plain[later] < plain["the paper"] - 5
+    return [
+        "The later due dates do most",
+        f"GRASP from {grasp['first']:.0f} down to {grasp[later]:.0f}",
+        f"leave NSGA-II at {plain[later]:.0f}, better than the paper's {plain['the paper']:.0f}",
+        f"NSGA-II stays at {plain[random]:.0f}",
+    ]
+
+
 def corner(table):
     gaps = table("scalings", index_col=[0, 1])
     first, second = gaps.loc["first"], gaps.loc["second"]
@@ -28,6 +42,31 @@ def corner(table):
         f"from {plain.max():.0f} down to {plain.min():.0f}",
         "NSGA-II is last",
         "it draws level with NSGA2-IG",
+    ]
+
+
+def grid(table):
+    marks = table("claims_by_reading", index_col=0)
+    second_place = marks.loc["GRASP beats NSGA-II"]
+    assert (marks[:2] == "✅").all(axis=None)
+    lost = {"first + later due dates", "first + no duplicates", "second + no duplicates"}
+    assert set(second_place.index[second_place != "✅"]) == lost
+    return [f"NSGA2-IG beats both rivals in all {marks.shape[1]} columns", "GRASP loses its clear lead"]
+
+
+def losses(table):
+    duels, leads = table("richer_grasp", index_col=[0, 1]), table("far_corner", index_col=0)
+    first, second = duels.loc[("first + richer GRASP", 30)], duels.loc[("second + richer GRASP", 30)]
+    ahead = duels[f"H* of {GRASP}"] < duels[f"H* of {WINNER}"]
+    assert ahead.tolist() == [n == 30 for _, n in duels.index]
+    assert leads.loc["our corner", "low"] > 0 > leads.loc["ten ranges beyond", "high"]
+    near, far = leads["lead in H*"]
+    return [
+        f"At 30 jobs that GRASP wins on {first['GRASP wins']:.0f} of {first['instances']:.0f} instances",
+        f"of {first[f'H* of {GRASP}']:.1f} against {first[f'H* of {WINNER}']:.1f}",
+        f"on {second['GRASP wins']:.0f} of {second['instances']:.0f} under the second",
+        "From 50 jobs on, NSGA2-IG leads",
+        f"leads the usual GRASP by {near:.1f} points with our corner, and trails it by {-far:.1f}",
     ]
 
 

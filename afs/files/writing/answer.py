@@ -29,7 +29,7 @@ def simple_orders(shop: Instance) -> dict[str, Schedule]:
 
 
 def thinned(result: Result, simple_plans: dict[str, Schedule], most: int) -> Result:
-    """At most `most` points: the knee, the ends, those that beat the simple orders, and then the loneliest."""
+    """At most `most` points: the knee, the ends, those that beat the simple plans, then the loneliest."""
     count = len(result.objectives)
     if count <= most:
         return result
