@@ -24,7 +24,7 @@ from afs.study.storing.checkout import checkout
 from estimates import Estimate, Sides, mean_of, means_of_both, shares_of_both
 
 YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
-MARKS = {YES: "✅", NO: "❌", OPEN: "❔", "not tested": "–", "no verdict": "–"}
+MARKS = {YES: "✔", NO: "✘", OPEN: "?", "not tested": "–", "no verdict": "–"}
 PAPERS_LIKELY_SIZES = (15, 30)  # one or two instances of each size; it does not say how many it tuned on
 
 # What the paper reports for each claim.

@@ -24,7 +24,7 @@ def claims(table):
         "A mutation rate of 30% is best": "does not replicate"
     }
     assert table("calibration_follow_ups")["verdict"][0] == "does not replicate"
-    assert set(table("claims_by_reading", index_col=0).loc["Iterated greedy improves NSGA-II"]) == {"✅"}
+    assert set(table("claims_by_reading", index_col=0).loc["Iterated greedy improves NSGA-II"]) == {"✔"}
     assert means["mean H* at 50%"] < means["mean H* at 30%"]
     return [
         f"{(verdicts == 'replicates').sum()} of the {len(verdicts)} claims replicate",
@@ -37,9 +37,9 @@ def claims(table):
 def readings(table):
     grid = table("claims_by_reading", index_col=0)
     smallest = table("richer_grasp").query("n == 30")
-    assert (grid[["first", "second"]][:3] == "✅").all(axis=None)
+    assert (grid[["first", "second"]][:3] == "✔").all(axis=None)
     assert table("readings_test")["verdict"].tolist() == ["does not replicate", "replicates"]
-    assert "✅" not in set(grid.filter(like="no duplicates").loc["GRASP beats NSGA-II"])
+    assert "✔" not in set(grid.filter(like="no duplicates").loc["GRASP beats NSGA-II"])
     assert (smallest["GRASP wins"] > smallest["instances"] / 2).all()
     return [
         "only the second gives its mean distances",

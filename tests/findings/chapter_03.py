@@ -54,7 +54,7 @@ def greediness(table):
 
 def verdicts(table):
     assert table("calibration")["verdict"].tolist() == [NO, YES, YES, YES]
-    assert (table("calibration_margins", index_col=0).iloc[0] == "❌").all()
+    assert (table("calibration_margins", index_col=0).iloc[0] == "✘").all()
     return ["both choices of $d$ replicate", "That 30% is the best mutation rate does not"]
 
 

@@ -50,8 +50,8 @@ def trends(table):
 
 def verdicts(table):
     marks, gaps = table("margins"), table("against_the_paper", index_col=[0, 1]).loc["d_av"]
-    assert marks["margin 5"].tolist() == ["✅"] * 6
-    assert marks["margin 2"].tolist() == ["✅"] * 3 + ["❔"] * 3
+    assert marks["margin 5"].tolist() == ["✔"] * 6
+    assert marks["margin 2"].tolist() == ["✔"] * 3 + ["?"] * 3
     assert gaps.loc[GRASP, "at least"] > 0
     cells = table("table1_distance", index_col=0)
     furthest = np.abs(cells.filter(like="ours").to_numpy() - cells.filter(like="paper").to_numpy()).max()

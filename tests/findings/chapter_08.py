@@ -48,9 +48,9 @@ def corner(table):
 def grid(table):
     marks = table("claims_by_reading", index_col=0)
     second_place = marks.loc["GRASP beats NSGA-II"]
-    assert (marks[:2] == "✅").all(axis=None)
+    assert (marks[:2] == "✔").all(axis=None)
     lost = {"first + later due dates", "first + no duplicates", "second + no duplicates"}
-    assert set(second_place.index[second_place != "✅"]) == lost
+    assert set(second_place.index[second_place != "✔"]) == lost
     return [f"NSGA2-IG beats both rivals in all {marks.shape[1]} columns", "GRASP loses its clear lead"]
 
 

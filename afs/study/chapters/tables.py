@@ -17,7 +17,7 @@ SENTENCE_LENGTH = 30  # a longer cell is set flush left
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash ", "~": r"\textasciitilde ", "^": r"\textasciicircum ", "[": "{[}"}
 _LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "·": r"$\cdot$", "√": r"$\surd$", "–": "--"}
-_LATEX |= {"✅": r"$\checkmark$", "❌": r"$\times$", "❔": "?"}  # the marks of the verdicts
+_LATEX |= {"✔": r"$\checkmark$", "✘": r"$\times$"}  # the marks of the verdicts
 
 
 def path_of(out: Path, name: str) -> Path:
