@@ -233,6 +233,10 @@ def show_beside_full_study(chapter: Chapter, table: pd.DataFrame, name: str) -> 
     if chapter.profile == "full" and not chapter.as_published:
         stored = pd.read_csv(checkout() / "data" / "tables" / f"{name}.csv", index_col="claim")
         both = pd.concat({"yours": table, "our full study": stored}, names=["from"]).swaplevel()
+        chapter.say(
+            "Yours beside ours. Scores are relative, so other rivals or fewer runs change their size "
+            "even if your setting does nothing. Compare who leads, rather than by how much."
+        )
         chapter.table(both.loc[table.index, ["mark", "verdict", "ours"]], f"{name}_beside_full_study")
 
 
