@@ -142,7 +142,7 @@ def test_dry_run_counts_what_is_left_and_writes_nothing(out, run_all, tmp_path):
     assert ": 0 of" in run_all(*same, 3, "--out", out)[1]
     # One more run: of 5 algorithms on 8 instances in chapter 6, 3 on 8 in chapter 4, 3 on 2 in chapter 8.
     assert re.search(r": 70 of .* about \d+ s", run_all(*same, 4, "--out", out)[1])
-    assert re.search(r": (\d+) of \1 ", run_all(*same, 3, "--out", tmp_path / "new")[1])
+    assert re.search(r": ([\d,]+) of \1 ", run_all(*same, 3, "--out", tmp_path / "new")[1])
     assert not (tmp_path / "new").exists()
 
 
