@@ -8,6 +8,8 @@ import pandas as pd
 
 from afs.generator import size_of
 from afs.study import Chapter, Effort, Run, by_instance, grid, score
+from afs.study.chapters import handover
+from afs.study.chapters.notebooks import Notebook
 from afs.study.storing.checkout import checkout
 
 DEFAULT = "second"
@@ -56,11 +58,11 @@ def level_gaps(results: pd.DataFrame, setting: str) -> pd.DataFrame:
 
 
 def reading_of_last_scores(chapter: Chapter) -> str:
-    """The reading under which chapter 4 last ran."""
-    path = chapter.out / "data" / "tables" / "scores.csv"
-    if not path.exists():
+    """The reading of the scores that `take_over` would get from chapter 4."""
+    scores = handover.latest(Notebook.named("04_experiment"), "scores", chapter.out, chapter.profile)
+    if scores is None:
         return DEFAULT
-    return "second" if pd.read_csv(path, nrows=1)["instance"][0].startswith("second-") else "first"
+    return "second" if scores["instance"][0].startswith("second-") else "first"
 
 
 def effort_in_cpp(instance: str, algorithm: str, effort: Effort) -> Effort:

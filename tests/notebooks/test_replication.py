@@ -12,7 +12,7 @@ from afs.study import Chapter, Effort, StudyError
 from afs.study.chapters.notebooks import Notebook
 from afs.study.chapters.published import hash_of
 
-from readings import effort_in_cpp
+from readings import effort_in_cpp, reading_of_last_scores
 
 ROOT = Path(__file__).parents[2]
 
@@ -86,6 +86,15 @@ def test_a_preview_gives_no_verdict_and_chapter_5_can_take_the_other_reading(run
     other = run("05_statistics", reading="first")
     assert other["scores"]["instance"].str.startswith("benchmark").all()
     assert "no verdict" not in set(other["claims"]["verdict"])
+
+
+def test_the_scores_of_commit_37a3336_do_not_pass_for_those_of_the_first_reading(tmp_path):
+    path = tmp_path / "data" / "tables" / "scores.csv"
+    path.parent.mkdir(parents=True)
+    path.write_bytes((ROOT / "data" / "tables" / "scores_first_reading.csv").read_bytes())
+    chapter = Chapter("full", tmp_path)
+    assert reading_of_last_scores(chapter) == "second"
+    assert chapter.take_over("04_experiment", "scores")["instance"].str.startswith("second-").all()
 
 
 def test_chapter_3_runs_with_one_level_of_each_setting(run):

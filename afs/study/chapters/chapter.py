@@ -11,7 +11,7 @@ import pandas as pd
 
 from afs.atomic import replace_file
 from afs.console import by_hand, duration, in_notebook
-from afs.study.chapters import baseline, effects, kernel, parameters, tables
+from afs.study.chapters import baseline, effects, handover, kernel, parameters, tables
 from afs.study.chapters.notebooks import Notebook
 from afs.study.chapters.origin import AS_PREVIEW, UNCHANGED, Origin, chapter_number
 from afs.study.chapters.parameters import SCALE, SETTINGS
@@ -226,10 +226,7 @@ class Chapter:
 
     def hand_over(self, frame: pd.DataFrame, name: str) -> None:
         """Save a tidy table for a later chapter, with the design from which it comes."""
-        marked = frame.assign(profile=self.profile, design=str(self._origin))
-        text = marked.to_csv(index=False, lineterminator="\n", float_format="%.10g")
-        make_writable(self.out)
-        replace_file(tables.path_of(self.out, name), text)
+        handover.save(frame.assign(profile=self.profile, design=str(self._origin)), name, self.out)
 
     def take_over(self, notebook: str, name: str) -> pd.DataFrame:
         """The table that `notebook` last handed over here, or else that of our full study.
@@ -237,7 +234,7 @@ class Chapter:
         If there is none of this profile, or its own inputs are newer, `notebook` runs now, unchanged.
         """
         source = Notebook.named(notebook)
-        table = source.handed_over(name, self.out, self.profile)
+        table = handover.latest(source, name, self.out, self.profile)
         if table is None:
             if by_hand():
                 self.say(f"Running chapter {chapter_number(notebook)} first.")

@@ -7,10 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from afs.atomic import replace_file
-from afs.study.chapters import tables
 from afs.study.chapters.baseline import with_defaults
 from afs.study.chapters.parameters import assigned, check_names
 from afs.study.chapters.published import of_design, read_record
@@ -76,20 +73,6 @@ class Notebook:
             if twins:
                 runs += [twin for _, twin in scope["chapter"].twins(runs)]
         return runs
-
-    def handed_over(self, name: str, out: Path, profile: str) -> pd.DataFrame | None:
-        """The table that it last handed over, or None if there is none of this profile that is up to date."""
-        path = tables.path_of(out, name)
-        if profile == "full" and not path.exists():
-            path = tables.path_of(checkout(), name)
-        if not path.exists():
-            return None
-        if out != checkout():  # in the checkout, the files' times are Git's and say nothing
-            inputs = [tables.path_of(out, table) for table in self.inputs]
-            if any(file.exists() and file.stat().st_mtime > path.stat().st_mtime for file in inputs):
-                return None
-        table = pd.read_csv(path)
-        return table if "design" in table and set(table["profile"]) == {profile} else None
 
     def execute(self, out: Path, values: Mapping[str, Any]) -> Path:
         """Write the executed notebook into `out`/notebooks. If it fails, the one that was there stays."""

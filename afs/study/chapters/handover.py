@@ -1,0 +1,68 @@
+"""The tables that one chapter saves for a later one.
+
+Another release may have left a table of the same name with other columns, or with another meaning. So
+outside the checkout each table has a stamp beside it: a hash of the table, and one of its counterpart in
+our full study. A release that changes a table changes that counterpart, and the stamp no longer fits.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from afs.atomic import replace_file
+from afs.study.chapters.notebooks import Notebook
+from afs.study.chapters.tables import path_of
+from afs.study.storing.access import make_writable
+from afs.study.storing.checkout import checkout
+
+
+def save(table: pd.DataFrame, name: str, out: Path) -> None:
+    make_writable(out)
+    replace_file(path_of(out, name), table.to_csv(index=False, lineterminator="\n", float_format="%.10g"))
+    if out != checkout():
+        replace_file(_stamp_path(out, name), _stamp(out, name))
+
+
+def latest(source: Notebook, name: str, out: Path, profile: str) -> pd.DataFrame | None:
+    """The table that `source` last saved in `out`, or under `full` else that of our full study.
+
+    None if there is none of this profile, or if a table from which it was made has been saved since.
+    """
+    if _is_of_this_release(out, name):
+        path = path_of(out, name)
+    elif profile == "full" and _is_of_this_release(checkout(), name):
+        path = path_of(checkout(), name)
+    else:
+        return None
+    if out != checkout():  # in the checkout, the files' times are Git's and say nothing
+        inputs = [path_of(out, table) for table in source.inputs if _is_of_this_release(out, table)]
+        if any(file.stat().st_mtime > path.stat().st_mtime for file in inputs):
+            return None
+    table = pd.read_csv(path)
+    return table if "design" in table and set(table["profile"]) == {profile} else None
+
+
+def _is_of_this_release(out: Path, name: str) -> bool:
+    if not path_of(out, name).exists():
+        return False
+    if out == checkout():
+        return True
+    stamp = _stamp_path(out, name)
+    return stamp.exists() and stamp.read_bytes() == _stamp(out, name).encode()
+
+
+def _stamp_path(out: Path, name: str) -> Path:
+    return path_of(out, name).with_suffix(".stamp")
+
+
+def _stamp(out: Path, name: str) -> str:
+    return f"{_hash(path_of(out, name))} {_hash(path_of(checkout(), name))}"
+
+
+def _hash(path: Path) -> int:
+    """Of a table's names and values, whatever the order of its rows and columns. 0 if there is no table."""
+    try:
+        cells = pd.read_csv(path).melt(value_name="").astype(str)
+    except (FileNotFoundError, ValueError):
+        return 0
+    return int(pd.util.hash_pandas_object(cells, index=False).sum())
