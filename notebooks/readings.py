@@ -1,6 +1,6 @@
 """The two readings of the paper, as the instances and runs that chapters 3, 4, 5 and 8 share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,24 +18,38 @@ PER_SIZE = {
     "first": {"rates": 22, "d up to 100 jobs": 24, "d at 200 jobs": 23},
     "second": {"rates": 24, "d up to 100 jobs": 6, "d at 200 jobs": 6},
 }
+# The second reading's experiments and its calibration draw on one set, and must share no instance.
+CALIBRATION_NUMBERS = range(11, 1001)
 
 
 def shops(chapter: Chapter, reading: str, count: int | None = None, first: int = 1) -> list[str]:
-    """`count` instances of each size with that reading's due dates, from the number `first` on."""
-    group = "second" if reading == "second" else "benchmark"
+    """`count` instances of each size with that reading's due dates, from the `first` on.
+
+    Under the second reading they pass over the calibration's numbers, so number 1001 follows number 10.
+    """
     count = chapter.scale.per_size if count is None else count
-    names = chapter.scale.instances(group, first - 1 + count)
-    return [name for name in names if int(name.rpartition("-")[2]) >= first]
+    numbers = range(first, first + count)
+    if reading != "second":
+        return _names(chapter, "benchmark", numbers)
+    skipped = len(CALIBRATION_NUMBERS)
+    moved = [number if number < CALIBRATION_NUMBERS.start else number + skipped for number in numbers]
+    return _names(chapter, "second", moved)
+
+
+def _names(chapter: Chapter, instance_set: str, numbers: Sequence[int]) -> list[str]:
+    return [f"{instance_set}-{n}x{m}-{number:02}" for n, m in chapter.scale.sizes for number in numbers]
 
 
 def calibration_shops(
     chapter: Chapter, reading: str, count: int, above: int = 0, up_to: int = 5000
 ) -> list[str]:
     """`count` instances of each size that the main experiment does not use, with n in that range."""
-    if reading == "second":
-        names = shops(chapter, reading, count, first=11)
-    else:
+    if reading != "second":
         names = chapter.scale.instances("calibration", count)
+    elif 0 <= count <= len(CALIBRATION_NUMBERS):
+        names = _names(chapter, "second", CALIBRATION_NUMBERS[:count])
+    else:
+        raise ValueError(f"a calibration has up to {len(CALIBRATION_NUMBERS)} instances a size, not {count}")
     return [name for name in names if above < size_of(name)[0] <= up_to]
 
 

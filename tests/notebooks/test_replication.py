@@ -12,7 +12,7 @@ from afs.study import Chapter, Effort, StudyError
 from afs.study.chapters.notebooks import Notebook
 from afs.study.chapters.published import hash_of
 
-from readings import effort_in_cpp, reading_of_last_scores
+from readings import calibration_shops, effort_in_cpp, reading_of_last_scores, shops
 
 ROOT = Path(__file__).parents[2]
 
@@ -41,6 +41,16 @@ def test_chapter_8_makes_the_runs_that_were_fixed_in_advance(tmp_path):
 )
 def test_the_first_reading_is_the_design_of_commit_37a3336(tmp_path, name, released):
     assert hash_of(design(name, tmp_path, reading="first")) == released
+
+
+def test_more_instances_keep_the_stored_ones_and_share_none_with_a_calibration(tmp_path):
+    chapter = Chapter("full", tmp_path, sizes=[[30, 5]], per_size=12)
+    reported = shops(chapter, "second")
+    assert reported == [f"second-30x5-{number:02}" for number in (*range(1, 11), 1001, 1002)]
+    assert shops(chapter, "second", 7, first=6) == reported[5:]
+    assert not set(calibration_shops(chapter, "second", 990)) & set(reported)
+    with pytest.raises(ValueError, match="up to 990 instances a size, not 991"):
+        calibration_shops(chapter, "second", 991)
 
 
 def test_an_unknown_reading_is_refused(tmp_path):
