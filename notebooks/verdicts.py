@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import scipy.stats
-from statsmodels.stats.multitest import multipletests
 
+from afs import stats
 from afs.plots import LABELS
 from afs.study import MEASURES, Chapter, by_instance
 from afs.study.storing.checkout import checkout
@@ -155,11 +155,9 @@ class Rules:
 
 def _ranks_ahead(table: pd.DataFrame, one: str, other: str, alpha: float) -> bool:
     """Does Wilcoxon's test put `one` ahead, after Holm's correction over all pairs of columns?"""
-    pairs = [(one, other), *(pair for pair in combinations(table, 2) if set(pair) != {one, other})]
-    leads = [(table[second] - table[first]).loc[lambda lead: lead != 0] for first, second in pairs]
-    p = [scipy.stats.wilcoxon(lead).pvalue if len(lead) > 1 else 1.0 for lead in leads]
-    signed_ranks = np.sign(leads[0]) * leads[0].abs().rank()
-    return bool(multipletests(p, method="holm")[1][0] < alpha and signed_ranks.sum() > 0)
+    others = table.columns.drop([one, other])
+    test = stats.paired_tests(table[[one, other, *others]]).loc[one, other]
+    return bool(test["p"] < alpha and test["effect"] < 0)
 
 
 def chance_to_find(table: pd.DataFrame, size: int, alpha: float) -> float:

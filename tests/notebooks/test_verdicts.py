@@ -74,6 +74,13 @@ def test_to_beat_a_rival_takes_a_lead(lead, right):
     )
 
 
+@pytest.mark.parametrize(("rivals", "verdict"), [("b", YES), ("bc", OPEN)])
+def test_a_lead_must_survive_holms_correction_for_the_other_pairs(rivals, verdict):
+    # Six wins of six give p = 1/32, and three such pairs make that 3/32.
+    table = pd.DataFrame({"c": 9.0, "b": 4.0, "a": 1.0}, range(6)).mul(np.arange(1, 7), axis=0)
+    assert RULES.beats({"d_av": table[[*rivals, "a"]]}, "a", "b").verdict == verdict
+
+
 def test_a_lead_on_one_measure_is_not_enough_and_few_instances_leave_it_open():
     rng = np.random.default_rng(0)
     tables = {"d_av": made_up(rng, {"a": 0, "b": 20}, 12), "h_star": made_up(rng, {"a": 20, "b": 0}, 12)}
