@@ -4,6 +4,7 @@ What needs pandas, matplotlib or Numba is imported when it is used, so that the 
 """
 
 import argparse
+import gc
 import io
 import os
 import shlex
@@ -42,6 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a job's name must not crash a narrow terminal
     arguments = _parser().parse_args(argv)
+    # Tables make a million small objects. At Python's default, collecting them takes a fifth of the time.
+    gc.set_threshold(100_000)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _tell(f"note: {message}")

@@ -38,23 +38,32 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
     """
     if not isinstance(schedule, Schedule):
         raise TypeError(f"schedule must be a Schedule, like result.schedule(), not {type(schedule).__name__}")
+    save_table(path, "schedule", _schedule_rows(schedule))
+
+
+def _schedule_rows(schedule: Schedule) -> Rows:
     shop = schedule.shop
+    titles = ["position", "job", "machine", *TIME_TITLES]
+    # These have a list for each position, with an entry for each machine.
     times = [array.tolist() for array in (schedule.setup_start, schedule.start, schedule.start, schedule.end)]
-    dates = operation_dates(schedule)
-    rows: list[list[Cell]] = [["position", "job", "machine", *TIME_TITLES]]
+    dates = []
     if shop.calendar:
-        rows[0] += DATE_TITLES
+        titles += DATE_TITLES
+        dates = operation_dates(schedule)
+    rows: list[list[Cell]] = [titles]
     for position, job in enumerate(schedule.sequence.tolist()):
         for machine, name in enumerate(schedule.machines):
-            row = [position + 1, shop.jobs[job], name, *(column[position][machine] for column in times)]
-            is_last = machine == shop.m + 1
-            row.append(shop.due[job].item() if is_last and shop.due[job] < math.inf else "")
-            row.append(schedule.job_tardiness[position].item() if is_last else "")
+            due: Cell = ""
+            tardiness = due_at = ""
+            if machine == shop.m + 1:  # assembly
+                due = shop.due[job].item() if shop.due[job] < math.inf else ""
+                tardiness, due_at = schedule.job_tardiness[position].item(), _due_at(shop, job)
+            row = [position + 1, shop.jobs[job], name]
+            row += [column[position][machine] for column in times] + [due, tardiness]
             if shop.calendar:
-                row += [column[position][machine] for column in dates]
-                row.append(_due_at(shop, job) if is_last else "")
+                row += [column[position][machine] for column in dates] + [due_at]
             rows.append(row)
-    save_table(path, "schedule", _rounded(rows, shop))
+    return _rounded(rows, shop)
 
 
 def _due_at(shop: Instance, job: int) -> Cell:
@@ -103,18 +112,21 @@ def write_answer(
         path.unlink()
     schedules = [result.schedule(point) for point in range(len(result.sequences))]
     write_plan(schedules[result.knee], folder / PLAN_FILE, notices, schedules)
-    for ending in ("csv", "xlsx"):
-        save_table(folder / f"front.{ending}", "front", _front_rows(result, schedules))
+    _save_both(folder / "front", "front", _front_rows(result, schedules))
     marks = {name: (timed.flowtime, timed.tardiness) for name, timed in simple_plans.items()}
     _save_chart(folder / "front.png", plot_result(result, marks=marks).figure)  # type: ignore[arg-type]
     digits = max(2, len(str(len(schedules))))
     # The knee goes first: it is there even if the user does not wait for the rest.
     for point in sorted(range(len(schedules)), key=lambda point: point != result.knee):
         stem = f"point-{point + 1:0{digits}}"
-        for ending in ("csv", "xlsx"):
-            write_schedule(schedules[point], folder / f"{stem}-schedule.{ending}")
+        _save_both(folder / f"{stem}-schedule", "schedule", _schedule_rows(schedules[point]))
         if all_charts or point in (0, result.knee, len(schedules) - 1):
             _save_chart(folder / f"{stem}-gantt.png", gantt_figure(schedules[point]))
+
+
+def _save_both(stem: Path, sheet: str, rows: Rows) -> None:
+    for ending in (".csv", ".xlsx"):
+        save_table(stem.with_suffix(ending), sheet, rows)
 
 
 def _earlier_answer(folder: Path) -> list[Path]:
