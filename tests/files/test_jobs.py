@@ -71,7 +71,7 @@ def test_reads_like_the_clean_file_without_a_notice(read, form):
         (CLEAN + ",12.5,8,4,9.25,\n", "row 5: ignored a totals row"),
         (CLEAN + "Summe,99,99,99,99,\n", "not the column sums"),
         (CLEAN.replace("NA,", "Subtotal,5.5,2,3,5.25,\nNA,"), "row 4: ignored a totals row"),
-        (CLEAN + "\nPrinted on Monday\n", "ignored the note"),
+        (CLEAN + "\nPrinted on Monday\n", "is read as a note"),
         (CLEAN.replace("\n", ",1\n").replace("due,1", "due,Part No."), "ignored column 'Part No.'"),
         (CLEAN.replace("4,\n", "4\n"), "taken as empty, in row 4"),
     ],

@@ -78,6 +78,12 @@ def test_a_line_that_says_just_the_unit_gives_it(read, line):
     assert times_of(read({"X": f"{line}\nlathe{IN_HOURS}"}, unit="minutes")) == CLEAN
 
 
+def test_a_footnote_gives_a_unit_as_a_line_above_does(read):
+    assert read(jobs=JOBS + "\nAll times in hours", unit="minutes").assembly.tolist() == [300, 360, 420]
+    in_hours = "machine,from,to,time\n" + pairs("lathe,{a},{b},{t}", 60)
+    assert times_of(read({"X": in_hours + "\nTimes in hours"}, unit="minutes")) == CLEAN
+
+
 def test_a_line_may_give_the_unit_of_one_machine(read):
     shop = read(jobs="Assembly in hours\n" + JOBS, unit="minutes")
     assert (shop.parts[0].tolist(), shop.assembly[0], shop.due[0]) == ([10, 20], 300, 100)
@@ -107,7 +113,7 @@ def test_a_line_that_says_more_than_the_unit_stops_only_if_it_matters(read):
 
 
 @pytest.mark.parametrize("title", ["Order type", "Prio", "Size", "Business unit", "part grade"])
-@pytest.mark.parametrize("cells", [("STD", "STD", "STD"), ("H", "S", "H")])
+@pytest.mark.parametrize("cells", [("STD", "STD", "STD"), ("H", "S", "H"), ("HR", "IT", "Sales")])
 def test_a_column_gives_units_only_if_its_title_says_so(read, title, cells):
     assert times_of(read({"X": LIST}, with_column(title, *cells), unit="minutes")) == CLEAN
 
@@ -134,7 +140,24 @@ def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
 
 
 GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
+ITEM_NUMBERS = "job,Assembly,part a,Assy time\nA,500101,10,5\nB,500108,30,6"
 STOPS = [
+    ({"jobs": ",,Minutes,Minutes,Hours\n" + JOBS}, "row 1: these units stand above the titles"),
+    ({"jobs": JOBS + "\nCapacity,,480,480,960"}, "'Capacity' may be a limit"),
+    ({"jobs": JOBS.replace("K1", "Max,,30,25,7\nK1")}, "'Max' may be a limit"),
+    ({"jobs": JOBS.replace("K1", "PUMPS\nK1")}, "if the row is a heading, delete it"),
+    ({"jobs": "job,part a,,assembly\n,setup,run\nA,1,2,3"}, "if this is more of the header"),
+    ({"jobs": ITEM_NUMBERS}, "may hold item numbers.*assembly=TITLE"),
+    ({"jobs": JOBS.replace("due", "Due (CW)"), "columns": {"due": "Due (CW)"}}, "'100' is a week"),
+    *(
+        ({"sheets": {"lathe": f"{line}\n{HEAD}{BODY}"}}, "leaves open whether these are times")
+        for line in ("Prepared by A. Price", "Fitters per changeover", "Number of changeovers in 2026")
+    ),
+    ({"sheets": {"lathe": HEAD[:-1] + HEAD + BODY}}, "put one below the other"),
+    (
+        {"sheets": {"X": LIST, "Y": "lathe" + HEAD + TURNED}},
+        "'pump' to 'valve' was given.*--ignore-sheet 'Y'",
+    ),
     *(
         ({"sheets": {"X": f"{line}\n{LIST}"}}, "may mean that the times are in hours")
         for line in ("Hours lost per changeover", "Cleaning in hours", "Lead time for changeovers in hours")
@@ -202,7 +225,7 @@ STOPS = [
     ({"jobs": GROUPED.format("pumps,", "valves,")}, "'pumps' holds the sums of rows 3, 4"),
     *(
         ({"jobs": f"job,part a,assembly,due\nA,1,1,{week}", **START}, "is a week")
-        for week in ("2027-W19", "2027W19", "KW 19", "CW19/2027", "week 19")
+        for week in ("2027-W19", "2027W19", "KW 19", "CW19/2027", "week 19", "19/2027", "2027-05")
     ),
     *(
         ({"sheets": {name: HEAD + BODY}}, "--ignore-sheet")
@@ -231,6 +254,33 @@ STOPS = [
 def test_a_doubt_stops(read, arguments, message):
     with pytest.raises(ShopFileError, match=message):
         read(**{"unit": "minutes"} | arguments)
+
+
+def test_the_ways_out_of_a_doubt_work(read):
+    assert read(jobs=ITEM_NUMBERS, columns={"assembly": "Assy time"}).assembly.tolist() == [5, 6]
+    assert read(jobs=ITEM_NUMBERS, columns={"assembly": "Assembly"}).assembly[0] == 500101
+    assert read(jobs=JOBS.replace("K2", "Max,,30,25,7\nK2")).n == 4
+    assert times_of(read({"lathe": f"Prepared by A. Price (min)\n{HEAD}{BODY}"}, unit="minutes")) == CLEAN
+
+
+def test_a_job_may_be_called_like_a_limit(read):
+    assert read(jobs=JOBS + "Max pump,pump,12,20,5,100").n == 4
+
+
+def test_a_corner_of_two_lines_leaves_the_direction_open(tmp_path):
+    (tmp_path / "jobs.csv").write_text(JOBS)
+    (tmp_path / "lathe.csv").write_text('"    From\nTo"' + HEAD + TURNED)
+    with pytest.raises(ShopFileError, match="setup-rows option"):
+        afs.read(tmp_path / "jobs.csv", tmp_path / "lathe.csv")
+
+
+def test_what_may_be_meant_otherwise_gets_a_notice(read):
+    assert times_of(read({"lathe": "from \\ to" + HEAD + TURNED}, setup_rows="to")) == CLEAN
+    assert "the setup-rows option outranks them" in read.notices
+    assert read({"lathe": f"{HEAD}{BODY},150,180,120"}).part_setups[0, -1].tolist() == [150, 180, 120]
+    assert "row 5: this row has no name, so it is read as the first setups" in read.notices
+    read(jobs=with_column("Due time", "T10:00", "T11:00", "T12:00"))
+    assert "looks like the hour of the due date" in read.notices
 
 
 def test_the_column_option_settles_which_columns_are_machines(read):

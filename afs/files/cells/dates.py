@@ -22,7 +22,10 @@ WEEKDAY = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|^(mo|di|mi|do|fr|sa|so)\b|\b(de|of|at)\b|(?<=\d)(st|nd|rd|th)\b"
 )
 COMPACT = re.compile(r"(19\d\d|20\d\d|1753|1899|9999)\d{4}(\d{4}|\d{6})?")  # 20260304, 202603041400
-WEEK = re.compile(r"(?i)(\d+\W*)?(w|wk|cw|kw|week|woche|sem(aine|ana)?)\W*\d\d?(\W+\d\d+)?([T: ]\d\d)*")
+WEEK = re.compile(  # 2026-W10, KW 10, 10/2026
+    r"(?i)(\d+\W*)?(w|wk|cw|kw|week|woche|sem(aine|ana)?)\W*\d\d?(\W+\d\d+)?([T: ]\d\d)*"
+    r"|\d\d?[/-]20\d\d|20\d\d[/-]\d\d?"
+)
 # Zeros, nines, a spreadsheet's day 0, and the serial number of its last day.
 NO_DATE = re.compile(r"[0\W]+|[9\W]{6,}|(1900\W0?1\W00?|00?\W0?1\W1900|0?1\W00?\W1900)[0\W]*|2958465")
 RANGE_ENDS = ((1, 1), (12, 30), (12, 31), (6, 6), (1, 19))  # month and day on which databases' dates end

@@ -119,7 +119,7 @@ class Times:
         formatted = (row.number, column) in self.table.format_units
         if span and unit in (MINUTE, SECOND) and not formatted and (two_fields or self._typed_as_hours):
             problem = "could be hours and minutes, or minutes and seconds"
-            advice = "put (h:mm) in the title, or else (mm:ss) with the cells as text or in that format"
+            advice = "put (h:mm) in the title, or else put (mm:ss) there and type the cells again as text"
             raise self.table.cell_error(f"{problem}; {advice}", row, column)
         if two_fields:
             self._say_once("is read as hours:minutes", row, column)

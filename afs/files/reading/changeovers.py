@@ -85,8 +85,9 @@ class Changeovers:
         found = [machine for machine in map(self.machine_in_line, lines) if machine is not None]
         if not found:
             known = listed(map(repr, self.machines))
+            problem = "nothing says which machine of this order these setups are for"
             advice = f"write one of {known} in a line above them or a matrix's corner{table.way_out}"
-            raise table.error(f"nothing says which machine these setups are for; {advice}", header, corner)
+            raise table.error(f"{problem}; {advice}", header, corner)
         if table.name in lines and self.machine_in_line(table.name) not in (None, found[0]):
             problem = f"the setups are titled {self.machines[found[0]]!r}, but stand in {table.name!r}"
             raise table.error(f"{problem}; correct the one that is wrong", header, corner)
@@ -105,6 +106,10 @@ class Changeovers:
 
     def means_idle(self, cell: Cell) -> bool:
         return not self.knows(cell) and (cell in NOTHING or bool(vocabulary.IDLE.fullmatch(words(cell))))
+
+    def is_ours(self, cell: Cell) -> bool:
+        """Whether a cell names a job or family of this order, or the idle machine."""
+        return cell != "" and (self.knows(cell) or self.means_idle(cell))
 
     def labels(self, table: Table, places: Iterable[tuple[Row, int]], title: str) -> dict[Cell, int | Spare]:
         """The label or the spare of every name at `places`. Their `title` may say "job" or "family"."""
@@ -188,25 +193,33 @@ class Changeovers:
         if time is not None:
             earlier = self.given[machine].item(before, after)
             if earlier >= 0 and earlier != time:
-                problem = f"this setup on {self.machines[machine]!r} was given before, as {earlier:.12g}"
-                raise times.table.error(problem, row, column)
+                which = f"on {self.machines[machine]!r} from {self.names[before]!r} to {self.names[after]!r}"
+                problem = f"the setup {which} was given before, as {earlier:.12g}"
+                raise times.table.error(f"{problem}; give each setup once{times.table.way_out}", row, column)
             self.given[machine][before, after] = time
+
+    def _matrix(self, machine: int) -> NDArray[np.float64]:
+        """The (n + 1, n) setups between the jobs on a machine that has any, with NaN for those not given."""
+        n, given = self.idle, self.given[machine]
+        job, family = np.arange(n + 1), self.group
+        matrix = given[: n + 1, :n].copy()
+        np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # no job follows itself
+        for before, after in ((job, family), (family, job), (family, family)):  # the more specific wins
+            np.copyto(matrix, given[np.ix_(before, after[:n])], where=np.isnan(matrix))
+        return matrix
 
     def expand(self) -> tuple[NDArray[np.float64], list[str]]:
         """The (m + 2, n + 1, n) setups, and remarks on those that a machine lacks though it has others."""
-        n, group = self.idle, self.group
-        itself = np.arange(n + 1)
+        n = self.idle
         setups = np.zeros((len(self.machines), n + 1, n))
         pairs, firsts = {}, 0
         for machine, given in sorted(self.given.items()):
-            matrix = given[: n + 1, :n].copy()
-            by_family = np.isnan(matrix).all()
-            np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # no job follows itself
-            for before, after in ((itself, group), (group, itself), (group, group)):  # the more specific wins
-                np.copyto(matrix, given[np.ix_(before, after[:n])], where=np.isnan(matrix))
+            matrix = self._matrix(machine)
             setups[machine] = np.nan_to_num(matrix)
             # Count what the user would have to add: one entry for a pair of families, however large.
-            visits, labels = np.append(self.visits[:, machine], True), group if by_family else itself
+            by_family = np.isnan(given[: n + 1, :n]).all()
+            labels = self.group if by_family else np.arange(n + 1)
+            visits = np.append(self.visits[:, machine], True)  # by job, and then the idle machine
             missing = np.zeros(given.shape, bool)
             for job in np.flatnonzero(visits):
                 missing[labels[job], labels[:n][np.isnan(matrix[job]) & visits[:n]]] = True

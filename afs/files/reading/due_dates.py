@@ -5,12 +5,14 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, WEEK, YEAR_FIRST, Moment, is_placeholder, moments_in
+from afs.files.cells.names import words
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
 from afs.files.cells.units import CLOCK
 from afs.shifts import Calendar
 
 NEVER = (*NOTHING, "inf", "infinity", "∞", "null")
+WEEK_TITLE = re.compile(r"\b(weeks?|wk|cw|kw|\w*woche|semaine|semana)\b")
 CLEARLY = 3  # times nearer to the start, for one reading of the dates to win over another
 Readings = dict[str | None, Moment]
 
@@ -24,9 +26,11 @@ def read_due(
     """
     table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
+    titled_week = times.unit and WEEK_TITLE.search(words(table.header.at(column)))
     for row in given:
-        if WEEK.fullmatch(str(row.at(column))):
-            raise table.cell_error("is a week, and no day; write the date on which it is due", row, column)
+        if WEEK.fullmatch(str(row.at(column))) or (titled_week and readings(row.at(column))):
+            problem = "is a week or a month, and no day"
+            raise table.cell_error(f"{problem}; write the date on which it is due", row, column)
     found = {row.number: moments_in(row.at(column)) for row in given}
     # Some numbers look like dates by chance, so those count only if most do.
     dated = [row for row in given if found[row.number]]

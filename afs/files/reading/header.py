@@ -7,7 +7,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
 from afs.files.cells.units import UNITS, split_unit
-from afs.files.reading.vocabulary import DUE, HINTS
+from afs.files.reading.vocabulary import DUE, HINTS, TIMES
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
 Columns = dict[str, list[int]]  # by role
@@ -65,6 +65,11 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
         for column, cell in enumerate(rows.pop(0).cells[: len(header.cells)]):
             if words(cell) in UNITS:
                 header.cells[column] = f"{header.at(column)} ({words(cell)})"
+    for line in table.rows_above(header):
+        # Such units are often merged across columns, and would then hold for the first one only.
+        if len(line.filled()) > 1 and _is_line_of_units(line):
+            advice = "move them into the titles or below them, with a unit for each column of times"
+            raise table.error(f"these units stand above the titles; {advice}", line)
     if table.delimiter:
         _check_widths(table, header, rows, max(roles))
     return rows
@@ -84,6 +89,8 @@ def note_ignored(table: Table, header: Row, rows: list[Row], columns: Columns) -
         hints = [hint for hint, pattern in HINTS.items() if pattern.search(words(title))]
         if "due" not in columns and DUE.search(words(title)):
             hints = [f"the due date; if so, give the column option, as due={title}"]
+        elif DUE.search(words(title)) and TIMES.search(words(title)):
+            hints = ["the hour of the due date; that is read only from the date's own cell"]
         if hints and not ("quantity" in columns and "quantity" in hints[0]):
             table.notice(f"this looks like {hints[0]}", header, column)
 

@@ -11,9 +11,9 @@ from afs.files.cells.table import Row, Table, shown
 from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored
-from afs.files.reading.part_columns import is_as_written, machine_names, part_columns
+from afs.files.reading.part_columns import check_assembly, is_as_written, machine_names, part_columns
 from afs.files.reading.stated_units import Column, read_unit_columns, state_units
-from afs.files.reading.totals import job_rows, without_footnotes, without_unused
+from afs.files.reading.totals import job_rows, split_off_notes, without_unused
 from afs.files.reading.vocabulary import FAMILY
 from afs.instance import MAX_JOBS, check_size
 from afs.shifts import UNIT_NAMES
@@ -44,7 +44,7 @@ class Jobs:
     due: list[float]
     due_dates: dict[str, date]  # by job, where the file gives dates
     converted_from: timedelta | None  # the unit of all part columns, if it is not the shop's
-    lines: list[Row]  # above the header; what they say of units holds for the whole workbook
+    lines: list[Row]  # of text above and below the jobs; what they say of units holds for the whole workbook
 
 
 def holds_jobs(table: Table, options: Options) -> bool:
@@ -60,13 +60,16 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     header, columns = find_header(table, titles, options)
     required = [role for role in titles if role in ("job", "part", "assembly", "quantity", *options.columns)]
     written = is_as_written(table, options)
-    rows = without_footnotes(table, body(table, header, columns, required, options))
+    rows, notes = split_off_notes(table, body(table, header, columns, required, options))
+    lines = table.rows_above(header) + notes
     # A planner's table may look just like a stored one, but it hardly numbers its jobs from 0.
     numbered_from_0 = all(row.at(0) == str(number) for number, row in enumerate(rows))
     table.from_write = written and (table.from_write or numbered_from_0)
     (assembly,) = columns["assembly"]
     if "part" not in options.columns:
         columns["part"] = part_columns(table, rows[:200], columns, corners, written)
+    if "assembly" not in options.columns:
+        check_assembly(table, rows[:200], columns)
     machines = machine_names(table, header, columns["part"], written)
     if "job" not in options.columns:
         columns["job"] = [_job_column(header, rows, columns["job"][0])]
@@ -75,7 +78,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     rows = without_unused(table, rows, job, timed)
     if len(rows) > 2 * MAX_JOBS:  # no number of totals rows explains these, so parse none of them
         _check_size(table, len(rows), len(machines))
-    times = _times(table, rows, columns, timed, options, written)
+    times = _times(table, rows, lines, columns, timed, options, written)
     rows = job_rows(times, rows, job, timed, written)
     if not rows:
         raise table.error("there are no jobs below the header", header)
@@ -105,7 +108,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
             name: dates[row.number] for name, row in zip(names, rows, strict=True) if row.number in dates
         },
         converted_from=part_units.pop() if len(part_units) == 1 and times.unit not in part_units else None,
-        lines=table.rows_above(header),
+        lines=lines,
     )
 
 
@@ -121,7 +124,10 @@ def _job_column(header: Row, rows: list[Row], plainest: int) -> int:
 def _work(times: Times, row: Row, stages: list[int | None], quantity: int | None) -> list[float | None]:
     work = [times.time(row, column) for column in stages]
     if row.at(stages[-1]) == "":
-        raise times.table.error("the assembly time is missing; write 0 if there is none", row, stages[-1])
+        advice = (
+            "if the row is a heading, delete it" if len(row.filled()) == 1 else "write 0 if there is none"
+        )
+        raise times.table.error(f"the assembly time is missing; {advice}", row, stages[-1])
     if quantity is None:
         return work
     pieces = -1 if row.at(quantity) in NOTHING else times.plain(row, quantity)
@@ -131,7 +137,13 @@ def _work(times: Times, row: Row, stages: list[int | None], quantity: int | None
 
 
 def _times(
-    table: Table, rows: list[Row], columns: Columns, timed: list[int], options: Options, written: bool
+    table: Table,
+    rows: list[Row],
+    lines: list[Row],
+    columns: Columns,
+    timed: list[int],
+    options: Options,
+    written: bool,
 ) -> Times:
     """A reader of the table's times that knows the unit of each column, and that of the shop."""
     header = table.header
@@ -141,7 +153,7 @@ def _times(
     described = {c: Column(str(header.at(c)), "work", str(header.at(c))) for c in timed}
     described |= {column: Column(str(header.at(column)), "due") for column in due}
     columns["unit"] = read_unit_columns(times, header, rows, free_columns(header, columns), timed)
-    units = state_units(times, described, rows, [table.rows_above(header)], [])
+    units = state_units(times, described, rows, [lines], [])
     if written and len(units) > 1 and not table.format_units:
         table.notice("no time is converted; if the titles give units, give the unit option too", header)
         times.stated, times.statements, units = {}, {}, set()

@@ -1,12 +1,19 @@
-"""Tell from its captions whether a row of a changeover matrix is the job before or the job after."""
+r"""Tell from the text around a changeover matrix whether a row is the job before or the job after.
+
+The answer is the rows' *side*, "from" or "to". Two kinds of text give it, and all other text is prose:
+
+    a legend, wherever it stands                        to \ from     rows = to     From → To ↓
+    a caption, above the columns or beside the rows     To     Previous family     From SKU
+"""
 
 import re
 
 from afs.files.reading import vocabulary
 from afs.files.reading.vocabulary import FAMILY, JOBS, SETUPS, SIDES, other_words, sides_in
 
-NOUNS = (FAMILY, JOBS, SETUPS, vocabulary.FILLER)  # what a caption may say beside its side
+UNCLEAR = "unclear"
 OPPOSITE = {"from": "to", "to": "from"}
+NOUNS = (FAMILY, JOBS, SETUPS, vocabulary.FILLER)  # what a caption may say beside its side
 AXES = re.compile(
     r"(?P<rows>[↓▼]|\b(rows?|down|left|vertical|zeilen?|lignes?|filas?)\b)|"
     r"[→►]|\b(col(umn)?s?|across|top|horizontal|spalten?|colonnes?)\b"
@@ -16,70 +23,82 @@ EQUATION = re.compile(r"\b(rows?|col(umn)?s?|zeilen?|spalten?)\s*([=:]|(is|are|s
 VAGUE = {"new", "old", "current", "last", "source", "target", "a", "z"}
 
 
-def row_sides(corner: str, above: list[str], beside: list[str], lines: list[str]) -> set[str]:
-    """What a row could be, "from" or "to": both if the captions are unclear, and neither if there are none.
+def row_side(corner: str, above: list[str], beside: list[str], lines: list[str]) -> str | None:
+    """The rows' side; UNCLEAR if the texts leave it open or disagree; None if they do not speak of it.
 
     `above` are the cells over the columns, `beside` those before the rows, and `lines` all other text around.
     """
-    sides = set()
-    for text in (corner, *above, *beside, *lines):
-        sides |= _spelled_out(text)
+    texts = [corner, *above, *beside, *lines]
+    by_legend = set(map(_side_by_legend, texts)) - {None}
     # A caption above the columns says what the rows are not.
-    captions = {cell: OPPOSITE.get(_caption(cell), "") for cell in above}
-    captions |= {cell: _caption(cell) for cell in beside}
-    turning = [cell for cell, side in captions.items() if side == "to"]
-    both_named = {"from", "to"} <= set(map(_caption, (corner, *above, *beside, *lines)))
-    if turning and all(map(_is_vague, turning)) and not (sides or both_named):
-        return set(OPPOSITE)
-    sides |= set(captions.values()) - {""}
+    by_caption = {cell: OPPOSITE[side] for cell in above if (side := _side_of_caption(cell))}
+    by_caption |= {cell: side for cell in beside if (side := _side_of_caption(cell))}
+
+    # A vague caption turns a matrix only if another text bears it out.
+    turning = [cell for cell, side in by_caption.items() if side == "to"]
+    borne_out = by_legend or {"from", "to"} <= set(map(_side_of_caption, texts))
+    if turning and all(map(_is_vague, turning)) and not borne_out:
+        return UNCLEAR
+    sides = {*by_legend, *by_caption.values()}
     if sides:
-        return sides
-    # "To" in or over the corner may caption the rows or the columns, and so may the "To" of "To/From".
-    first = [_caption(cell) for cell in (corner, *lines) if not _is_vague(cell)]
+        return sides.pop() if len(sides) == 1 else UNCLEAR
+    return _side_by_corner(corner, lines)
+
+
+def _side_by_corner(corner: str, lines: list[str]) -> str | None:
+    """A caption in or over the corner may be for the rows or the columns, so it never turns a matrix."""
     if len(sides_in(corner)) == 2:
-        first = [sides_in(corner)[0]]
-    if "to" in first:
-        return set(OPPOSITE)
-    return {"from"} if "from" in first else set()
+        # In a corner that a diagonal splits, the upper of two lines is for the columns.
+        is_split = re.search(r"\w\s*\n\s*\w", corner)
+        return UNCLEAR if is_split or sides_in(corner)[0] == "to" else "from"
+    sides = [_side_of_caption(text) for text in (corner, *lines) if not _is_vague(text)]
+    if "to" in sides:
+        return UNCLEAR
+    return "from" if "from" in sides else None
 
 
-def _caption(cell: str) -> str:
-    """The side that a cell names if it says just that, as "To" and "Previous family" do; or else ""."""
-    text = re.sub(r"\(.*\)", "", cell)
-    sides = sides_in(text)
-    if len(sides) != 1 or re.search(r"\d|:.*\w", text):
-        return ""
-    rest = [word for word in other_words(text, *NOUNS) if word not in SIDES]
-    found = other_words(text)
-    first, last = found[0], found[-1]
-    if SETUPS.search(text) and last not in SIDES and not (FAMILY.search(last) or JOBS.search(last)):
-        return ""  # a title, such as "Previous setups"
-    names_a_noun = rest == [last] and len(found) == 2 and first not in VAGUE  # From SKU
-    return sides[0] if not rest or names_a_noun or last in ("from", "to", "before", "after") else ""
-
-
-def _is_vague(cell: str) -> bool:
-    """Whether a caption, without one of the other side, could as well be a remark: "Old", or "From ERP"."""
-    rest = other_words(re.sub(r"\(.*\)", "", cell), *NOUNS)
-    return any(word in VAGUE or word not in SIDES for word in rest)
-
-
-def _spelled_out(text: str) -> set[str]:
-    r"""The rows' side in "to \ from", "rows = to" or "From → To ↓". One arrow between two words says none."""
+def _side_by_legend(text: str) -> str | None:
     halves = [sides_in(half) for half in text.split("\\")]
     if sorted(halves) == [["from"], ["to"]]:
-        return set(halves[0])
+        return halves[0][0]
+
+    # Otherwise a legend names as many axes as sides, in the same order. "From → To" has one too few.
     sides = sides_in(text)
     axes = list(dict.fromkeys("rows" if axis["rows"] else "columns" for axis in AXES.finditer(text.lower())))
     if not axes or len(sides) != len(axes):
-        return set()
+        return None
     side = sides[0] if axes[0] == "rows" else OPPOSITE[sides[0]]
     rest = other_words(text, AXES, *NOUNS, vocabulary.VALUES, vocabulary.WHOLE_TABLE)
-    equations = len(EQUATION.findall(text.lower()))
-    arrows = len(re.findall("[↓▼→►]", text))
-    if all(word in SIDES for word in rest) and (len(axes) == 2 or equations or arrows or " in " in text):
-        return {side}
+    equations, arrows = len(EQUATION.findall(text.lower())), len(re.findall("[↓▼→►]", text))
+    like_a_legend = len(axes) == 2 or equations > 0
+    if all(word in SIDES for word in rest) and (like_a_legend or arrows or " in " in text):
+        return side
     if equations + arrows == 2 and len(rest) <= 3:  # as in "Setup times: rows = to, columns = from"
-        return {side}
-    is_doubtful = side == "to" and (len(axes) == 2 or equations)
-    return set(OPPOSITE) if is_doubtful else set()  # a sentence turns no matrix, but it may stop the reader
+        return side
+    # A sentence turns no matrix, but it stops the reader if it may be meant to.
+    return UNCLEAR if like_a_legend and side == "to" else None
+
+
+def _side_of_caption(cell: str) -> str | None:
+    """The side that a cell names, if it says just that."""
+    text = _without_remark(cell)
+    sides = sides_in(text)
+    if len(sides) != 1 or re.search(r"\d|:.*\w", text):  # such as "Source: time study"
+        return None
+    first, last = other_words(text)[0], other_words(text)[-1]
+    if SETUPS.search(text) and not (last in SIDES or FAMILY.search(last) or JOBS.search(last)):
+        return None  # a title, such as "Previous setups"
+    unknown = [word for word in other_words(text, *NOUNS) if word not in SIDES]
+    side_and_noun = unknown == [last] and len(other_words(text)) == 2 and first not in VAGUE  # "From SKU"
+    ends_in_side = last in ("from", "to", "before", "after")  # "Coming from"
+    return sides[0] if not unknown or side_and_noun or ends_in_side else None
+
+
+def _is_vague(caption: str) -> bool:
+    """Whether a caption could as well be a remark, as "Old" and "From ERP" could."""
+    rest = other_words(_without_remark(caption), *NOUNS)
+    return any(word in VAGUE or word not in SIDES for word in rest)
+
+
+def _without_remark(text: str) -> str:
+    return re.sub(r"\(.*\)", "", text)

@@ -9,7 +9,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, shown, trim
 from afs.files.cells.times import NOTHING, is_time, readings
 from afs.files.cells.units import split_unit
-from afs.files.reading.header import Columns
+from afs.files.reading.header import Columns, free_columns
 from afs.files.reading.vocabulary import PREPARATION, PROPERTY, RATE, RUN, SETUPS, TIMES, other_words
 
 # `write` has always put "part:" before these names. They are the stored format's, so they must not grow.
@@ -62,7 +62,7 @@ def part_columns(
         if {title, "transport", "assembly"} <= corners or re.match(r"part:|part \d+$", title.casefold()):
             machines.append(column)
             continue
-        cells = [row.at(column) for row in rows if row.at(column) not in NOTHING]
+        cells = _filled(rows, column)
         holds_times = _holds_times(title, cells, longest, alone=len(candidates) == 1)
         is_phrase = len(other_words(re.sub(r"[(\[].*", "", title))) > 3 and " to " in words(title)
         doubt = ""
@@ -90,21 +90,48 @@ def part_columns(
     return machines
 
 
+def check_assembly(table: Table, rows: list[Row], columns: Columns) -> None:
+    """In a bill of materials, "Assembly" is an item's number, and its time stands under another title."""
+    header, (column,) = table.header, columns["assembly"]
+    if split_unit(header.at(column))[1] or not free_columns(header, columns):
+        return
+    longest = max((_size(row.at(part)) for row in rows for part in columns["part"]), default=0)
+    cells = _filled(rows, column)
+    if _are_item_numbers(cells, longest) and min(map(_size, cells)) > 50 * longest:
+        advice = "name the column of times with the column option, as assembly=TITLE"
+        raise table.error(f"this may hold item numbers, and no times; {advice}", header, column)
+
+
+def _filled(rows: list[Row], column: int) -> list[Cell]:
+    return [row.at(column) for row in rows if row.at(column) not in NOTHING]
+
+
 def _size(cell: Cell) -> float:
     return min(readings(cell).values(), default=0)
 
 
+def _are_item_numbers(cells: list[Cell], longest_time: float) -> bool:
+    """Such numbers are far above any time or start with a zero, and are seldom round."""
+    are_round = all(str(cell).endswith("0") for cell in cells)
+    return _are_large(cells, max(10_000, 50 * longest_time)) and not are_round
+
+
+def _are_large(cells: list[Cell], least: float) -> bool:
+    return all(re.fullmatch(r"0\d+", str(cell)) or _size(cell) >= least for cell in cells)
+
+
 def _holds_times(title: str, cells: list[Cell], longest_assembly: float, alone: bool) -> bool:
-    """A property or text is none. Nor are part numbers, which are seldom round and far above any time."""
+    """Whether a "part…" column holds times, and no property, text or item numbers."""
     if split_unit(title)[1]:
         return True
-    just_part = folded(title) in ("part", "parts") and not alone
-    least = max(100, 3 * longest_assembly) if just_part else max(10_000, 50 * longest_assembly)
-    is_large = all(re.fullmatch(r"0\d+", str(cell)) or _size(cell) >= least for cell in cells)
-    is_numbers = is_large and (just_part or not all(str(cell).endswith("0") for cell in cells))
+    if PROPERTY.search(title.casefold()):
+        return False
+    if not cells:
+        return True
     texts = sum(isinstance(cell, str) and not (is_time(cell) or readings(cell.split()[0])) for cell in cells)
-    is_text = 2 * texts >= len(cells) if just_part else texts == len(cells)
-    return not PROPERTY.search(title.casefold()) and not (cells and (is_numbers or is_text))
+    if folded(title) in ("part", "parts") and not alone:  # beside "part saw" it is likely the item
+        return 2 * texts < len(cells) and not _are_large(cells, max(100, 3 * longest_assembly))
+    return texts < len(cells) and not _are_item_numbers(cells, longest_assembly)
 
 
 def _steps(title: Cell) -> set[str]:

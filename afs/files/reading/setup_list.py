@@ -8,7 +8,7 @@ from afs.files.cells.units import UNITS, split_unit
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.header import Columns, body, find_header, note_ignored, roles_in
 from afs.files.reading.stated_units import holds_no_times, read_unit_columns
-from afs.files.reading.totals import without_footnotes
+from afs.files.reading.totals import split_off_notes
 from afs.files.reading.vocabulary import FILLER, MACHINE, NOT_TIMES, RUN, SETUPS, TIMES, other_words, sides_in
 
 TITLES = {
@@ -91,7 +91,7 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     if "time" not in options.columns:
         columns.pop("time", None)  # another column may have as good a claim
     told = [role for role in ("from", "to", "time") if role in options.columns]
-    rows = without_footnotes(table, body(table, header, columns, told, options))
+    rows, notes = split_off_notes(table, body(table, header, columns, told, options))
     (before,), (after,) = columns["from"], columns["to"]
     ends = [row.at(column) for row in rows[-1:] for column in (before, after)]
     if ends and all(name == "" or (says_total(name) and not changeovers.knows(name)) for name in ends):
@@ -116,7 +116,8 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
 
     times = Times(table, options, (row.at(column) for row in rows for column in timed))
     columns["unit"] = read_unit_columns(times, header, rows, free, timed)
-    changeovers.settle_units(times, {c: (header.at(c), machine_of.get(c)) for c in timed}, [above], rows)
+    described = {column: (header.at(column), machine_of.get(column)) for column in timed}
+    changeovers.settle_units(times, described, [above + notes], rows)
     note_ignored(table, header, rows, columns)
     places = ((row, column) for row in rows for column in (before, after))
     labels = changeovers.labels(table, places, str(header.at(before)))

@@ -9,7 +9,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, shown
 from afs.files.cells.times import Times, is_time, readings
 from afs.files.reading.changeovers import Changeovers
-from afs.files.reading.orientation import row_sides
+from afs.files.reading.orientation import UNCLEAR, row_side
 from afs.files.reading.stated_units import holds_no_times
 from afs.files.reading.totals import adds_up, figures_of, is_mean_of
 from afs.files.reading.vocabulary import SETUPS, sides_in
@@ -34,8 +34,7 @@ def holds_matrix(table: Table, changeovers: Changeovers) -> bool:
             cells = [header.at(column) for column in header.filled()]
             if all(map(readings, cells)) and not titled and not set(map(_key, cells)) <= row_names:
                 continue  # with numbered jobs, any block of numbers would pass
-            names = [row.at(left) for row in table.rows[index + 1 :] if row.at(left) != ""]
-            return any(changeovers.knows(name) or changeovers.means_idle(name) for name in names)
+            return any(changeovers.is_ours(row.at(left)) for row in table.rows[index + 1 :])
     return False
 
 
@@ -81,57 +80,53 @@ def _is_header(row: Row, left: int, row_names: Set[str], changeovers: Changeover
 
 
 def _split(table: Table, changeovers: Changeovers) -> list[Matrix]:
-    """Cut the table into its matrices, which stand one below the other."""
+    """Cut the table into its matrices, which stand one below the other. A new header or a text ends each."""
     left, row_names = _row_names(table, changeovers)
     matrices: list[Matrix] = []
-    titles: list[Row] = []  # the lines of text since the last matrix
+    lines: list[Row] = []  # of text, since the last matrix
     for row in table.rows:
-        name = row.at(left)
-        is_ours = name != "" and (changeovers.knows(name) or changeovers.means_idle(name))
-        current = matrices[-1] if matrices and not titles else None
-        if len(row.filled()) == 1 and not (current and (is_ours or _is_short_row(row, current))):
-            if current and not current.rows and sides_in(row.text):
-                current.titles.append(row)  # a caption between the header and the rows' names
-            else:
-                titles.append(row)
-        elif current and not _starts_anew(row, current, row_names, changeovers):
-            current.rows.append(row)
-            current.names.add(_key(name))
-        elif _is_header(row, left, row_names, changeovers) and not (is_ours and matrices and titles):
-            matrices.append(Matrix(titles, row, left))
-            titles = []
+        open_matrix = matrices[-1] if matrices and not lines else None
+        is_lone_cell, is_ours = len(row.filled()) == 1, changeovers.is_ours(row.at(left))
+        cut_off = is_ours and matrices and lines  # from its matrix, by a line of text
+        if open_matrix and _continues(open_matrix, row, row_names, changeovers):
+            open_matrix.rows.append(row)
+            open_matrix.names.add(_key(row.at(left)))
+        elif is_lone_cell and open_matrix and not open_matrix.rows and sides_in(row.text):
+            open_matrix.titles.append(row)  # a caption between the header and the rows' names
+        elif is_lone_cell:
+            lines.append(row)
+        elif _is_header(row, left, row_names, changeovers) and not cut_off:
+            matrices.append(Matrix(lines, row, left))
+            lines = []
         elif is_ours or (matrices and any(map(is_time, row.cells))):
             raise table.error("this row has no header above it that names jobs or families", row, left)
         else:
-            titles.append(row)
+            lines.append(row)
     if not matrices:
         problem = "found neither the columns machine, from, to, time nor a matrix whose header names"
         raise table.error(f"{problem} jobs or families of the jobs table", next(iter(table.rows), None))
-    for row in titles:
-        table.notice(f"ignored the note {shown(row.text)}", row)
-    matrices[-1].notes = titles
+    for row in lines:
+        table.notice(f"{shown(row.text)} is read as a note", row)
+    matrices[-1].notes = lines
     return matrices
 
 
-def _is_short_row(row: Row, matrix: Matrix) -> bool:
-    """Whether a lone cell is a row of the matrix: a name of its header, or a first setup."""
-    name = row.at(matrix.left)
+def _continues(matrix: Matrix, row: Row, row_names: Set[str], changeovers: Changeovers) -> bool:
+    """Whether `row` is one more row of `matrix`, and neither a line of text nor the next one's header."""
+    name, rest = row.at(matrix.left), row.cells[matrix.left + 1 :]
+    column_names = matrix.header.cells[matrix.left + 1 :]
+    if len(row.filled()) == 1:  # a name without setups, or a first setup without a name
+        if name == "":
+            return bool(readings(row.text))
+        return changeovers.is_ours(name) or _key(name) in map(_key, column_names)
+    # Jobs may be numbered, so a header can look like a row of times. Its first cell tells them apart.
     if name == "":
-        return bool(readings(row.text))
-    return _key(name) in map(_key, matrix.header.cells[matrix.left + 1 :])
-
-
-def _starts_anew(row: Row, current: Matrix, row_names: Set[str], changeovers: Changeovers) -> bool:
-    """Jobs may be numbered, so a header can look like a row of times. Its first cell tells them apart."""
-    name, rest = row.at(current.left), row.cells[current.left + 1 :]
-    same_header = rest == current.header.cells[current.left + 1 :]
-    if name == "":
-        return same_header
-    if (changeovers.knows(name) or changeovers.means_idle(name)) and _key(name) not in current.names:
-        return False
+        return rest != column_names
+    if changeovers.is_ours(name) and _key(name) not in matrix.names:
+        return True
     is_corner = changeovers.machine(name) is not None or "from" in words(name).split()
-    has_names = any(changeovers.knows(cell) and not is_time(cell) for cell in rest)
-    return (same_header or is_corner or has_names) and _is_header(row, current.left, row_names, changeovers)
+    has_names = rest == column_names or any(changeovers.knows(cell) and not is_time(cell) for cell in rest)
+    return not ((is_corner or has_names) and _is_header(row, matrix.left, row_names, changeovers))
 
 
 def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, general: list[Row]) -> None:
@@ -147,6 +142,10 @@ def _read(matrix: Matrix, machine: int, times: Times, changeovers: Changeovers, 
     lines = [[row for row in matrix.titles if row not in general], general]
     changeovers.settle_units(times, dict.fromkeys(columns, (header.at(left), machine)), lines, matrix.rows)
 
+    names = [header.at(column) for column in columns if changeovers.knows(header.at(column))]
+    if len(set(names)) < len(names):
+        advice = "if these are two matrices, put one below the other"
+        raise table.error(f"the header repeats a job or family; {advice}", header)
     rows = _without_totals(matrix, columns, times, changeovers)
     corner = "" if header.at(left) in changeovers.jobs.titles else str(header.at(left))
     places = [*((header, column) for column in columns), *((row, left) for row in rows)]
@@ -172,15 +171,18 @@ def _without_totals(matrix: Matrix, columns: list[int], times: Times, changeover
     table, left = times.table, matrix.left
     totals = [row for row in matrix.rows if says_total(row.at(left)) and not changeovers.knows(row.at(left))]
     named = [row for row in matrix.rows if row.at(left) != "" and row not in totals]
-    for row in matrix.rows:
-        # Where a job is called "start", `write` leaves the first setups without a name.
-        if row.at(left) == "" and len(named) > 1 and not changeovers.knows("start"):
-            figures = figures_of(times, [row, *named], columns)
-            is_sum, is_mean = adds_up(figures[0], figures[1:]), is_mean_of(figures[0], figures[1:])
-            if (is_sum and len(named) > 2) or any(total.number < row.number for total in totals):
-                totals.append(row)
-            elif (is_sum or is_mean) and figures[0].any():  # first setups may look just so
-                raise table.error("this row may hold sums or first setups; name it Total or start", row)
+    unnamed = [row for row in matrix.rows if row.at(left) == ""]
+    if "start" in map(words, changeovers.jobs.names):  # then `write` leaves the first setups without a name
+        unnamed = []
+    for row in unnamed:
+        figures = figures_of(times, [row, *named], columns)
+        is_sum, is_mean = adds_up(figures[0], figures[1:]), is_mean_of(figures[0], figures[1:])
+        if (is_sum and len(named) > 2) or any(total.number < row.number for total in totals):
+            totals.append(row)
+        elif (is_sum or is_mean) and len(named) > 1 and figures[0].any():  # first setups may look just so
+            raise table.error("this row may hold sums or first setups; name it Total or start", row)
+        else:
+            table.notice("this row has no name, so it is read as the first setups", row)
     for row in totals:
         table.notice("ignored a totals row", row)
     return [row for row in matrix.rows if row not in totals]
@@ -188,9 +190,7 @@ def _without_totals(matrix: Matrix, columns: list[int], times: Times, changeover
 
 def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
     """Whether a row is the job after, by the option or else by the captions."""
-    if times.options.setup_rows:
-        return times.options.setup_rows == "to"
-    header, left = matrix.header, matrix.left
+    table, option, header, left = times.table, times.options.setup_rows, matrix.header, matrix.left
 
     def texts(rows: list[Row], part: slice) -> list[str]:
         cells = (str(cell) for row in rows for cell in row.cells[part] if cell != "")
@@ -204,12 +204,16 @@ def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
     beside = texts([header, *matrix.rows], slice(left)) + texts(below_corner, slice(None))
     lines = texts(titles, slice(left + 1)) + texts(matrix.notes, slice(None))
     lines += [row.text for row in (*titles, *matrix.notes) if len(row.filled()) > 1]
-    sides = row_sides(corner, above, beside, lines)
-    if len(sides) > 1:
+    side = row_side(corner, above, beside, lines)
+    if option:
+        if side not in (option, UNCLEAR, None):
+            remark = f"the captions say that a row is {side!r}, but the setup-rows option outranks them"
+            table.notice(remark, header, left)
+        return option == "to"
+    if side == UNCLEAR:
         problem = "the captions leave open whether a row is the job before or after"
-        advice = "give the setup-rows option as 'from' or 'to', or write the corner as rows \\ columns"
-        raise times.table.error(f"{problem}; {advice}", header, left)
-    if not sides and re.search(r"\w\s*[\\/]\s*\w", corner):
+        raise table.error(f"{problem}; give the setup-rows option as 'from' or 'to'", header, left)
+    if side is None and re.search(r"\w\s*[\\/]\s*\w", corner):
         advice = "if it is the job after, give the setup-rows option as 'to'"
-        times.table.notice(f"a row is taken as the job before; {advice}", header, left)
-    return sides == {"to"}
+        table.notice(f"a row is taken as the job before; {advice}", header, left)
+    return side == "to"

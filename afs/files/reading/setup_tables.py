@@ -27,14 +27,9 @@ def read_setups(
     """Read the tables that hold setups, and return them. Those that the user `named` must."""
     used, hidden = [], []
     for table in tables:
-        # Another week's jobs may have the same names, and columns named after the machines. On the
-        # other hand, the matrix of jobs called "job" and "due" looks like a jobs table.
-        titles = table.rows[0].cells[1:] if table.rows else []
-        headed_by_jobs = list(map(name_in, titles)) == changeovers.jobs.names
-        is_jobs = table not in named and not headed_by_jobs and holds_jobs(table, options)
+        is_jobs = table not in named and _holds_other_jobs(table, options, changeovers)
         layout = None if is_jobs else find_list(table, options, changeovers)
         is_setups = layout or table in named or (not is_jobs and holds_matrix(table, changeovers))
-        is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
         if is_setups and not table.hidden:
             if layout:
                 held_times = read_list(table, layout, options, changeovers)
@@ -43,6 +38,7 @@ def read_setups(
             if held_times:
                 used.append(table)
         elif table.rows:
+            is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
             if is_setups and not is_costs:
                 hidden.append(table)
             elif not (table.hidden or is_jobs or is_costs):
@@ -53,6 +49,13 @@ def read_setups(
         problem = "the only setups are on this hidden sheet; unhide it to use them"
         raise hidden[0].error(problem + hidden[0].way_out)
     return used
+
+
+def _holds_other_jobs(table: Table, options: Options, changeovers: Changeovers) -> bool:
+    """Another week's jobs may have our names, and columns named after our machines, as setups do."""
+    titles = table.rows[0].cells[1:] if table.rows else []
+    is_matrix = list(map(name_in, titles)) == changeovers.jobs.names  # of jobs called "job" and "due"
+    return holds_jobs(table, options) and not is_matrix
 
 
 def _check_unrelated(table: Table, changeovers: Changeovers) -> None:

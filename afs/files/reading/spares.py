@@ -12,6 +12,7 @@ import numpy as np
 from afs.files.cells.names import words
 from afs.files.cells.table import ShopFileError, listed, shown
 from afs.files.reading.changeovers import Changeovers, Spare
+from afs.wording import suggestion
 
 
 def check_spares(changeovers: Changeovers) -> None:
@@ -29,7 +30,8 @@ def check_spares(changeovers: Changeovers) -> None:
         if meant := _meant_by(changeovers, spare, labels):
             raise ShopFileError(f"{problem}; did you mean {meant!r}? If not, give it such setups, even of 0")
         if not named.any():
-            raise ShopFileError(f"{problem}, and no setup is left without it{spare.table.way_out}")
+            hint = suggestion(spare.name, changeovers.names)
+            raise ShopFileError(f"{problem}, and no setup is left without it{hint or spare.table.way_out}")
     for table in dict.fromkeys(spare.table for spare in spares):
         passed = listed((shown(spare.name) for spare in spares if spare.table is table), 12)
         table.notice(f"passed over the setups of {passed}, as this order has none of them")

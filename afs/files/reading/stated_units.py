@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from afs.files.cells.names import words
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
-from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, clauses, mention_in, unit_of_title
+from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, Mention, clauses, mention_in, unit_of_title
 from afs.files.reading import vocabulary
 from afs.files.reading.vocabulary import DUE, FILLER, RUN, SETUPS, TIMES, UNIT, other_words
 from afs.shifts import UNIT_NAMES
@@ -16,6 +16,7 @@ from afs.shifts import UNIT_NAMES
 SUBJECTS = {"due": DUE, "setups": SETUPS}
 OF_TIMES = (TIMES, UNIT, vocabulary.VALUES, vocabulary.PREPARATION, re.compile(r"(?i)\b(downtime|change)\b"))
 BRACKETS_AT_END = re.compile(r"(?<![(\[][A-Z])[)\]]$")  # the H of "Hall (H)" is a name
+Meaning = Literal["this column", "all times", "other times", "doubt", "prose"]
 
 
 class Column(NamedTuple):
@@ -68,30 +69,20 @@ def _read_clauses(
     times: Times, texts: list[str], number: int, column: Column, machines: set[str]
 ) -> list[tuple[str, timedelta]]:
     """Tell `times` any unit that `texts` plainly give for a column. Return those that may give one."""
-    table, general, specific, doubts = times.table, {}, {}, []
+    table, specific, general, doubts = times.table, {}, {}, []
     for text in texts:
         mention = mention_in(text)
-        if mention is None or (vocabulary.OTHER_SPANS.search(text) and not SETUPS.search(text)):
+        if mention is None:
             continue
-        subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
-        if subjects and column.holds not in subjects and not (column.holds == "work" and " and " in text):
-            continue
-        of_times = subjects or any(pattern.search(text) for pattern in OF_TIMES)
-        rest = _unexplained(mention.rest)
-        # "Setup hours", "saw_min" and "Plan in hours" give a unit, and "Work hours" does not.
-        is_unit = mention.marked or of_times or rest or not words(mention.rest)
-        is_plain = is_unit and rest <= set(other_words(column.machine))
-        ends_in_unit = BRACKETS_AT_END.search(text) and words(text).split()[-1] in AFTER_NUMBER
-        if is_plain and (subjects or rest):
-            specific[mention.unit] = text
-        elif is_plain or (ends_in_unit and mention.marked and text == table.name):
-            general[mention.unit] = text
-        elif rest and rest <= machines:
-            continue
-        elif of_times or ends_in_unit:
-            doubts.append((text, mention.unit))
-        else:
-            table.notice(f"{shown(text)} is not taken for the unit of the times")
+        match _meaning(text, mention, column, machines, is_name=text == table.name):
+            case "this column":
+                specific[mention.unit] = text
+            case "all times":
+                general[mention.unit] = text
+            case "doubt":
+                doubts.append((text, mention.unit))
+            case "prose":
+                table.notice(f"{shown(text)} is not taken for the unit of the times")
     statements = specific or general
     if len(statements) > 1:
         both = " and ".join(map(shown, statements.values()))
@@ -99,6 +90,29 @@ def _read_clauses(
     if statements:
         times.stated[number], times.statements[number] = statements.popitem()
     return doubts
+
+
+def _meaning(text: str, mention: Mention, column: Column, machines: set[str], is_name: bool) -> Meaning:
+    """What a clause that mentions a unit says about a column. `is_name` if it names the sheet or file."""
+    if vocabulary.OTHER_SPANS.search(text) and not SETUPS.search(text):  # "Lead time in days"
+        return "other times"
+    subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
+    also_work = column.holds == "work" and " and " in text  # "Times and due dates in hours"
+    if subjects and column.holds not in subjects and not also_work:
+        return "other times"
+
+    of_times = subjects or any(pattern.search(text) for pattern in OF_TIMES)
+    rest = _unexplained(mention.rest)
+    # "Setup hours", "saw_min" and "Plan in hours" give a unit, and "Work hours" does not.
+    is_unit = mention.marked or of_times or rest or not words(mention.rest)
+    if is_unit and rest <= set(other_words(column.machine)):
+        return "this column" if subjects or rest else "all times"
+    ends_in_unit = BRACKETS_AT_END.search(text) and words(text).split()[-1] in AFTER_NUMBER
+    if is_name and ends_in_unit and mention.marked:  # "April (hours)"
+        return "all times"
+    if rest and rest <= machines:  # "Assembly in hours", for the column of a saw
+        return "other times"
+    return "doubt" if of_times or ends_in_unit else "prose"
 
 
 def _unexplained(text: str, *known: re.Pattern[str]) -> set[str]:
@@ -143,8 +157,10 @@ def _gives_units(header: Row, rows: list[Row], column: int, timed: list[int]) ->
     named = [c for c in header.filled() if c != column and subject <= set(other_words(header.at(c)))]
     if subject and named:  # "lead time unit" is about "lead time"
         return any(c in timed or DUE.search(str(header.at(c))) for c in named)
-    is_code = all(len(cell) == 1 or cell in AMBIGUOUS for cell in cells)  # a business unit called H
-    return not (is_code and other_words(" ".join(subject), TIMES, RUN, SETUPS))
+    if not other_words(" ".join(subject), TIMES, RUN, SETUPS):
+        return True
+    # Under a title such as "Business unit", H, HR and STD are codes.
+    return cells <= AFTER_NUMBER.keys() and any(len(cell) > 2 and cell not in AMBIGUOUS for cell in cells)
 
 
 def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[str]) -> bool:
@@ -156,7 +172,9 @@ def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[
         of_times = has_unit or TIMES.search(title)
         for clause in filter(vocabulary.NOT_TIMES.search, clauses(title)):
             unclear = title
-            says_just_that = _unexplained(clause, vocabulary.NOT_TIMES) <= names and " and " not in clause
+            # One word of a longer line, such as the name in "by A. Price", is no statement.
+            statement = clause if len(words(clause).split()) > 1 else title
+            says_just_that = _unexplained(statement, vocabulary.NOT_TIMES) <= names and " and " not in clause
             in_other_unit = vocabulary.IN_OTHER_UNIT.search(clause) and not has_unit
             if in_other_unit or (says_just_that and not of_times):
                 table.notice(

@@ -11,6 +11,9 @@ from afs.files.cells.names import says_total, words
 from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
 from afs.files.cells.units import duration
+from afs.files.reading.vocabulary import LIMIT
+
+DOWN, UP = 1, -1  # steps from row to row
 
 
 def figures_of(times: Times, rows: list[Row], columns: list[int]) -> NDArray[Any]:
@@ -51,73 +54,94 @@ def job_rows(times: Times, rows: list[Row], job: int, timed: list[int], written:
             below_total.append(row)
             continue
         labelled = any(map(says_total, row.cells))
-        above, below = figures[_group(figures, index, -1)], figures[_group(figures, index, 1)]
-        groups = [group for group in (figures[named], above, below) if len(group) > 1 or labelled]
-        # A total that is out of date still exceeds every job.
-        exceeds_all = len(jobs) > 1 and not (figures[index] <= figures[jobs]).any()
-        is_mean = labelled and named.sum() > 2 and is_mean_of(figures[index], figures[named])
-        if is_mean or any(adds_up(figures[index], group) for group in groups):
+        out_of_date = len(jobs) > 1 and not (figures[index] <= figures[jobs]).any()  # it exceeds every job
+        if _is_total(figures, index, named, labelled):
             table.notice("ignored a totals row", row)
-        elif labelled and (last_total or exceeds_all):
+        elif labelled and (last_total or out_of_date):
             table.notice("ignored a totals row, though its times are not the column sums", row)
         elif row.at(job) == "":
-            raise table.error("the job has no name; give it one, or delete the row", row, job)
+            advice = "give it one, or delete the row"
+            if not np.isfinite(figures[index]).any() and index == 0:
+                advice = "if this is more of the header, give each column one title in one row"
+            raise table.error(f"the job has no name; {advice}", row, job)
         else:
             table.notice(f"{shown(row.at(job))} is read as a job, since its times are not the sums", row)
             jobs.append(index)
             continue
-        is_heading = len(below) > 0 and not last_total
+        is_heading = _members(figures, index, DOWN) and not last_total
         if jobs and not is_heading and not words(row.text).startswith("sub"):
             last_total, below_total = row, []
     if last_total and below_total:
         problem = f"stands below the totals in row {last_total.number}; if it is a job, move it above them"
         raise table.cell_error(f"{problem}, and if not, delete it", below_total[0], job)
-    rows = [rows[index] for index in jobs]
-    _check_named_sums(table, rows, figures[jobs], job, timed, written)
+    rows, figures = [rows[index] for index in jobs], figures[jobs]
+    if len(rows) > 2 and not written:
+        _check_limits(table, rows, figures, job)
+    for step in (DOWN, UP):
+        _check_named_sums(table, rows, figures, job, timed, written, step)
     return rows
 
 
-def _group(figures: NDArray[Any], index: int, step: int) -> list[int]:
-    """The rows right below (`step` 1) or above (-1) a row whose sum is nearest to it, if that is near."""
+def _is_total(figures: NDArray[Any], index: int, named: NDArray[np.bool_], labelled: bool) -> bool:
+    """Whether a row sums all `named` ones, or a group next to it. If `labelled` a total, it may be a mean."""
+    groups = [figures[named], *(figures[_members(figures, index, step)] for step in (UP, DOWN))]
+    is_sum = any(adds_up(figures[index], group) for group in groups if labelled or len(group) > 1)
+    return is_sum or (labelled and named.sum() > 2 and is_mean_of(figures[index], figures[named]))
+
+
+def _members(figures: NDArray[Any], index: int, step: int) -> list[int]:
+    """The rows right below or above a row that add up to it; none if there are no such rows."""
     wanted = np.nansum(figures[index])
-    group, total = [], 0.0
-    for other in range(index + step, len(figures) if step == 1 else -1, step):
+    members, total = [], 0.0
+    for other in range(index + step, len(figures) if step == DOWN else -1, step):
         size = np.nansum(figures[other][~np.isnan(figures[index])])
-        if not total + size / 2 < wanted < math.inf:
+        if not total + size / 2 < wanted < math.inf:  # one more row would not bring the total nearer
             break
-        group.append(other)
+        members.append(other)
         total += size
-    return group if adds_up(figures[index], figures[group]) else []
+    return members if adds_up(figures[index], figures[members]) else []
+
+
+def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int) -> None:
+    """Stop at a first or last row such as "Capacity", which no job's times pass."""
+    for index in (0, -1):
+        if LIMIT.search(str(rows[index].at(job))) and not (figures[index] < figures).any():
+            advice = "delete it, or if it is a job, move it between two others"
+            raise table.cell_error(f"may be a limit, and no job; {advice}", rows[index], job)
 
 
 def _check_named_sums(
-    table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], written: bool
+    table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], written: bool, step: int
 ) -> None:
-    """Stop at a group's heading or total under any name. A job may be the sum of two others by chance."""
+    """Stop at a group's heading (`step` DOWN) or total (UP) under any name.
+
+    A job may be the sum of others by chance, so a sum needs a further sign: it lacks a cell that all of
+    its members have, such as a due date; or the whole table falls into such groups.
+    """
     lone = np.isfinite(figures).sum(axis=1) < 2  # one figure alone is too often a sum by chance
     figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
-    for step in (1, -1):
-        groups = {index: _group(figures, index, step) for index in range(len(rows))}
-        bare = set()  # the sums that lack what all their members have, such as a due date
-        for index in filter(groups.get, groups):
-            in_all_members = set.intersection(*(set(rows[member].filled()) for member in groups[index]))
-            if in_all_members - {*timed, *rows[index].filled()}:
-                bare.add(index)
-        # In a grouped table, every row is a sum or a member of just one group.
-        end, heads = (0 if step == 1 else len(rows) - 1), set()
-        while groups.get(end):
-            heads.add(end)
-            end = groups[end][-1] + step
-        is_grouped = end not in groups and len(heads) > 1
-        for index, group in groups.items():
-            row, numbers = rows[index], listed(str(rows[member].number) for member in sorted(group))
-            # One sign is too little against what `write` may have saved, and against the twin of one job.
-            one_sign = (is_grouped or index in bare) and len(group) > 1 and not written
-            if one_sign or (is_grouped and index in heads and heads <= bare and not table.from_write):
-                advice = "delete it, or if it is a job, move it to another place"
-                raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)
-            if len(group) > 2:
-                table.notice(f"{shown(row.at(job))} is read as a job, though it sums rows {numbers}", row)
+    sums = {index: members for index in range(len(rows)) if (members := _members(figures, index, step))}
+    bare = set()
+    for index, members in sums.items():
+        in_all_members = set.intersection(*(set(rows[member].filled()) for member in members))
+        if in_all_members - {*timed, *rows[index].filled()}:
+            bare.add(index)
+    heads, index = set(), 0 if step == DOWN else len(rows) - 1
+    while index in sums:
+        heads.add(index)
+        index = sums[index][-1] + step
+    is_grouped = len(heads) > 1 and not 0 <= index < len(rows)
+
+    for index, members in sums.items():
+        row, numbers = rows[index], listed(str(rows[member].number) for member in sorted(members))
+        # One sign is too little against what `write` may have saved, and against the twin of one job.
+        one_sign = (is_grouped or index in bare) and len(members) > 1 and not written
+        both_signs = is_grouped and index in heads and heads <= bare and not table.from_write
+        if one_sign or both_signs:
+            advice = "delete it, or if it is a job, move it to another place"
+            raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)
+        if len(members) > 2:
+            table.notice(f"{shown(row.at(job))} is read as a job, though it sums rows {numbers}", row)
 
 
 def without_unused(table: Table, rows: list[Row], job: int, timed: list[int]) -> list[Row]:
@@ -142,19 +166,20 @@ def _is_blank(cell: Cell) -> bool:
     return is_zero or cell in NOTHING or isinstance(cell, Unreadable)
 
 
-def without_footnotes(table: Table, rows: list[Row]) -> list[Row]:
-    """Lone text is a note if it is a # comment, or ends the table after a gap or the totals."""
-    end = len(rows)
+def split_off_notes(table: Table, rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The other rows, and the notes: # comments, and lone text at the end, after a gap or the totals."""
+    end = len(rows)  # of the rows with several cells
     while end and len(rows[end - 1].filled()) == 1:
         end -= 1
     if 0 < end < len(rows):
         last = rows[end - 1]
         if rows[end].number == last.number + 1 and not any(map(says_total, last.cells)):
             end = len(rows)
-    kept = []
+    others, notes = [], []
     for index, row in enumerate(rows):
         if index >= end > 0 or (len(row.filled()) == 1 and row.text.startswith("# ")):
-            table.notice(f"ignored the note {shown(row.text)}", row)
+            table.notice(f"{shown(row.text)} is read as a note", row)
+            notes.append(row)
         else:
-            kept.append(row)
-    return kept
+            others.append(row)
+    return others, notes
