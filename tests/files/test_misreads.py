@@ -33,6 +33,7 @@ SAME_SETUPS = {
     "next before previous": {"X": "NextProduct,PrevProduct,Line,Value\n" + pairs("{b},{a},lathe,{t}")},
     "German": {"X": "Arbeitsplatz,Nach Familie,Von Familie,Rüstzeit\n" + pairs("lathe,{b},{a},{t}")},
     "an unknown language": {"X": "Kone,Mistä,Mihin,Aika\n" + pairs("lathe,{a},{b},{t}")},
+    "no titles": {"X": pairs("lathe,{a},{b},{t}")},
     "machines without a title": {"X": LIST.removeprefix("machine")},
     "a wide title": {"X": "ACME,Plant,North,Ann,May\nKone,Next,Prev,Aika\n" + pairs("lathe,{b},{a},{t}")},
     "a spare row of text first": {"X": "Kone,A,B,Hours\nlathe,hub,cam,-\n" + pairs("lathe,{a},{b},{t}", 60)},
@@ -104,8 +105,6 @@ def test_setups_read_like_the_clean_ones(read, form):
         ({"X": "product,wash\npump,20\nvalve,30"}, "names 'pump', 'valve'.*--ignore-sheet 'X'"),
         ({"Setups": "lathe,red,blue\nred,0,5\nblue,6,0"}, "names 'lathe'"),
         ({"X": LIST.replace("lathe,pump,valve", "turning,pump,valve")}, "'turning' is no machine"),
-        ({"X": pairs("lathe,{a},{b},{t}")}, "--ignore-sheet 'X'"),
-        ({"lathe": pairs("{a},{b},{t}")}, "sheet 'lathe'"),
         ({".X": LIST}, "only setups are on this hidden sheet"),
         ({"lathe": "To/From" + HEAD + BODY}, "setup-rows option"),
         ({"lathe": ",TO\nto \\ from" + HEAD + BODY}, "setup-rows option"),
@@ -115,6 +114,11 @@ def test_setups_read_like_the_clean_ones(read, form):
 def test_doubtful_setups_stop(read, sheets, message):
     with pytest.raises(ShopFileError, match=message):
         read(sheets)
+
+
+def test_a_list_without_titles_says_how_it_is_read(read):
+    assert read({"lathe": pairs("{a},{b},{t}")}).part_setups[0].tolist() == LATHE
+    assert "column A is taken as the job before" in read.notices
 
 
 def test_the_options_that_settle_a_stop(read):

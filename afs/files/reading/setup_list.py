@@ -22,28 +22,35 @@ Layout = tuple[Row, Columns]
 
 
 def find_list(table: Table, options: Options, changeovers: Changeovers) -> Layout | None:
-    """The header and the columns, among them from and to, if the table is a long one."""
+    """The header and the columns, among them from and to, if the table is a long one and no matrix."""
     header, columns = find_header(table, TITLES, options)
-    all_jobs = all(changeovers.knows(header.at(column)) for column in header.filled()[1:])  # so, a matrix
-    if {"from", "to"} <= columns.keys() and len(columns) > 2 and not all_jobs:
+    is_matrix = all(changeovers.knows(header.at(column)) for column in header.filled()[1:])
+    if {"from", "to"} <= columns.keys() and len(columns) > 2 and not is_matrix:
         return header, columns
-    # Under any other titles, the header is a row of text above the first with a time and one of our names.
+
+    # Under any other titles, the setups begin at the first row with a time and one of our names.
     wide = [row for row in table.rows if len(set(row.cells) - set(NOTHING)) > 2]
     timed = (row for row in wide if any(map(changeovers.knows, row.cells)) and any(map(is_time, row.cells)))
-    first = next(timed, Row(0, []))
-    headers = [row for row in wide[:50] if row.number < first.number and not any(map(is_time, row.cells))]
-    if not headers:
+    first = next(timed, None)
+    if first is None:
         return None
     rows = [row for row in table.rows[:: len(table.rows) // SAMPLE + 1] if row.number >= first.number]
 
     def claim(row: Row) -> tuple[bool, bool, int]:
+        """The header says from and to, or else has a title for each column, or else is the nearest."""
         covers_first = all(row.at(column) not in NOTHING for column in first.filled())
         return bool(_titled_pair(row, rows, changeovers)), covers_first, row.number
 
-    header = max(headers, key=claim)
+    above = [row for row in wide[:50] if row.number < first.number and not any(map(is_time, row.cells))]
+    if any(map(is_time, table.rows[0].cells)) and not above:  # a table without titles
+        above = [Row(0, [f"column {column + 1}" for column in range(len(first.cells))])]
+    if not above:
+        return None
+    header = max(above, key=claim)
+    if any(map(changeovers.knows, header.cells)):  # a matrix
+        return None
     pair = _titled_pair(header, rows, changeovers) or _pair_of_names(table, header, rows, changeovers)
-    paired = [row for row in rows if pair and all(changeovers.knows(row.at(column)) for column in pair)]
-    if not paired or any(map(changeovers.knows, header.cells)):  # so, a matrix
+    if not pair or not any(all(changeovers.knows(row.at(column)) for column in pair) for row in rows):
         return None
     return header, {"from": pair[:1], "to": pair[1:]} | roles_in(header, TITLES, options)
 
