@@ -139,6 +139,7 @@ def test_the_plan_gives_each_machine_its_list_in_dates(shop):
     ]
     assert [(row[1], row[-1]) for row in book["Late jobs"].values][1:] == [("=B", 2), ("C", 2)]
     assert book["Late jobs"]["B2"].data_type == "s"
+    assert book["part saw"].row_dimensions[1].height >= 3 * 15  # for "setup (working hours)", wrapped
     write_plan(afs.schedule(shop, [2, 1, 0]), "plan.xlsx")
     summary = {row[0]: row[1:4] for row in openpyxl.load_workbook("plan.xlsx")["Summary"].values}
     assert summary["total setup time (working hours)"] == (9, 1.5, -7.5)

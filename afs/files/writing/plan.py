@@ -11,7 +11,7 @@ from afs.files.cells.names import printable
 from afs.files.cells.table import Cell, FilePath
 from afs.files.reading.summary import due_date, understood
 from afs.files.writing.answer import changes, simple_orders, unit_of
-from afs.files.writing.saving import Rows, is_workbook, save_workbook
+from afs.files.writing.saving import Rows, save_workbook
 from afs.ticks import rounded
 from afs.timetable import Schedule
 
@@ -23,8 +23,6 @@ def write_plan(
 
     The summary quotes the reader's `notices`, and names the point of `front` with the least tardiness.
     """
-    if not is_workbook(path):
-        raise ValueError(f"{path}: a plan has several sheets, so the name must end in .xlsx")
     shop = schedule.shop
     unit = f" ({unit_of(shop)})" if shop.unit else ""
     setup_start, start, end = operation_dates(schedule)

@@ -18,6 +18,7 @@ Rows = Sequence[Sequence[Cell]]
 CREATED = datetime(2000, 1, 1)  # fixed, so that equal rows give equal bytes
 GUARDED_STARTS = (*FORMULA_STARTS, "#")  # as in #N/A
 WIDEST = 48  # characters of a column
+TITLE_POINTS = 46  # three lines; LibreOffice would cut wrapped titles off
 
 
 def is_workbook(path: FilePath) -> bool:
@@ -74,6 +75,8 @@ def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = 
                     _write_text_or_date(sheet, number, column, cell, formats)
         for column in range(max(map(len, rows))):
             sheet.set_column(column, column, _width(rows, column, for_print))
+        if for_print:
+            sheet.set_row(0, TITLE_POINTS)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.set_header("&L&A&R&P / &N")  # the sheet's name, and the page's number
