@@ -1,5 +1,6 @@
 """How shops and results look in a notebook: a line of summary and a short table."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
@@ -12,8 +13,6 @@ from afs.ticks import from_ticks, rounded
 from afs.wording import LABELS, counted, shorten
 
 GAP = "…"
-# Jupyter would typeset a job named "$x$" as a formula. These are the classes that MathJax 2 and 3 skip.
-_NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
 
 def instance_html(shop: Instance) -> str:
@@ -34,7 +33,7 @@ def instance_html(shop: Instance) -> str:
     names = [GAP if machine is None else shop.machines[machine] for machine in machines]
     header = ["job", *names, "transport", "assembly", "due"]
     rows = [[GAP] * len(header) if job is None else row(job) for job in _excerpt(shop.n, 5, 3)]
-    return block(f"<p><b>{text(shop.name or 'Shop')}</b>: {summary}</p>{table(header, rows)}")
+    return f"<p><b>{text(shop.name or 'Shop')}</b>: {summary}</p>{table(header, rows)}"
 
 
 def result_html(result: Result) -> str:
@@ -58,12 +57,7 @@ def result_html(result: Result) -> str:
     header = ["point", "flowtime", "tardiness", "late jobs", "sequence"]
     rows = [[GAP] * len(header) if point is None else row(point) for point in _excerpt(points, 4, 4, knee)]
     title = LABELS[result.algorithm] + (f" on {shop.name}" if shop.name else "")
-    return block(f"<p><b>{text(title)}</b>: {summary}.</p>{table(header, rows)}")
-
-
-def block(html: str) -> str:
-    """HTML in which Jupyter looks for no formulas."""
-    return f'<div class="{_NO_MATHS}">{html}</div>'
+    return f"<p><b>{text(title)}</b>: {summary}.</p>{table(header, rows)}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -74,8 +68,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def text(words: str) -> str:
-    """Plain text as HTML. A dollar in an element of its own cannot open a formula, whatever the viewer."""
-    return escape(words).replace("$", "<span>$</span>")
+    """Plain text as HTML. Jupyter finds no formula, such as $x$, whose signs are elements of their own."""
+    return re.sub(r"([$\\])", r"<span>\1</span>", escape(words, quote=False))
 
 
 def number(value: Any) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.benchmark import Reference
-from afs.display import block, number, table
+from afs.display import number, table
 from afs.files import write_schedule
 from afs.files.writing.plan import write_plan
 from afs.plots import gantt_figure
@@ -177,7 +177,7 @@ def _late_jobs(schedule: Schedule) -> str:
     if not rows:
         return "<b>No job is late.</b>"
     listing = table(["position", "job", "due", "done", "late by"], rows)
-    return block(f"<b>{counted(len(rows), 'late job')} of {shop.n}</b>{listing}")
+    return f"<b>{counted(len(rows), 'late job')} of {shop.n}</b>{listing}"
 
 
 def _link(write: Callable[[Schedule, Path], None], schedule: Schedule, name: str) -> str:

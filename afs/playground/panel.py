@@ -12,7 +12,7 @@ import ipywidgets as widgets
 
 import afs
 from afs import benchmark
-from afs.display import block, text
+from afs.display import text
 from afs.instance import Instance
 from afs.playground.board import STYLE, Board
 from afs.playground.settings import Settings, error_html, field, row
@@ -80,7 +80,7 @@ class Panel:
         _in_thread(guarded)
 
     def _say(self, message: str) -> None:
-        self.status.value = block(f"<p>{text(message)}</p>")
+        self.status.value = f"<p>{text(message)}</p>"
 
     def _on_start(self, _: object) -> None:
         if self.start.disabled:  # a double click outruns the button's new state

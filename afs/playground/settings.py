@@ -5,7 +5,7 @@ from typing import Any
 import ipywidgets as widgets
 
 import afs
-from afs.display import block, text
+from afs.display import text
 
 # Which of the controls each algorithm listens to. Any other algorithm runs with its defaults.
 TUNABLE = {"nsga2": ("population", "mutation_rate"), "nsga2_ig": ("population", "mutation_rate", "d")}
@@ -25,7 +25,7 @@ def row(*children: widgets.Widget) -> widgets.Box:
 
 def error_html(error: Exception) -> str:
     message = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
-    return block(f'<p class="afs-error">{text(message)}</p>')
+    return f'<p class="afs-error">{text(message)}</p>'
 
 
 class Settings:

@@ -10,7 +10,7 @@ from typing import Any
 import ipywidgets as widgets
 
 import afs
-from afs.display import block, text
+from afs.display import text
 from afs.files import ShopFileWarning, example_shop
 from afs.files.reading.summary import understood
 from afs.instance import Instance
@@ -90,7 +90,7 @@ class Shops:
         except Exception as error:
             self.about.value = error_html(error)
             return None
-        self.about.value = block(f"<p>{'<br>'.join(map(text, notices))}</p>")
+        self.about.value = f"<p>{'<br>'.join(map(text, notices))}</p>"
         return shop
 
     def _build(self) -> tuple[Instance | None, list[str]]:

@@ -1,6 +1,5 @@
 """One table in three forms: HTML for the notebook, CSV for programs, and LaTeX for a paper."""
 
-import html
 import re
 import unicodedata
 from collections.abc import Callable
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from afs import display
 
 P_COLUMNS = ("p", "PR(>F)", "p-adj")  # ours, and statsmodels' in its ANOVA and Tukey tables
 SENTENCE_LENGTH = 30  # a longer cell is set flush left
@@ -27,12 +28,8 @@ def path_of(out: Path, name: str) -> Path:
 def as_html(frame: pd.DataFrame, digits: int) -> str:
     # Not pandas' Styler: GitHub strips its styles, and its random ids would change the notebook at every run.
     spelled = _spelled(frame, digits, _html_text)
-    ignored = ["tex2jax_ignore", "mathjax_ignore"]  # or Jupyter would take text between two $ for a formula
     with pd.option_context("display.max_colwidth", None):
-        text = spelled.to_html(
-            border=0, index=_has_labels(frame), justify="right", escape=False, classes=ignored
-        )
-    return str(text)
+        return str(spelled.to_html(border=0, index=_has_labels(frame), justify="right", escape=False))
 
 
 def as_csv(frame: pd.DataFrame) -> str:
@@ -93,7 +90,7 @@ def _spell(cell: Any, digits: int, is_p_value: bool) -> str:
 
 
 def _html_text(text: str) -> str:
-    escaped = html.escape(text, quote=False)
+    escaped = display.text(text)
     return f'<div align="left">{escaped}</div>' if len(text) > SENTENCE_LENGTH else escaped
 
 

@@ -66,3 +66,8 @@ def test_latex_spells_signs_in_cells_labels_and_names(forms, text, latex):
 def test_markup_in_a_table_stays_text():
     page = as_html(pd.DataFrame([["<b>"]], pd.Index(["<b>"], name="<b>"), ["<b>"]), 2)
     assert page.count("&lt;b&gt;") == 4
+
+
+def test_no_formula_opens_in_a_table():
+    page = as_html(pd.DataFrame({"$x$": [r"\(y\) \begin{z}"]}), 2)
+    assert re.findall(r"(.)[$\\](.)", page) == [(">", "<")] * 5
