@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -17,8 +16,16 @@ SENTENCE_LENGTH = 30  # a longer cell is set flush left
 
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"}
 _LATEX |= {"\\": r"\textbackslash ", "~": r"\textasciitilde ", "^": r"\textasciicircum ", "[": "{[}"}
-_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "·": r"$\cdot$", "√": r"$\surd$", "–": "--"}
-_LATEX |= {"✔": r"$\checkmark$", "✘": r"$\times$"}  # the marks of the verdicts
+_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "–": "--"}
+# The signs that LaTeX prints only in a formula, each followed by its command.
+_MATHS = """
+    α alpha  β beta  γ gamma  δ delta  ε varepsilon  ζ zeta  η eta  θ theta  ι iota  κ kappa  λ lambda  μ mu
+    ν nu  ξ xi  π pi  ρ rho  σ sigma  τ tau  υ upsilon  φ varphi  χ chi  ψ psi  ω omega
+    Γ Gamma  Δ Delta  Θ Theta  Λ Lambda  Ξ Xi  Π Pi  Σ Sigma  Φ Phi  Ψ Psi  Ω Omega
+    · cdot  × times  ± pm  √ surd  ≤ leq  ≥ geq  ≠ neq  ≈ approx  ∞ infty  ∈ in  ∑ sum
+    → rightarrow  ← leftarrow  ↑ uparrow  ↓ downarrow  ✓ checkmark  ✔ checkmark  ✘ times
+"""
+_LATEX |= {sign: f"$\\{command}$" for sign, command in re.findall(r"(\S) (\w+)", _MATHS)}
 
 
 def path_of(out: Path, name: str) -> Path:
@@ -105,8 +112,6 @@ def _latex_sign(sign: str) -> str:
         return " "
     if sign.isascii():
         return sign
-    if sign in _math_commands():
-        return f"${_math_commands()[sign]}$"
     plain = unicodedata.normalize("NFKC", sign)  # 2 for ², and the Greek letter for the micro sign
     for form in ("super", "sub"):
         if unicodedata.decomposition(sign).startswith(f"<{form}>"):
@@ -115,21 +120,5 @@ def _latex_sign(sign: str) -> str:
         return _latex_text(plain)
     name = unicodedata.name(sign, "")
     if name.startswith("GREEK") or (unicodedata.category(sign) in ("Sm", "So") and ord(sign) > 0xFF):
-        return f"({name.lower()})"  # LaTeX has no command for it
+        return f"({name.lower()})"  # or LaTeX would stop at it
     return sign  # LaTeX itself reads accented letters, dashes and quotes
-
-
-@cache
-def _math_commands() -> dict[str, str]:
-    """The command for each Greek letter and mathematical sign, from the table that latex2mathml ships."""
-    from latex2mathml.symbols_parser import SYMBOLS_FILE
-
-    commands = {}
-    for line in Path(SYMBOLS_FILE).read_text(encoding="utf-8").splitlines():
-        if re.match(r"[0-9A-F]{5}\^[^^]\^\\[A-Za-z]+\^", line):
-            _, sign, command, _, _, category, packages, *_ = line.split("^")
-            needed = {name for name in packages.split() if not name.startswith("-")}  # "-" marks a conflict
-            takes_argument = category in ("mathaccent", "mathradical", "mathover", "mathunder")
-            if not takes_argument and (not needed or needed & {"amssymb", "amsfonts"}):
-                commands[sign] = command
-    return commands
