@@ -17,12 +17,14 @@ def in_notebook() -> bool:
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
+def cell_request() -> dict[str, Any]:
+    """The message that asked the Jupyter kernel to run this cell. Outside a kernel it is empty."""
+    return dict(sys.modules["IPython"].get_ipython().kernel.get_parent()) if in_notebook() else {}
+
+
 def by_hand() -> bool:
     """Is a person at this kernel? JupyterLab and editors offer a cell their input; papermill does not."""
-    if not in_notebook():
-        return False
-    shell: Any = sys.modules["IPython"].get_ipython()
-    return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))
+    return bool(cell_request().get("content", {}).get("allow_stdin"))
 
 
 def tell(text: str, end: str = "\n") -> None:

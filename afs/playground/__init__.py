@@ -1,8 +1,9 @@
 """Solve shops by hand in JupyterLab. It needs the `study` extra, which brings ipywidgets."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from afs.console import by_hand, cell_request
 from afs.instance import Instance, check_shop
 from afs.result import Result
 from afs.timetable import Schedule
@@ -72,9 +73,7 @@ class Playground:
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
-        # Front ends offer the kernel a keyboard; batch runners do not.
-        request = _request()
-        if request and request["content"].get("allow_stdin", True):
+        if by_hand():
             from afs.playground.shops import UPLOAD_GUARD
 
             css_class = f"afs-{self.widget.model_id}"
@@ -86,17 +85,9 @@ class Playground:
             display({"text/plain": _NOTE, "text/markdown": f"*{_NOTE}*"}, raw=True)
 
 
-def _request() -> dict[str, Any]:
-    """The message that asked the kernel to run this cell; empty outside a kernel."""
-    from IPython.core.getipython import get_ipython
-
-    kernel = getattr(get_ipython(), "kernel", None)
-    return {} if kernel is None else dict(kernel.get_parent())
-
-
 def _take_over_cell(panel: "Panel") -> None:
     """Stop the searches of the cell's last execution, whose Stop buttons are gone with its output."""
-    request = _request()
+    request = cell_request()
     cell, execution = request.get("metadata", {}).get("cellId"), request.get("msg_id")
     earlier, panels = _by_cell.get(cell, (execution, []))
     if earlier != execution:

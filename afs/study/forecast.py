@@ -1,7 +1,6 @@
 """About how long runs will take, judged by how fast stored runs went."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from afs.algorithms import resolve_parameters
+from afs.generator import size_of
 from afs.study.errors import StudyError
 from afs.study.running.functions import PREFIX
 from afs.study.running.runs import Run, unspell
@@ -81,10 +81,7 @@ def _paces(rows: Rows) -> Paces:
     seconds: dict[tuple[str, int, int], float] = defaultdict(float)
     evaluations: dict[tuple[str, int, int], int] = defaultdict(int)
     for row in rows:
-        size = re.search(r"-([1-9]\d*)x([1-9]\d*)-", row["instance"])
-        if not size:
-            continue
-        n, m = int(size[1]), int(size[2])
+        n, m = size_of(row["instance"])
         if row["fingerprint"].startswith(PREFIX):  # a function may wait for something, or stop early
             allowed = unspell(row["budget"]).get("evaluations", int(row["evaluations"]))
             seconds[row["fingerprint"], n, m] += float(row["seconds"])

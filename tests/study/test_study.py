@@ -100,7 +100,7 @@ def test_a_changed_algorithm_reuses_no_run(tmp_path, monkeypatch):
     monkeypatch.setattr(algorithms, "_fingerprint", algorithms._fingerprint.__wrapped__)
     assert {run.algorithm for run in Study(tmp_path).missing(map(replace, FEW))} == {"nsga2_ig"}
     store = Store(tmp_path)
-    assert "has changed since" in next(verify.faults(store, list(store.rows), 1))
+    assert "has changed since" in next(verify.replay_faults(store, list(store.rows), 1))
 
 
 def test_the_best_known_front_merges_all_runs(tmp_path):
@@ -208,10 +208,10 @@ def test_verify_replays_timed_runs_and_notices_a_wrong_front(tmp_path):
         grid([NAME], ["grasp", "pareto_search"], 1, Effort(cpu_ms=0.1), budget_per_weight=True)
     )
     store = Store(tmp_path)
-    assert not list(verify.faults(store, list(store.rows), 2))
+    assert not list(verify.replay_faults(store, list(store.rows), 2))
     wrong = runs.perform(FEW[0])
     store.add(FEW[0], wrong._replace(objectives=wrong.objectives + 1))
-    (fault,) = verify.faults(Store(tmp_path), list(store.rows), 2)
+    (fault,) = verify.replay_faults(Store(tmp_path), list(store.rows), 2)
     assert "differs" in fault
 
 
@@ -219,7 +219,8 @@ def test_an_edited_table_is_not_believed_and_nothing_of_it_is_lost(tmp_path):
     Study(tmp_path).run(FEW)
     text = (tmp_path / "fronts.csv").read_text()
     (tmp_path / "fronts.csv").write_text(text[:-1] + "7\n")
-    assert "checksum" in next(verify.faults(Store(tmp_path), [], 1))
+    with pytest.raises(StudyError, match="checksum"):
+        verify.check(tmp_path, FEW)
     Study(tmp_path).run(FEW)
     assert (tmp_path / "fronts.csv").read_text() == text
     assert text.splitlines()[-1] + "7" in (tmp_path / "damaged.txt").read_text()
@@ -260,4 +261,6 @@ def test_the_published_runs_are_what_the_code_gives():
     store = Store(ROOT / "data")
     keys = verify.sample(store, seconds=5, seed=1)
     assert {store.rows[key]["algorithm"] for key in keys} == {row["algorithm"] for row in store.rows.values()}
-    assert list(verify.faults(store, keys, 2)) == []
+    assert store.damage + store.strays + list(verify.replay_faults(store, keys, 2)) == []
+    for instance in {store.rows[key]["instance"] for key in keys}:
+        assert list(verify.best_known_faults(store, instance)) == []

@@ -44,7 +44,9 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
         left_out = len(store.rows) - len(replayable(store))
         if left_out:
             print(f"{left_out:,} runs of users' functions or shops cannot be replayed from their names.")
-        found = list(faults(store, keys, workers, {row["instance"] for row in store.rows.values()}))
+        found += replay_faults(store, keys, workers)
+        for instance in sorted({row["instance"] for row in store.rows.values()}):
+            found += best_known_faults(store, instance)
     if found:
         raise StudyError("\n  ".join([f"{len(found):,} checks failed:", *found[:FAULTS_SHOWN]]))
     print("All replayed fronts are identical to the stored ones, and the best-known fronts are right.")
@@ -67,9 +69,8 @@ def sample(store: Store, seconds: float, seed: int | None = None) -> list[str]:
     return [key for key, total in zip(mixed, totals, strict=True) if total <= seconds]
 
 
-def faults(store: Store, keys: Sequence[str], workers: int, instances: Iterable[str] = ()) -> Iterator[str]:
-    """Replay these runs, check the best-known fronts of their and these instances, and yield faults."""
-    yield from [*store.damage, *store.strays]
+def replay_faults(store: Store, keys: Sequence[str], workers: int) -> Iterator[str]:
+    """Replay the runs with these keys, and say of each that differs what is wrong."""
     replays = {}
     for key in keys:
         try:
@@ -93,9 +94,6 @@ def faults(store: Store, keys: Sequence[str], workers: int, instances: Iterable[
                 yield f"run {key}, {run}: {type(outcome).__name__}: {outcome}"
             elif not np.array_equal(outcome.objectives, store.front(key)):
                 yield f"run {key}, {run}: the replayed front differs from the stored one"
-    for instance in sorted({*instances, *(run.instance for run in replays.values())}):
-        if instance.startswith("benchmark-"):
-            yield from _best_known_faults(store, instance)
 
 
 def repeatable(store: Store, key: str) -> Run:
@@ -116,7 +114,10 @@ def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
         yield f"{store.runs_path}: missing {count}, such as {absent[0]}"
 
 
-def _best_known_faults(store: Store, instance: str) -> Iterator[str]:
+def best_known_faults(store: Store, instance: str) -> Iterator[str]:
+    """What is wrong with the instance's best-known file. Only benchmark instances have one."""
+    if not instance.startswith("benchmark-"):
+        return
     path, shop = path_of(store.folder, instance), shop_named(instance)
     keys = unlisted(store, instance)
     if keys:
