@@ -5,10 +5,9 @@ It needs the `study` extra.
 
 try:
     from afs.study.chapters.chapter import Chapter
-    from afs.study.chapters.prose import MEASURES, PAPER_ALGORITHMS
     from afs.study.errors import StudyError
     from afs.study.running.runs import Effort, Run, grid
-    from afs.study.scores import by_instance, score
+    from afs.study.scores import MEASURES, PAPER_ALGORITHMS, by_instance, score
     from afs.study.study import Study
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(

@@ -11,6 +11,9 @@ from afs.generator import size_of
 from afs.measures import Scaling
 from afs.wording import suggestion
 
+PAPER_ALGORITHMS = ["grasp", "nsga2", "nsga2_ig"]
+MEASURES = {"d_av": "d_av", "h_star": "H*"}  # the paper's two, each with its title
+
 
 def score(
     results: pd.DataFrame,

@@ -3,9 +3,9 @@
 A run's twin is the same run with the settings and the budget of our full study.
 """
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from afs.study.chapters.parameters import SETTINGS, Changes
 from afs.study.running.runs import Effort, Run
@@ -13,9 +13,11 @@ from afs.study.study import Study
 from afs.wording import LABELS
 
 COMPUTED_SEEDS = 3  # of a twin that is not stored; enough to show how seeds differ
+Pairs: TypeAlias = list[tuple[Run, Run]]  # runs, each with its twin
 
 
 def twin_of(run: Run, changes: Changes, your_effort: Effort, our_effort: Effort) -> Run:
+    """The run with the reader's changes undone. A level or budget that the chapter itself set stays."""
     parameters = dict(run.parameters)
     for name, (yours, ours) in changes.items():
         levels = yours if isinstance(yours, list) else [yours]
@@ -30,7 +32,7 @@ def twin_of(run: Run, changes: Changes, your_effort: Effort, our_effort: Effort)
     )
 
 
-def affordable(pairs: Sequence[tuple[Run, Run]], study: Study) -> list[tuple[Run, Run]]:
+def affordable(pairs: Pairs, study: Study) -> Pairs:
     """The pairs whose twin is stored, and those with the first seeds on the first instance of each size."""
     missing = {run.key for run in study._absent(twin for _, twin in pairs)}
     first_instances = {run.size: run.instance for run, _ in reversed(pairs)}.values()
@@ -47,8 +49,11 @@ def case_of(run: Run) -> str:
     return " ".join(value for field, value in run.identity.items() if field != "seed")
 
 
-def our_runs(pairs: Sequence[tuple[Run, Run]], seeds: Set[int], study: Study) -> list[tuple[str, Run]]:
-    """The twins of the pairs, also under those other `seeds` that are stored, each with its run's case."""
+def our_runs(runs: Sequence[Run], pairs: Pairs, our_seeds: int, study: Study) -> list[tuple[str, Run]]:
+    """The twins that `pairs` has for `runs`, also under all other stored seeds, each with its run's case."""
+    keys = {run.key for run in runs}
+    pairs = [(run, twin) for run, twin in pairs if run.key in keys]
+    seeds = {run.seed for run in runs} | set(range(1, our_seeds + 1))
     twins = {case_of(run): twin for run, twin in pairs}
     candidates = [(case, replace(twin, seed=seed)) for case, twin in twins.items() for seed in seeds]
     missing = {run.key for run in study._absent(twin for _, twin in candidates)}

@@ -10,18 +10,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from afs.atomic import replace_file
-from afs.console import by_hand, duration, in_notebook
+from afs.console import by_hand, in_notebook
 from afs.study.chapters import baseline, effects, handover, kernel, parameters, tables
 from afs.study.chapters.notebooks import Notebook
 from afs.study.chapters.origin import AS_PREVIEW, UNCHANGED, Origin, chapter_number
-from afs.study.chapters.parameters import SCALE, SETTINGS
-from afs.study.chapters.preview import Preview, plan
+from afs.study.chapters.parameters import SCALE, SETTINGS, code
+from afs.study.chapters.preview import Preview, choose
 from afs.study.chapters.profiles import PROFILES
-from afs.study.chapters.prose import code, listing
 from afs.study.chapters.published import hash_of, of_design, published_for, read_record
 from afs.study.errors import StudyError
-from afs.study.forecast import first_runs, published_rows, workload
-from afs.study.running.functions import PREFIX
+from afs.study.forecast import published_rows
 from afs.study.running.runs import Run, as_they_stand
 from afs.study.storing.access import make_writable
 from afs.study.storing.checkout import checkout
@@ -138,18 +136,7 @@ class Chapter:
         preview = self._plan(asked, [twin for _, twin in pairs])
         self._previews[keys] = preview
         self._show_notes()
-        kept = preview.of(asked) if preview else asked
-        kept_keys = {run.key for run in kept}
-        seeds = {run.seed for run in kept} | set(range(1, PROFILES[self.profile].runs + 1))
-        pairs = [(run, twin) for run, twin in pairs if run.key in kept_keys]
-        ours = baseline.our_runs(pairs, seeds, self.study)
-        # All at once, for one line of progress, and so that both sides call a function by the same name.
-        rows = self._rows(kept + [twin for _, twin in ours])
-        if ours:
-            cases = [baseline.case_of(run) for run in kept] + [case for case, _ in ours]
-            both = pd.DataFrame(rows).assign(case=cases)
-            self._show_effects(both.iloc[: len(kept)], both.iloc[len(kept) :])
-        return pd.DataFrame(rows[: len(kept)])
+        return self._run_beside_ours(preview.of(asked) if preview else asked, pairs)
 
     def twins(self, runs: Sequence[Run]) -> list[tuple[Run, Run]]:
         """Changed runs, each with its twin under the settings of our full study, where that costs little.
@@ -185,10 +172,11 @@ class Chapter:
         numbers = [chapter_number(name) for name in sorted(unchanged)]
         if not numbers:  # `take_over` has told of those that were changed
             return
-        noun = "chapter" if len(numbers) == 1 else "chapters"
+        *others, last = numbers
+        chapters = f"chapters {', '.join(others)} and {last}" if others else f"chapter {last}"
         design = "our full study" if self.profile == "full" else f"the `{self.profile}` profile"
         caveat = ": a trial, not the replication" if self.profile in ("smoke", "quick") else ""
-        self.say(f"> The numbers of {noun} {listing(numbers)} come here from {design}{caveat}.")
+        self.say(f"> The numbers of {chapters} come here from {design}{caveat}.")
 
     def say(self, markdown: str) -> None:
         self._display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
@@ -294,36 +282,14 @@ class Chapter:
         """A preview of the design, or None if it runs whole."""
         if self._preview_seconds is None:
             return None
-        missing = self.study._absent(design + twins)
-        if not missing:
-            return None
-        costs = self._costs(design + twins, missing)
-        wait = sum(costs[run.key] for run in missing)
-        if wait <= self._preview_seconds:
-            return None
-        preview = plan(design + twins, costs, self._preview_seconds)
-        if len(preview.of(design)) == len(design):
-            return None
-        self._origin.preview = preview.extent(design)
-        self._notes.append(
-            f"**This is a preview:** {self._origin.preview}. A preview is a small part of the design, in "
-            "which each run has its whole budget. It gives estimates, and no verdict on the paper. "
-            f"The whole design needs {len(missing):,} new runs, which take about {duration(wait)}. "
-            "To ask for it, set `preview = False` in the parameters cell."
-        )
-        return preview
-
-    def _costs(self, runs: list[Run], missing: list[Run]) -> dict[str, float]:
-        """The seconds that each run adds to the wait, by its key. Those of our full study are left out.
-
-        The reader's earlier runs cost as much as new ones, so that one change always gives one preview.
-        """
-        self.study._rows(first_runs(sorted(missing, key=lambda run: run.size)))
-        timed = [row for row in self.study._store.rows.values() if row["fingerprint"].startswith(PREFIX)]
         free = published_rows() if self.profile == "full" else {}
-        due = {run.key: run for run in runs if run.key not in free} | {run.key: run for run in missing}
-        core_seconds, cores = workload(list(due.values()), self.study.workers, timed)
-        return {key: seconds / cores for key, seconds in zip(due, core_seconds, strict=True)}
+        chosen = choose(design, twins, self.study, self._preview_seconds, free)
+        if chosen is None:
+            return None
+        preview, banner = chosen
+        self._origin.preview = preview.extent(design)
+        self._notes.append(banner)
+        return preview
 
     def _rows(self, runs: list[Run]) -> list[dict[str, Any]]:
         rows = self.study._rows(runs)
@@ -331,11 +297,20 @@ class Chapter:
             row["algorithm"] = baseline.label(row["algorithm"], run, self._plain_levels)
         return rows
 
-    def _show_effects(self, yours: pd.DataFrame, ours: pd.DataFrame) -> None:
-        alpha = self._variables.get("alpha", 0.05)
-        self.say(effects.CAPTION.format(confidence=100 * (1 - alpha)))
-        table = effects.effects(yours[yours["case"].isin(ours["case"])], ours, alpha)
-        self.table(table, f"change_in_{self._origin.notebook}", digits=1)
+    def _run_beside_ours(self, runs: list[Run], pairs: baseline.Pairs) -> pd.DataFrame:
+        """A row for each run. If `pairs` has twins for some, show what the reader's change did."""
+        our_runs = baseline.our_runs(runs, pairs, PROFILES[self.profile].runs, self.study)
+        # All at once, for one line of progress, and so that both sides call a function by the same name.
+        rows = self._rows(runs + [twin for _, twin in our_runs])
+        results = pd.DataFrame(rows[: len(runs)])
+        if our_runs:
+            yours = results.assign(case=[baseline.case_of(run) for run in runs])
+            ours = pd.DataFrame(rows[len(runs) :]).assign(case=[case for case, _ in our_runs])
+            alpha = self._variables.get("alpha", 0.05)
+            self.say(effects.CAPTION.format(confidence=100 * (1 - alpha)))
+            table = effects.effects(yours[yours["case"].isin(ours["case"])], ours, alpha)
+            self.table(table, f"change_in_{self._origin.notebook}", digits=1)
+        return results
 
     def _show_notes(self) -> None:
         notes, self._notes = self._notes, []

@@ -13,8 +13,8 @@ from typing import Any
 
 from afs.console import duration, on_cores
 from afs.study.chapters.kernel import STOPPED
+from afs.study.chapters.launcher import kill_kernels
 from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
-from afs.study.chapters.own_kernel import kill_kernels
 from afs.study.chapters.parameters import check_names, from_text
 from afs.study.chapters.profiles import PROFILES
 from afs.study.chapters.published import differences, hash_of, of_design, published_for, write_record

@@ -87,7 +87,7 @@ class Notebook:
                 None,
                 self._its_parameters({**values, "out": ".."}),  # relative, so that the notebook holds no path
                 kernel_name="python3",
-                kernel_manager_class="afs.study.chapters.own_kernel.OwnKernel",
+                kernel_manager_class="afs.study.chapters.launcher.Launcher",
                 cwd=None,
                 resources={"metadata": {"path": str(target.parent)}},
                 progress_bar=False,

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from afs.study.chapters.parameters import Changes, spell_changes
-from afs.study.chapters.prose import code
+from afs.study.chapters.parameters import Changes, code, spell_changes
 
 UNCHANGED = "unchanged"
 AS_PREVIEW = "as a preview of"

@@ -1,6 +1,7 @@
 """Notebook parameters as people give them: on a command line, through papermill, or in the cell."""
 
 import ast
+import re
 from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any, TypeAlias
@@ -10,7 +11,6 @@ import yaml
 
 from afs.algorithms.grasp import Grasp
 from afs.console import by_hand
-from afs.study.chapters.prose import code
 from afs.study.errors import StudyError
 from afs.wording import suggestion
 
@@ -116,3 +116,10 @@ def _as_python(value: Any) -> Any:
         return float(value)
     except ValueError:
         return None if value == "None" else value
+
+
+def code(text: str) -> str:
+    """Markdown that shows a user's text as it is, whatever signs it holds."""
+    longest = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * (longest + 1)
+    return f"{fence} {text} {fence}" if longest else f"{fence}{text}{fence}"

@@ -4,11 +4,14 @@ It keeps some instances and their first seeds. Each of those keeps all its algor
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from afs.study.chapters.prose import count_of
+from afs.console import duration
+from afs.study.forecast import first_runs, workload
+from afs.study.running.functions import PREFIX
 from afs.study.running.runs import Run
+from afs.study.study import Study
 
 LEAST_INSTANCES = 2  # one would give no interval
 
@@ -32,12 +35,44 @@ class Preview:
     def extent(self, design: Sequence[Run]) -> str:
         """Such as "14 of the 150 instances (none above 100 jobs), with 1 of the 10 seeds"."""
         kept = self.of(design)
-        instances = count_of({run.instance for run in kept}, {run.instance for run in design}, "instance")
-        seeds = count_of({run.seed for run in kept}, {run.seed for run in design}, "seed")
+        instances = _count_of({run.instance for run in kept}, {run.instance for run in design}, "instance")
+        seeds = _count_of({run.seed for run in kept}, {run.seed for run in design}, "seed")
         most_jobs = max(run.size[0] for run in kept)
         if any(run.size[0] > most_jobs for run in design):
             instances += f" (none above {most_jobs} jobs)"
         return f"{instances}, with {seeds}"
+
+
+def choose(
+    design: list[Run], twins: list[Run], study: Study, seconds: float, free: Collection[str]
+) -> tuple[Preview, str] | None:
+    """A preview of `seconds` and its banner, or None if the design runs whole.
+
+    `twins` are the runs that it is compared with. `free` has the keys of the runs of our full study.
+    """
+    runs = design + twins
+    missing = study._absent(runs)
+    if not missing:
+        return None
+    study._rows(first_runs(sorted(missing, key=lambda run: run.size)))
+    timed = [row for row in study._store.rows.values() if row["fingerprint"].startswith(PREFIX)]
+
+    # The reader's earlier runs cost as much as new ones, so that one change always gives one preview.
+    due = {run.key: run for run in runs if run.key not in free} | {run.key: run for run in missing}
+    core_seconds, cores = workload(list(due.values()), study.workers, timed)
+    costs = {key: cost / cores for key, cost in zip(due, core_seconds, strict=True)}
+    wait = sum(costs[run.key] for run in missing)
+    if wait <= seconds:
+        return None
+    preview = plan(runs, costs, seconds)
+    if len(preview.of(design)) == len(design):
+        return None
+    return preview, (
+        f"**This is a preview:** {preview.extent(design)}. A preview is a small part of the design, in "
+        "which each run has its whole budget. It gives estimates, and no verdict on the paper. "
+        f"The whole design needs {len(missing):,} new runs, which take about {duration(wait)}. "
+        "To ask for it, set `preview = False` in the parameters cell."
+    )
 
 
 def plan(design: Sequence[Run], costs: Mapping[str, float], seconds: float) -> Preview:
@@ -80,3 +115,12 @@ def _places(runs: Sequence[Run]) -> dict[str, tuple[int, int, int]]:
         counts[instance_set, n, m] += 1
         places[instance] = counts[instance_set, n, m], n, m
     return places
+
+
+def _count_of(some: Collection[object], whole: Collection[object], noun: str) -> str:
+    """Such as "14 of the 15 seeds"."""
+    if len(whole) == 1:
+        return f"the one {noun}"
+    if len(some) == len(whole):
+        return f"all {len(whole):,} {noun}s"
+    return f"{len(some):,} of the {len(whole):,} {noun}s"

@@ -22,9 +22,9 @@ from afs.study import Chapter, Effort, Study, StudyError, grid
 from afs.study.chapters import command, effects
 from afs.study.chapters.chapter import took_over_a_preview
 from afs.study.chapters.kernel import COMPILING
+from afs.study.chapters.launcher import Launcher
 from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
 from afs.study.chapters.origin import Origin
-from afs.study.chapters.own_kernel import OwnKernel
 from afs.study.running import workers
 from afs.study.running.runs import perform
 
@@ -421,7 +421,7 @@ def test_publish_fails_where_a_finding_no_longer_fits(checkout, capsys, status):
 def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
     from jupyter_client import KernelManager
 
-    manager = KernelManager(kernel_spec_manager=OwnKernel().kernel_spec_manager)
+    manager = KernelManager(kernel_spec_manager=Launcher().kernel_spec_manager)
     manager.start_kernel(cwd=checkout)
     client, before = manager.blocking_client(), tracked(checkout)
 

@@ -1,4 +1,4 @@
-"""The Jupyter kernels in which run_all.py executes the notebooks."""
+"""Starts and kills the Jupyter kernels in which run_all.py executes the notebooks."""
 
 import logging
 import os
@@ -10,10 +10,10 @@ from weakref import WeakSet
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-_started: "WeakSet[OwnKernel]" = WeakSet()
+_started: "WeakSet[Launcher]" = WeakSet()
 
 
-class _OwnSpecs(KernelSpecManager):
+class _ThisPython(KernelSpecManager):
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=50"]
         # The notebooks run side by side, so a pool of BLAS threads in each would only spin.
@@ -23,11 +23,11 @@ class _OwnSpecs(KernelSpecManager):
         return KernelSpec(argv=command, language="python", display_name="Python 3", env=env)
 
 
-class OwnKernel(AsyncKernelManager):
-    """A kernel of this very interpreter, whatever kernels are installed."""
+class Launcher(AsyncKernelManager):
+    """Starts a kernel of this very interpreter, whatever kernels are installed."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options, kernel_spec_manager=_OwnSpecs())
+        super().__init__(**options, kernel_spec_manager=_ThisPython())
         _started.add(self)
 
 
