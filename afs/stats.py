@@ -71,17 +71,23 @@ def paired_tests(table: pd.DataFrame, alpha: float = 0.05) -> pd.DataFrame:
 
     `effect` is the rank-biserial correlation: -1 if the first is lower in every row, +1 if it is higher.
     """
+
+    def mean_difference(one: pd.Series, other: pd.Series) -> dict[str, float]:
+        mean = interval((one - other).to_numpy(), alpha=alpha)
+        return {"difference": mean.value, "low": mean.low, "high": mean.high}
+
+    return pd.concat([_by_pair(table, mean_difference), signed_rank_tests(table)], axis=1)
+
+
+def signed_rank_tests(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns `effect` and `p` of `paired_tests`, without the slow bootstrap of the others."""
     from statsmodels.stats.multitest import multipletests  # only the `study` extra has it
 
     def compare(one: pd.Series, other: pd.Series) -> dict[str, float]:
         differences = (one - other).to_numpy()
-        mean = interval(differences, alpha=alpha)
         unequal = differences[differences != 0]
         ranks = stats.rankdata(np.abs(unequal))
         return {
-            "difference": mean.value,
-            "low": mean.low,
-            "high": mean.high,
             "effect": (np.sign(unequal) * ranks).sum() / max(1, ranks.sum()),
             "p": stats.wilcoxon(unequal).pvalue if len(unequal) > 1 else 1.0,
         }

@@ -156,7 +156,7 @@ class Rules:
 def _ranks_ahead(table: pd.DataFrame, one: str, other: str, alpha: float) -> bool:
     """Does Wilcoxon's test put `one` ahead, after Holm's correction over all pairs of columns?"""
     others = table.columns.drop([one, other])
-    test = stats.paired_tests(table[[one, other, *others]]).loc[one, other]
+    test = stats.signed_rank_tests(table[[one, other, *others]]).loc[one, other]
     return bool(test["p"] < alpha and test["effect"] < 0)
 
 
