@@ -1,8 +1,7 @@
 """The tables that one chapter saves for a later one.
 
-Another release may have left a table of the same name with other columns, or with another meaning. So
-outside the checkout each table has a stamp beside it: a hash of the table, and one of its counterpart in
-our full study. A release that changes a table changes that counterpart, and the stamp no longer fits.
+An earlier release may have left a table of the same name with other columns, or with another meaning. So
+outside the checkout each table has a file beside it that holds its FORMAT.
 """
 
 from pathlib import Path
@@ -15,12 +14,14 @@ from afs.study.chapters.tables import path_of
 from afs.study.storing.access import make_writable
 from afs.study.storing.checkout import checkout
 
+FORMAT = "2"  # raise it when a table that a chapter hands over changes its columns or their meaning
+
 
 def save(table: pd.DataFrame, name: str, out: Path) -> None:
     make_writable(out)
     replace_file(path_of(out, name), table.to_csv(index=False, lineterminator="\n", float_format="%.10g"))
     if out != checkout():
-        replace_file(_stamp_path(out, name), _stamp(out, name))
+        replace_file(path_of(out, name).with_suffix(".format"), FORMAT)
 
 
 def latest(source: Notebook, name: str, out: Path, profile: str) -> pd.DataFrame | None:
@@ -43,26 +44,6 @@ def latest(source: Notebook, name: str, out: Path, profile: str) -> pd.DataFrame
 
 
 def _is_of_this_release(out: Path, name: str) -> bool:
-    if not path_of(out, name).exists():
-        return False
-    if out == checkout():
-        return True
-    stamp = _stamp_path(out, name)
-    return stamp.exists() and stamp.read_bytes() == _stamp(out, name).encode()
-
-
-def _stamp_path(out: Path, name: str) -> Path:
-    return path_of(out, name).with_suffix(".stamp")
-
-
-def _stamp(out: Path, name: str) -> str:
-    return f"{_hash(path_of(out, name))} {_hash(path_of(checkout(), name))}"
-
-
-def _hash(path: Path) -> int:
-    """Of a table's names and values, whatever the order of its rows and columns. 0 if there is no table."""
-    try:
-        cells = pd.read_csv(path).melt(value_name="").astype(str)
-    except (FileNotFoundError, ValueError):
-        return 0
-    return int(pd.util.hash_pandas_object(cells, index=False).sum())
+    path = path_of(out, name)
+    version = path.with_suffix(".format")
+    return path.exists() and (out == checkout() or (version.exists() and version.read_text() == FORMAT))

@@ -240,17 +240,16 @@ def test_a_table_that_another_release_left_is_not_taken_over(checkout, said):
     path = checkout / "out/full/data/tables/scores.csv"
     ours, yours = opened(out=checkout)[0], opened(mutation_rate=0.6)[0]
     ours.hand_over(pd.DataFrame({"score": [1.5]}), "scores")
-    for _ in ("before", "and after this release wrote there"):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text("score,profile,design\n9.5,full,unchanged\n")
-        assert taken() == {"score": [1.5]}
-        yours.hand_over(pd.DataFrame({"score": [2.5, 3.5]}), "scores")
-        assert taken() == {"score": [2.5, 3.5]}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("score,profile,design\n9.5,full,unchanged\n")
+    assert taken() == {"score": [1.5]}
+    yours.hand_over(pd.DataFrame({"score": [2.5, 3.5]}), "scores")
+    assert taken() == {"score": [2.5, 3.5]}
 
-    pd.read_csv(path).iloc[::-1, ::-1].to_csv(path, index=False, lineterminator="\r\n")  # a spreadsheet
-    assert taken() == {"score": [3.5, 2.5]}
-    ours.hand_over(pd.DataFrame({"gap": [1.5]}), "scores")  # the next release
-    assert taken() == {"gap": [1.5]}
+    pd.read_csv(path).iloc[:1, ::-1].to_csv(path, index=False, lineterminator="\r\n")  # edited by hand
+    assert taken() == {"score": [2.5]}
+    path.with_suffix(".format").write_text("1")
+    assert taken() == {"score": [1.5]}
 
 
 def test_a_preview_marks_all_that_follows_from_it(checkout, said):
