@@ -3,7 +3,7 @@
 from afs.algorithms.base import Parameters, Problem, Search, Start
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.scoring.archive import archived, new_archive
-from afs.kernels.search import branching, skipping
+from afs.kernels.search.branching import branch, new_tree
 
 MAX_POINTS = 100_000
 
@@ -14,15 +14,11 @@ class Exact(Search):
 
     def __init__(self, problem: Problem, parameters: Parameters, start: Start) -> None:
         self.tables = problem.tables
-        self.tree: branching.Tree | skipping.Tree
-        if problem.skips is None:
-            self.tree, self.branch = branching.new_tree(self.tables), branching.branch
-        else:
-            self.tree, self.branch = skipping.new_tree(self.tables, problem.skips), skipping.branch
+        self.tree = new_tree(self.tables, problem.skips)
         self.archive = new_archive(problem.n, MAX_POINTS)
 
     def advance(self, until: int) -> None:
-        self.branch(self.tables, self.tree, self.archive, until)
+        branch(self.tables, self.tree, self.archive, until)
         self.evaluations = self.iterations = int(self.tree.state["evaluations"])
         self.finished = bool(self.tree.state["depth"] < 0)
         self.proven = self.finished and not self.archive.front.count["thinned"]
