@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_parameters
 from afs.algorithms.base import Problem, Search, Start, flag
-from afs.algorithms.skipping import SkippingProblem, skipping_search
+from afs.algorithms.exact import Exact
+from afs.algorithms.skipping import Polished
 from afs.algorithms.stages import MAX_POINTS, add_to_archive
 from afs.budget import Budget, Clock
 from afs.console import ProgressLine, noting_interrupts
@@ -80,7 +81,7 @@ def solve(
         raise TypeError(f"watch must be a function of the result so far, not {watch!r}")
 
     clock = Clock(workers)
-    problem = _problem(shop)
+    problem = Problem(shop, skipping=shop.skips_matter)
     compiling = Clock(workers)
     _compile(algorithm, problem.types, shop.skips_matter)
     clock.leave_out(compiling)
@@ -92,9 +93,9 @@ def solve(
         sequences = np.concatenate([start.initial, search.sequences()])
         if len(sequences) > MAX_POINTS and algorithm not in UNTHINNED:
             archive = new_archive(shop.n, MAX_POINTS)
-            add_to_archive(archive, problem, sequences)
+            add_to_archive(archive, shop.n, sequences, problem.true_score(sequences))
             sequences = archived(archive)
-        ticks = problem.score(sequences) + [0, problem.overdue]
+        ticks = problem.true_score(sequences) + [0, problem.overdue]
         objectives = from_ticks(ticks, shop.scale)
         best = efficient(objectives)
         return Result(
@@ -141,7 +142,7 @@ def warm_up(algorithm: str = DEFAULT_ALGORITHM, shop: Instance | None = None) ->
     """Compile an algorithm now, or load it from the disk cache. Shops with longer times need other code."""
     checked_parameters(algorithm, 1, {})
     shop = generate(1, 1) if shop is None else shop
-    _compile(algorithm, _problem(shop).types, shop.skips_matter)
+    _compile(algorithm, Problem(shop, skipping=shop.skips_matter).types, shop.skips_matter)
 
 
 def _progress_line(progress: bool | None) -> ProgressLine:
@@ -150,29 +151,20 @@ def _progress_line(progress: bool | None) -> ProgressLine:
     return ProgressLine(first_due=0 if flag("progress", progress) else math.inf)
 
 
-def _problem(shop: Instance) -> Problem:
-    return SkippingProblem(shop) if shop.skips_matter else Problem(shop)
-
-
 def _search(kind: type[Search], problem: Problem, settings: Any, start: Start) -> Search:
-    if isinstance(problem, SkippingProblem):
-        return skipping_search(kind, problem, settings, start)
-    return kind(problem, settings, start)
+    search = kind(problem, settings, start)
+    if problem.skips is None or kind is Exact:  # it branches under the real rule for skips
+        return search
+    return Polished(problem, search, start)
 
 
 @cache
-def _compile(algorithm: str, types: Types, skipping: bool = False) -> None:
+def _compile(algorithm: str, types: Types, skipping: bool) -> None:
     """Run the algorithm briefly on a tiny shop, with these types of integer and this rule for setups."""
-    if skipping and not ALGORITHMS[algorithm].finite:
-        _compile(algorithm, types)  # its first turn may not reach all of the algorithm's kernels
-    tiny = generate(n=6, m=2)
-    problem = SkippingProblem(tiny, types) if skipping else Problem(tiny, types)
+    problem = Problem(generate(n=6, m=2), types, skipping)
     settings = checked_parameters(algorithm, problem.n, {})
     search = _search(ALGORITHMS[algorithm], problem, settings, Start(0, problem.pad([])))
     search.warm_up()
-    if skipping:
-        search.advance(10_000)
-        search.advance(search.evaluations + 1)  # one long step may have taken all of the first turn
     problem.score(search.sequences())
 
 

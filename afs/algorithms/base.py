@@ -13,18 +13,22 @@ from afs.kernels.machine.memory import Buffer
 from afs.kernels.scoring.lanes import new_sweep
 from afs.kernels.scoring.tables import Types, new_sequences, new_tables
 from afs.kernels.scoring.timeline import evaluate_all
+from afs.timetable import total_ticks
 
 NEVER = 2**62
 
 
 class Problem:
-    """A shop's tables, and a workspace for one thread. Times are in ticks, the shop's least unit."""
+    """A shop's tables, and a workspace for one thread. Times are in ticks, the shop's least unit.
 
-    skips: NDArray[np.bool_] | None = None  # (n, m), if the tables only approximate jobs that skip machines
+    The tables hold a setup for each pair of neighbours, so they can only approximate jobs that skip
+    machines. With `skipping` they are made for that, and `true_score` follows the real rule.
+    """
 
-    def __init__(self, shop: Instance, types: Types | None = None) -> None:
-        ticks = self.ticks = self._ticks_of(shop)
-        self.n = shop.n
+    def __init__(self, shop: Instance, types: Types | None = None, skipping: bool = False) -> None:
+        self.shop, self.n = shop, shop.n
+        self.skips = shop.skips if skipping else None
+        ticks = self.ticks = _with_mean_setups(shop) if skipping else shop._ticks
         self.due = np.where(ticks.has_due, ticks.due.astype(np.int64), NEVER)
         self.work = ticks.parts.max(axis=1).astype(np.int64) + ticks.transport + ticks.assembly
         # Lateness before time zero is the same in every sequence, so the kernels need not carry it.
@@ -38,9 +42,6 @@ class Problem:
         self.types = Types(self.tables.rows.dtype.type, self.tables.totals.dtype.type)
         self.sweep = new_sweep(self.tables)
 
-    def _ticks_of(self, shop: Instance) -> Ticks:
-        return shop._ticks
-
     def rules(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The jobs by SPT (least work first) and by TLB (least due date minus work first)."""
         return np.argsort(self.work, kind="stable"), np.argsort(self.due - self.work, kind="stable")
@@ -52,10 +53,27 @@ class Problem:
         return padded
 
     def score(self, sequences: Buffer) -> NDArray[np.int64]:
-        """(k, 2) flowtime and tardiness of padded sequences, without `overdue`."""
+        """(k, 2) flowtime and tardiness of padded sequences, by the tables, without `overdue`."""
         objectives = np.empty((len(sequences), 2), np.int64)
         evaluate_all(self.tables, self.sweep.line, sequences, objectives)
         return objectives
+
+    def true_score(self, sequences: Buffer) -> NDArray[np.int64]:
+        """Like `score`, but true where jobs skip machines."""
+        if self.skips is None:
+            return self.score(sequences)
+        return total_ticks(self.shop, sequences[:, : self.n]) - np.array([0, self.overdue], np.int64)
+
+
+def _with_mean_setups(shop: Instance) -> Ticks:
+    """A job that skips a machine takes no time there, and the next one gets its mean setup."""
+    setups = shop._ticks.part_setups.copy()
+    for matrix, skips in zip(setups, shop.skips.T, strict=True):
+        visitors = np.flatnonzero(~skips)
+        from_others = matrix[visitors].sum(axis=0, dtype=np.int64) - np.where(skips, 0, matrix.diagonal())
+        matrix[:-1][skips] = from_others // max(1, len(visitors) - 1)
+        matrix[:, skips] = 0
+    return shop._ticks._replace(part_setups=setups)
 
 
 @dataclass(frozen=True)

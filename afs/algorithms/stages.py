@@ -52,7 +52,7 @@ class StagedSearch(Search):
         self.archive = new_archive(problem.n, MAX_POINTS)
         sequences = np.concatenate([start.initial, problem.pad(problem.rules()), built])
         self.start_evaluations = len(sequences)
-        add_to_archive(self.archive, problem, sequences)
+        add_to_archive(self.archive, problem.n, sequences, problem.score(sequences))
 
     @abstractmethod
     def plan(self) -> Iterator[Sequence[Task]]:
@@ -125,13 +125,12 @@ class StagedSearch(Search):
         return np.concatenate([archived(archive) for archive in archives])[best]
 
 
-def add_to_archive(archive: Archive, problem: Problem, sequences: Buffer) -> None:
-    """Score the sequences, and keep the non-dominated. A full archive drops the point of least area."""
-    objectives = problem.score(sequences)
+def add_to_archive(archive: Archive, n: int, sequences: Buffer, objectives: NDArray[np.int64]) -> None:
+    """Keep the non-dominated sequences. A full archive drops the point of least area."""
     best = efficient(objectives)
-    found = new_archive(problem.n, len(best))
+    found = new_archive(n, len(best))
     fill(found, objectives[best], sequences[best])
-    merge(problem.n, archive, found)
+    merge(n, archive, found)
 
 
 def scaled_weights(archive: Archive, weight: float) -> NDArray[np.float64]:

@@ -1,15 +1,16 @@
 """A job without a part does not visit that machine, in every score and search."""
 
 import pickle
+import subprocess
+import sys
 from itertools import pairwise
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import twin
 
 import afs
-from afs.algorithms.skipping import SkippingProblem
+from afs.algorithms.base import Problem
 from afs.algorithms.stages import add_to_archive
 from afs.kernels.machine.rng import new_rng
 from afs.kernels.scoring.archive import archived, archived_points, new_archive
@@ -68,10 +69,30 @@ def test_a_search_finds_the_real_front_and_replays(algorithm):
     assert replayed.sequences.tolist() == timed.sequences.tolist()
 
 
+COUNT_KERNELS = """
+import gc, pickle, sys, afs, numba
+
+def loaded():
+    kernels = [kernel for kernel in gc.get_objects() if type(kernel) is numba.core.registry.CPUDispatcher]
+    return sum(len(kernel.signatures) for kernel in kernels)
+
+shop = pickle.load(sys.stdin.buffer)
+for algorithm in ("grasp", "nsga2_ig", "beam_search"):
+    afs.warm_up(algorithm, shop)
+    before = loaded()
+    afs.solve(shop, algorithm, evaluations=500_000)
+    assert 0 < before == loaded(), algorithm
+"""
+
+
+def test_nothing_is_left_to_compile_against_the_clock():
+    subprocess.run([sys.executable, "-c", COUNT_KERNELS], input=pickle.dumps(skipping_shop(1, 9)), check=True)
+
+
 def test_the_approximation_gives_the_job_after_a_skip_its_mean_setup():
     setups = [[[0, 9, 10, 2], [99, 0, 99, 99], [4, 9, 0, 6], [8, 9, 30, 0], [1, 1, 1, 1]]]
     shop = afs.Instance([[5], [0], [5], [5]], part_setups=setups, skips=[[False], [True], [False], [False]])
-    approximate = SkippingProblem(shop).ticks.part_setups[0]
+    approximate = Problem(shop, skipping=True).ticks.part_setups[0]
     assert approximate[1].tolist() == [6, 0, 20, 4]
     assert approximate[:, 1].tolist() == [0] * 5
 
@@ -81,18 +102,25 @@ def test_bounds_and_dominance_cut_off_nearly_all_of_the_tree():
     assert afs.solve(skipping_shop(0, 9, 1), "exact").evaluations < 12_000
 
 
-def test_a_quicker_prefix_does_not_cut_off_one_with_another_last_visitor():
+def test_a_proof_replays_as_a_proof():
+    shop = skipping_shop(0, 8)
+    assert afs.solve(shop, "exact", evaluations=afs.solve(shop, "exact").evaluations).proven
+
+
+@pytest.mark.parametrize("machine", range(3))
+def test_a_quicker_prefix_does_not_cut_off_one_with_another_last_visitor(machine):
     """0, 1, 2 ends sooner than 1, 0, 2. But job 2 skips the machine, where job 3 is cheap only after 0."""
-    part_setups = [[0, 0, 0, 0], [0, 0, 0, 50], [0, 0, 0, 0], [50, 50, 0, 0], [0, 1, 0, 50]]
+    parts, part_setups = np.zeros((4, 3), int), np.zeros((3, 5, 4), int)
+    parts[:, machine] = 1, 1, 0, 1
+    part_setups[machine] = [[0, 0, 0, 0], [0, 0, 0, 50], [0, 0, 0, 0], [50, 50, 0, 0], [0, 1, 0, 50]]
     assembly_setups = [[0, 0, 0, 50], [0, 0, 0, 50], [50, 50, 0, 0], [50, 50, 50, 0], [0, 0, 50, 50]]
-    parts = np.array([[1], [1], [0], [1]])
-    shop = afs.Instance(parts, part_setups=[part_setups], assembly_setups=assembly_setups, skips=parts == 0)
+    shop = afs.Instance(parts, part_setups=part_setups, assembly_setups=assembly_setups, skips=parts == 0)
     assert afs.solve(shop, "exact").sequences.tolist() == [[1, 0, 2, 3]]
 
 
 def walked(shop, weights, temperature, steps, cooling=0.0):
     """The sequences that a walk from 0, 1, 2, ... passes. Its archive is checked on the way."""
-    problem = SkippingProblem(shop)
+    problem = Problem(shop, skipping=True)
     walk, archive = new_walk(problem.tables, shop.skips, new_rng(1)), new_archive(shop.n, 100)
     walk.current.jobs[: shop.n] = range(shop.n)
     walk.state["flowtime_weight"], walk.state["tardiness_weight"] = weights
@@ -101,7 +129,7 @@ def walked(shop, weights, temperature, steps, cooling=0.0):
     for _ in range(steps):
         polish(problem.tables, walk, archive, 1)
         orders.append(walk.current.jobs[: shop.n].tolist())
-    assert problem.score(archived(archive)).tolist() == archived_points(archive).tolist()
+    assert problem.true_score(archived(archive)).tolist() == archived_points(archive).tolist()
     return np.array(orders)
 
 
@@ -135,7 +163,7 @@ def test_thinning_keeps_the_ends_and_drops_the_least_area():
     front = np.array([[0, 100], [1, 99], [10, 50], [50, 49], [51, 10], [100, 9]])
     archive, sequences = new_archive(6, 4), new_sequences(6, 6)
     sequences[:, 0] = range(6)
-    add_to_archive(archive, SimpleNamespace(n=6, score=lambda sequences: front), sequences)
+    add_to_archive(archive, 6, sequences, front)
     assert archived(archive)[:, 0].tolist() == [0, 2, 4, 5]
 
 
