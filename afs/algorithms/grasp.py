@@ -8,7 +8,7 @@ from afs.algorithms.base import Parameters, Problem, Search, Start, flag, share
 from afs.instance import whole_number
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.machine.rng import new_rng
-from afs.kernels.paper.grasp import UNSCORED, WALK, Walks, advance_walks
+from afs.kernels.paper.grasp import STATE, UNSCORED, Searches, advance_searches
 from afs.kernels.scoring.tables import new_sequences
 
 
@@ -38,22 +38,22 @@ class Grasp(Search):
         priority = problem.pad(np.argsort(weights @ ranks, axis=1, kind="stable"))
         rng = np.concatenate([new_rng(start.seed, stream) for stream in range(len(weights))])
         current, best, visits = priority.copy(), priority.copy(), priority.copy()
-        self.walks = Walks(priority, current, best, visits, new_sequences(1), rng)
-        self.states = np.zeros(len(weights), WALK)
+        self.searches = Searches(priority, current, best, visits, new_sequences(1), rng)
+        self.states = np.zeros(len(weights), STATE)
         self.states["flowtime_weight"], self.states["tardiness_weight"] = weights.T
         self.states["best_cost"] = UNSCORED
         if len(start.initial):  # each weight's first descent starts from the sequence it likes best
             costs = weights @ problem.score(start.initial).T
-            self.walks.current[:] = self.walks.best[:] = start.initial[costs.argmin(axis=1)]
+            self.searches.current[:] = self.searches.best[:] = start.initial[costs.argmin(axis=1)]
             self.states["cost"] = self.states["best_cost"] = costs.min(axis=1)
             self.states["length"] = problem.n
 
     def advance(self, until: int) -> None:
-        tables, sweep = self.problem.tables, self.problem.sweep
-        advance_walks(tables, sweep, self.walks, self.states, self.greediness, until - self.evaluations)
+        tables, sweep, allowance = self.problem.tables, self.problem.sweep, until - self.evaluations
+        advance_searches(tables, sweep, self.searches, self.states, self.greediness, allowance)
         self.evaluations = int(self.states["evaluations"].sum())
         self.iterations = int(self.states["descents"].sum())
 
     def sequences(self) -> Buffer:
         scored = self.states["best_cost"] < UNSCORED
-        return np.where(scored[:, None], self.walks.best, self.walks.current)
+        return np.where(scored[:, None], self.searches.best, self.searches.current)

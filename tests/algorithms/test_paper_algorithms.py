@@ -79,7 +79,7 @@ def test_every_descent_of_grasp_equals_its_twin(greediness, initial):
             if state["descents"] > len(optima):
                 current, best = (
                     sequences[weight, : SHOP.n].tolist()
-                    for sequences in (search.walks.current, search.sequences())
+                    for sequences in (search.searches.current, search.sequences())
                 )
                 optima.append((state["evaluations"], current, best))
     for weight, optima in enumerate(seen):

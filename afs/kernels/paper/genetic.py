@@ -70,37 +70,47 @@ def _free_row(population: Population, n: int) -> int:
 
 
 @inline
+def _add_copy(pool: Pool, parent: int) -> None:
+    """Add a child that equals a parent. It shares the parent's row, and needs no timing."""
+    add_member(pool, pool.flowtime[parent], pool.tardiness[parent], pool.row[parent])
+
+
+@inline
 def _breed(n: int, population: Population, settings: Settings, one: int, other: int) -> None:
-    """Add one child of two parents to the pool."""
+    """Add one child of two parents to the pool: a clone of `one`, maybe crossed and maybe mutated."""
     pool, rng, state = population.pool, population.rng, population.state
-    crossed, blocks = uniform(rng) < settings.crossover_rate, uniform(rng) < settings.block_share
+    crossed = uniform(rng) < settings.crossover_rate
+    blocks = uniform(rng) < settings.block_share
     cuts = below(rng, n), below(rng, n)
     mutated = uniform(rng) < settings.mutation_rate
     crossed &= pool.row[one] != pool.row[other]  # else it would change nothing
-    twin = one  # a child that equals a parent needs no timing
-    if crossed or mutated:
-        row = _free_row(population, n)
-        child = sequence_at(population.sequences, n, row)
-        mother = sequence_at(population.sequences, n, pool.row[one])
-        father = sequence_at(population.sequences, n, pool.row[other])
-        clone(child, mother, n)
-        if crossed:
-            places = sequence_at(population.places, n, pool.row[other])
-            if not places[n]:
-                invert(places, father, n)
-                places[n] = 1
-            cross(child, father, places, n, cuts, blocks, population.scratch)
-        if mutated:
-            swap_at_random(child, n, settings.swaps, rng)
-        if mutated or not alike(child, mother, n):
-            twin = other
-            if mutated or not alike(child, father, n):
-                population.unscored[state.unscored] = pool.count.size
-                add_member(pool, 0, 0, row)
-                state.next_row = row + 1
-                state.unscored += 1
-                return
-    add_member(pool, pool.flowtime[twin], pool.tardiness[twin], pool.row[twin])
+    if not crossed and not mutated:
+        _add_copy(pool, one)
+        return
+
+    row = _free_row(population, n)
+    child = sequence_at(population.sequences, n, row)
+    mother = sequence_at(population.sequences, n, pool.row[one])
+    father = sequence_at(population.sequences, n, pool.row[other])
+    clone(child, mother, n)
+    if crossed:
+        places = sequence_at(population.places, n, pool.row[other])
+        if not places[n]:  # they are not filled in yet
+            invert(places, father, n)
+            places[n] = 1
+        cross(child, father, places, n, cuts, blocks, population.scratch)
+    if mutated:
+        swap_at_random(child, n, settings.swaps, rng)
+
+    if not mutated and alike(child, mother, n):
+        _add_copy(pool, one)
+    elif not mutated and alike(child, father, n):
+        _add_copy(pool, other)
+    else:
+        population.unscored[state.unscored] = pool.count.size
+        state.unscored += 1
+        add_member(pool, 0, 0, row)
+        state.next_row = row + 1
 
 
 @inline
@@ -133,8 +143,9 @@ def _next_generation(tables: Tables, sweep: Sweep, population: Population, setti
     one = other = 0
     for child in range(settings.population):
         if child % 2 == 0:
-            other, one = tournament(pool, population.rng), tournament(pool, population.rng)
-        one, other = other, one
+            one, other = tournament(pool, population.rng), tournament(pool, population.rng)
+        else:  # the pair's second child
+            one, other = other, one
         _breed(tables.n, population, settings, one, other)
     _score_children(tables, sweep, population)
     state.evaluations += settings.population

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from afs.kernels.machine.compiler import inline, kernel, routine
-from afs.kernels.machine.memory import Buffer, at, copy, pointers
+from afs.kernels.machine.memory import Buffer, Record, at, copy, pointers
 from afs.kernels.machine.rng import below, shuffle
 from afs.kernels.scoring.insertion import sweep_insertions
 from afs.kernels.scoring.lanes import Sweep
@@ -18,32 +18,40 @@ _FIELDS = (
     "tardiness_weight",
     "evaluations",
     "descents",
-    "length",  # below n while constructing
-    "cost",
+    "length",  # jobs placed; below n while constructing
+    "cost",  # of the current sequence, once it is whole
     "best_cost",
     "first_swaps",  # 1 if this descent tries swaps before insertions
-    "neighbourhood",  # 0 or 1 in that order
+    "failed",  # passes in a row without a gain; after one the other kind of move has its turn
     "tried",  # jobs in this pass
     "improved",  # in this pass
 )
-WALK = np.dtype([(name, "i8") for name in _FIELDS], align=True)  # the state of one weight's search
+STATE = np.dtype([(name, "i8") for name in _FIELDS], align=True)  # of one weight's search
 
 
-class Walks(NamedTuple):
-    """One search for each weight. The sequences are by weight too."""
+class Searches(NamedTuple):
+    """The sequences and random numbers of the searches: a row for each weight."""
 
     priority: Buffer  # the greedy order
     current: Buffer  # while constructing, the waiting jobs follow the placed ones
     best: Buffer
-    visits: Buffer  # the order of jobs in this pass
-    moved: Buffer  # the one job that is being inserted
+    visits: Buffer  # the order of positions in this pass
+    moved: Buffer  # the one job that is being inserted; all weights share it
     rng: Buffer
 
 
 @inline
-def _cheapest_lane(sweep: Sweep, first: int, end: int, walk: Buffer) -> tuple[int, int]:
+def _one_of(searches: Searches, n: int, index: int) -> Searches:
+    """The rows of one weight."""
+    priority, current = sequence_at(searches.priority, n, index), sequence_at(searches.current, n, index)
+    best, visits = sequence_at(searches.best, n, index), sequence_at(searches.visits, n, index)
+    return Searches(priority, current, best, visits, searches.moved, at(searches.rng, index))
+
+
+@inline
+def _cheapest_lane(sweep: Sweep, first: int, end: int, state: Record) -> tuple[int, int]:
     """The first lane with the least weighted sum, and that sum."""
-    flowtime_weight, tardiness_weight = walk.flowtime_weight, walk.tardiness_weight
+    flowtime_weight, tardiness_weight = state.flowtime_weight, state.tardiness_weight
     least = UNSCORED
     for lane in range(first, end):
         least = min(least, flowtime_weight * sweep.flowtime[lane] + tardiness_weight * sweep.tardiness[lane])
@@ -53,66 +61,88 @@ def _cheapest_lane(sweep: Sweep, first: int, end: int, walk: Buffer) -> tuple[in
 
 
 @routine
-def _step(tables: Tables, sweep: Sweep, walks: Walks, walk: Buffer, index: int, greediness: float) -> None:
-    """One sweep of search number `index`: place the next job, or try to move or swap a placed one."""
-    n, rng, moved = tables.n, at(walks.rng, index), walks.moved
-    current, visits = sequence_at(walks.current, n, index), sequence_at(walks.visits, n, index)
-    building = walk.length < n
-    if building:
-        if walk.length == 0:
-            copy(current, sequence_at(walks.priority, n, index), n)
-            walk.cost, walk.first_swaps, walk.neighbourhood = UNSCORED, below(rng, np.int64(2)), 0
-        place = walk.length + below(rng, max(1, int((1 - greediness) * (n - walk.length) + 0.5)))
-    else:
-        if walk.tried == 0:
-            shuffle(rng, visits, n)
-        place = np.int64(visits[walk.tried])
+def _try_insertions(tables: Tables, sweep: Sweep, search: Searches, state: Record, place: int) -> int:
+    """Move the job at `place` to its best position among the placed jobs, if that gains. Returns its cost."""
+    n, current, moved = tables.n, search.current, search.moved
+    others = min(state.length, n - 1)
+    moved[0] = current[place]
+    remove_from(current, n, place, np.int64(1))
+    sweep_insertions(tables, sweep, current, others, moved, np.int64(1))
+    state.evaluations += others + 1
+    target, cost = _cheapest_lane(sweep, np.int64(0), others + 1, state)
+    insert_into(current, current, n - 1, target if cost < state.cost else place, moved, np.int64(1))
+    return cost
 
-    if building or walk.neighbourhood == walk.first_swaps:
-        length = min(walk.length, n - 1)
-        moved[0] = current[place]
-        remove_from(current, n, place, np.int64(1))
-        sweep_insertions(tables, sweep, current, length, moved, np.int64(1))
-        target, cost = _cheapest_lane(sweep, np.int64(0), length + 1, walk)
-        insert_into(current, current, n - 1, target if cost < walk.cost else place, moved, np.int64(1))
-        walk.evaluations += length + 1
-        walk.length = length + 1
-    elif place + 2 < n:  # a swap of neighbours is an insertion
-        sweep_swaps(tables, sweep, current, place)
-        first, end = place + 2 + SWAP_LANE, n + SWAP_LANE
-        lane, cost = _cheapest_lane(sweep, first, end, walk)
-        if cost < walk.cost:
-            current[place], current[lane - SWAP_LANE] = current[lane - SWAP_LANE], current[place]
-        walk.evaluations += end - first
-    else:
-        cost = walk.cost
 
-    if walk.length == n and cost < walk.cost:
-        walk.cost, walk.improved = cost, not building
-        if cost < walk.best_cost:
-            walk.best_cost = cost
-            copy(sequence_at(walks.best, n, index), current, n)
-    if not building:
-        walk.tried += 1
-    if walk.tried == n:
-        walk.neighbourhood = 0 if walk.improved else walk.neighbourhood + 1
-        walk.tried = walk.improved = 0
-        if walk.neighbourhood == 2:
-            walk.length = 0
-            walk.descents += 1
+@inline
+def _try_swaps(tables: Tables, sweep: Sweep, current: Buffer, state: Record, place: int) -> int:
+    """Swap the job at `place` with the best later one, if that gains. Returns the cost of that swap."""
+    if place + 2 >= tables.n:  # a swap of neighbours is an insertion
+        return UNSCORED
+    sweep_swaps(tables, sweep, current, place)
+    first, end = place + 2 + SWAP_LANE, tables.n + SWAP_LANE
+    state.evaluations += end - first
+    lane, cost = _cheapest_lane(sweep, first, end, state)
+    if cost < state.cost:
+        current[place], current[lane - SWAP_LANE] = current[lane - SWAP_LANE], current[place]
+    return cost
+
+
+@inline
+def _construct(tables: Tables, sweep: Sweep, search: Searches, state: Record, greediness: float) -> None:
+    """Place one job more, drawn from the first of those that wait."""
+    n = tables.n
+    if state.length == 0:
+        copy(search.current, search.priority, n)
+        state.cost, state.failed = UNSCORED, 0
+        state.first_swaps = below(search.rng, np.int64(2))
+    candidates = max(1, int((1 - greediness) * (n - state.length) + 0.5))
+    cost = _try_insertions(tables, sweep, search, state, state.length + below(search.rng, candidates))
+    state.length += 1
+    if state.length == n:
+        state.cost = cost
+
+
+@inline
+def _descend(tables: Tables, sweep: Sweep, search: Searches, state: Record) -> None:
+    """Try to move or swap one job. A pass tries all; once both kinds of pass fail, construction restarts."""
+    if state.tried == 0:
+        shuffle(search.rng, search.visits, tables.n)
+    place = np.int64(search.visits[state.tried])
+    swapping = state.failed == 0 if state.first_swaps else state.failed == 1
+    if swapping:
+        cost = _try_swaps(tables, sweep, search.current, state, place)
+    else:
+        cost = _try_insertions(tables, sweep, search, state, place)
+    if cost < state.cost:
+        state.cost, state.improved = cost, 1
+    state.tried += 1
+    if state.tried == tables.n:
+        state.failed = 0 if state.improved else state.failed + 1
+        state.tried = state.improved = 0
+        if state.failed == 2:
+            state.length = 0
+            state.descents += 1
 
 
 @kernel
-def advance_walks(
-    tables: Tables, sweep: Sweep, walks: Walks, states: Buffer, greediness: float, allowance: int
+def advance_searches(
+    tables: Tables, sweep: Sweep, searches: Searches, states: Buffer, greediness: float, allowance: int
 ) -> None:
     """Spend `allowance` evaluations, each step on the weight that has had the fewest."""
-    tables, sweep, walks = pointers(tables), pointers(sweep), pointers(walks)
+    tables, sweep, searches = pointers(tables), pointers(sweep), pointers(searches)
     while allowance > 0:
         index = 0
         for other in range(1, len(states)):
             if states[other].evaluations < states[index].evaluations:
                 index = other
-        before = states[index].evaluations
-        _step(tables, sweep, walks, states[index], index, greediness)
-        allowance -= states[index].evaluations - before
+        search, state = _one_of(searches, tables.n, index), states[index]
+        before = state.evaluations
+        if state.length < tables.n:
+            _construct(tables, sweep, search, state, greediness)
+        else:
+            _descend(tables, sweep, search, state)
+        if state.cost < state.best_cost:
+            state.best_cost = state.cost
+            copy(search.best, search.current, tables.n)
+        allowance -= state.evaluations - before

@@ -21,21 +21,23 @@ class Pool(NamedTuple):
     rank: Buffer
     crowding: Buffer
     count: Record  # the pool's `size`, its `parents`, and how many of those are `best`: of rank 0
-    order: Buffer  # the rest is scratch
-    place: Buffer  # scratch: first an insertion point, then a predecessor, then whether it survives
-    tally: Buffer
-    first: Buffer  # by rank
+    # The rest is the workspace of `choose_parents`.
+    order: Buffer  # the members, sorted as the parents are
+    gap: Buffer  # by newcomer: how many parents come before it in that order
+    gap_start: Buffer  # by gap: where in `order` its next newcomer goes
+    before: Buffer  # by member: the one before it in its front
+    survives: Buffer  # by member: 1 or 0
+    first: Buffer  # by rank: the front's first member, its last, and their number
     last: Buffer
-    values: Buffer
+    front_size: Buffer
+    distances: Buffer
 
 
 def new_pool(capacity: int) -> Pool:
-    def numbers(dtype: type = np.int64) -> Buffer:
-        return zeros(dtype, capacity + 2)
-
-    members = numbers(), numbers(), numbers(), numbers(), numbers(np.float64)
-    scratch = numbers(), numbers(), numbers(), numbers(), numbers(), numbers(np.float64)
-    return Pool(*members, record(size=0, parents=0, best=0), *scratch)
+    columns = {name: zeros(np.int64, capacity + 2) for name in Pool._fields}
+    columns["crowding"], columns["distances"] = zeros(np.float64, 2, capacity + 2)
+    columns["count"] = record(size=0, parents=0, best=0)
+    return Pool(**columns)
 
 
 @inline
@@ -56,60 +58,81 @@ def _equal(pool: Pool, one: int, other: int) -> bool:
     return (pool.flowtime[one] == pool.flowtime[other]) & (pool.tardiness[one] == pool.tardiness[other])
 
 
+@inline
+def _find_gaps(pool: Pool) -> None:
+    """Fill `gap`, by one binary search among the parents for each newcomer, all in step."""
+    parents, size = pool.count.parents, pool.count.size
+    for member in range(parents, size):
+        pool.gap[member] = 0
+    left = parents
+    while left > 0:
+        half = (left + 1) >> 1
+        for member in range(parents, size):
+            gap = pool.gap[member]
+            after = _not_after(pool, gap + half - 1, pool.flowtime[member], pool.tardiness[member])
+            pool.gap[member] = pick(after, gap + half, gap)
+        left -= half
+
+
+@inline
+def _is_settled(pool: Pool, wanted: int) -> bool:
+    """Does the first front fill the population, with a parent at least as good as each newcomer?"""
+    settled = pool.count.best == wanted
+    for member in range(pool.count.parents, pool.count.size):
+        gap = pool.gap[member]
+        settled &= (gap > 0) & (pool.tardiness[max(gap - 1, 0)] <= pool.tardiness[member])
+    return settled
+
+
+@inline
+def _sort_within_gaps(pool: Pool, listed: int) -> None:
+    """An insertion sort of `order`, which is quick, as only newcomers that share a gap are out of order."""
+    for index in range(1, listed):
+        member, place = pool.order[index], index
+        flowtime, tardiness = pool.flowtime[member], pool.tardiness[member]
+        while place and not _not_after(pool, pool.order[place - 1], flowtime, tardiness):
+            pool.order[place] = pool.order[place - 1]
+            place -= 1
+        pool.order[place] = member
+
+
 @routine
 def _sort_pool(pool: Pool, wanted: int) -> int:
     """Fill `order` with the members by flowtime, tardiness and age. Returns how many it lists.
 
-    If the first front already fills the population and nothing new joins it, the dominated are left out.
+    It is a counting sort: gap 0, parent 0, gap 1, and so on. In a settled pool, a newcomer that equals
+    no parent cannot survive, and goes to an extra gap past the end of the list.
     """
+    _find_gaps(pool)
+    settled = _is_settled(pool, wanted)
     parents, size = pool.count.parents, pool.count.size
-    for member in range(parents, size):
-        pool.place[member] = 0
-    left = parents
-    while left > 0:  # one binary search among the parents for each newcomer, all in step
-        half = (left + 1) >> 1
-        for member in range(parents, size):
-            place = pool.place[member]
-            after = _not_after(pool, place + half - 1, pool.flowtime[member], pool.tardiness[member])
-            pool.place[member] = pick(after, place + half, place)
-        left -= half
-    settled = pool.count.best == wanted
-    for member in range(parents, size):
-        place = pool.place[member]
-        settled &= (place > 0) & (pool.tardiness[max(place - 1, 0)] <= pool.tardiness[member])
-    # A counting sort by place among the parents. Those that are left out go to the place after the last.
-    for place in range(parents + 2):
-        pool.tally[place] = 0
-    for member in range(parents, size):
-        place = pool.place[member]
-        left_out = settled & ~_equal(pool, max(place - 1, 0), member)
-        place = pool.place[member] = pick(left_out, parents + 1, place)
-        pool.tally[place] += 1
+    extra_gap = parents + 1
+    for gap in range(extra_gap + 1):
+        pool.gap_start[gap] = 0
+    for member in range(parents, size):  # at first, `gap_start` counts the newcomers
+        gap = pool.gap[member]
+        left_out = settled & ~_equal(pool, max(gap - 1, 0), member)
+        gap = pool.gap[member] = pick(left_out, extra_gap, gap)
+        pool.gap_start[gap] += 1
     listed = 0
-    for place in range(parents + 1):
-        pool.tally[place], listed = listed, listed + pool.tally[place] + 1
-        pool.order[listed - 1] = place
-    listed -= 1
-    pool.tally[parents + 1] = listed
+    for gap in range(parents + 1):
+        newcomers = pool.gap_start[gap]
+        pool.gap_start[gap] = listed
+        pool.order[listed + newcomers] = gap  # the parent after the gap has its number
+        listed += newcomers + 1
+    listed -= 1  # no parent follows the last gap
+    pool.gap_start[extra_gap] = listed
     for member in range(parents, size):
-        pool.order[pool.tally[pool.place[member]]] = member
-        pool.tally[pool.place[member]] += 1
-    if settled:
-        return listed
-    for index in range(1, listed):  # only newcomers between two parents are out of order
-        member, place = pool.order[index], index
-        while place and not _not_after(
-            pool, pool.order[place - 1], pool.flowtime[member], pool.tardiness[member]
-        ):
-            pool.order[place] = pool.order[place - 1]
-            place -= 1
-        pool.order[place] = member
+        pool.order[pool.gap_start[pool.gap[member]]] = member
+        pool.gap_start[pool.gap[member]] += 1
+    if not settled:
+        _sort_within_gaps(pool, listed)
     return listed
 
 
 @routine
 def _rank_and_crowd(pool: Pool, listed: int) -> None:
-    """Give each member in `order` its rank and crowding distance; `tally` gets each rank's size."""
+    """Give each member in `order` its rank and crowding distance."""
     ranks = 0
     for index in range(listed):
         member = pool.order[index]
@@ -121,16 +144,16 @@ def _rank_and_crowd(pool: Pool, listed: int) -> None:
             beaten = (pool.tardiness[latest] <= pool.tardiness[member]) & ~_equal(pool, latest, member)
             rank, left = pick(beaten, rank + half, rank), left - half
         if rank == ranks:
-            pool.first[rank], pool.last[rank], pool.tally[rank] = member, member, 0
+            pool.first[rank], pool.last[rank], pool.front_size[rank] = member, member, 0
             ranks += 1
-        pool.rank[member], pool.place[member], pool.last[rank] = rank, pool.last[rank], member
-        pool.crowding[member] = np.inf
-        pool.tally[rank] += 1
-    for index in range(listed):  # here `place` leads to the member before, in the same front
+        pool.rank[member], pool.crowding[member] = rank, np.inf
+        pool.before[member], pool.last[rank] = pool.last[rank], member
+        pool.front_size[rank] += 1
+    for index in range(listed):
         after = pool.order[index]
-        member, first, last = pool.place[after], pool.first[pool.rank[after]], pool.last[pool.rank[after]]
+        member, first, last = pool.before[after], pool.first[pool.rank[after]], pool.last[pool.rank[after]]
         if member != first:
-            before = pool.place[member]
+            before = pool.before[member]
             width = max(1, pool.flowtime[last] - pool.flowtime[first])
             height = max(1, pool.tardiness[first] - pool.tardiness[last])
             across = (pool.flowtime[after] - pool.flowtime[before]) / width
@@ -155,6 +178,28 @@ def _kth_largest(values: Buffer, count: int, k: int) -> float:
     return values[k]
 
 
+@inline
+def _mark_survivors(pool: Pool, room: int) -> None:
+    """Fill `survives`: whole fronts while they fit in `room`, and the least crowded of the next."""
+    cut = 0  # the rank of that next front
+    while pool.front_size[cut] < room:
+        room -= pool.front_size[cut]
+        cut += 1
+    spaced = 0  # its members with a distance above 0
+    for member in range(pool.count.size):
+        pool.distances[spaced] = pool.crowding[member]
+        spaced += (pool.rank[member] == cut) & (pool.crowding[member] > 0)
+    threshold = _kth_largest(pool.distances, spaced, room - 1) if spaced >= room else 0.0
+    for index in range(spaced):
+        room -= pool.distances[index] > threshold
+    for member in range(pool.count.size - 1, -1, -1):  # what room is left goes to the newest of the tied
+        at_cut = pool.rank[member] == cut
+        above = at_cut & (pool.crowding[member] > threshold)
+        tied = at_cut & (pool.crowding[member] == threshold) & (room > 0)
+        pool.survives[member] = (pool.rank[member] < cut) | above | tied
+        room -= tied
+
+
 @routine
 def choose_parents(pool: Pool, wanted: int, duplicates: bool) -> None:
     """Cut the pool to its best `wanted` members. Equal crowding goes to the newer member."""
@@ -168,33 +213,17 @@ def choose_parents(pool: Pool, wanted: int, duplicates: bool) -> None:
     for member in range(pool.count.size):
         pool.rank[member] = pool.count.size  # for those that are not listed
     _rank_and_crowd(pool, listed)
+    _mark_survivors(pool, min(wanted, listed))
 
-    # Whole fronts survive up to the rank `cut`, of which there is `room` for the least crowded.
-    cut, room = 0, min(wanted, listed)
-    pool.count.best = min(room, pool.tally[0])
-    while pool.tally[cut] < room:
-        room, cut = room - pool.tally[cut], cut + 1
-    spaced = 0
-    for member in range(pool.count.size):
-        pool.values[spaced] = pool.crowding[member]
-        spaced += (pool.rank[member] == cut) & (pool.crowding[member] > 0)
-    threshold = _kth_largest(pool.values, spaced, room - 1) if spaced >= room else 0.0
-    for index in range(spaced):
-        room -= pool.values[index] > threshold
-    for member in range(pool.count.size - 1, -1, -1):  # `place` becomes 1 for a survivor, and else 0
-        at_cut = pool.rank[member] == cut
-        tied = at_cut & (pool.crowding[member] == threshold) & (room > 0)
-        pool.place[member] = (pool.rank[member] < cut) | (at_cut & (pool.crowding[member] > threshold)) | tied
-        room -= tied
-
-    parents = 0
+    parents = 0  # the survivors move to the front, in their order
     for index in range(listed):
         member = pool.order[parents] = pool.order[index]
-        parents += pool.place[member]
+        parents += pool.survives[member]
     for column in (pool.flowtime, pool.tardiness, pool.row, pool.rank):
-        _gather(column, pool.order, parents, pool.place)
-    _gather(pool.crowding, pool.order, parents, pool.values)
+        _gather(column, pool.order, parents, pool.gap)
+    _gather(pool.crowding, pool.order, parents, pool.distances)
     pool.count.size = pool.count.parents = parents
+    pool.count.best = min(parents, pool.front_size[0])
 
 
 @inline

@@ -176,49 +176,62 @@ def _two_steps(
 
 
 @inline
+def _carry(
+    sweep: Sweep, leaders: int, lane: int, begin: int, end: int, start: int, stop: int, ahead: bool
+) -> None:
+    """Carry the 32 lanes from `lane` on through one stretch, start..stop-1, of what `follow` is asked."""
+    progress, lanes = load_progress(sweep, lane), counting(sweep.shift, lane)
+    # A lane meets the positions since..until-1, and all 32 meet all_since..all_until-1.
+    if ahead:
+        since, until = filled(sweep.shift, begin), smaller(lanes - 1, end)
+        all_since, all_until = begin, min(end, lane - 1)
+        stop = min(stop, lane + LANES)
+    else:
+        since, until = lanes + 1, filled(sweep.shift, end)
+        all_since, all_until = lane + LANES, end
+        start = max(start, lane)
+    for position in range(start, stop, GROUP):
+        done = _parts_done(sweep, leaders, lane, position)
+        if all_since <= position <= all_until - GROUP - 1:
+            meets = (lanes == lanes, lanes == lanes)  # always true, so the masks compile away
+            progress = _two_steps(sweep, progress, position, done[:2], meets)
+            progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
+        else:
+            met = (lanes & 1) - since + position  # jobs so far; an odd lane is one further on
+            span = larger(until - since, 0)
+            meets = (within(met, span), within(met + 1, span))
+            progress = _two_steps(sweep, progress, position, done[:2], meets)
+            meets = (within(met + 2, span), within(met + 3, span))
+            progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
+    store_progress(sweep, lane, progress)
+
+
+@inline
 def follow(
     tables: Tables, sweep: Sweep, begin: int, end: int, first_lane: int, end_lane: int, ahead: bool
 ) -> None:
-    """Carry lanes first_lane..end_lane-1 through the jobs at positions begin..end-1.
+    """Carry lanes first_lane..end_lane-1 through the jobs at positions begin..end-1, a stretch at a time.
 
     Lane p meets the positions after p or, if it is `ahead`, those before p - 1.
     """
     if begin >= end or first_lane >= end_lane:
         return
     short = end - begin <= 2 * LANES  # ruling machines out would cost more than it saves
-    if short:
+    if short:  # so there is one stretch, in which all machines are leaders
         for column in range(PARTS, tables.columns):
             sweep.leaders[column - PARTS] = column * sweep.line.stride
     else:
         _bound_shifts(tables, sweep, first_lane, end_lane)
-    stop = (begin - 1) // GROUP * GROUP  # so that no group straddles two stretches
-    while stop < end:
-        start = stop
+    start = (begin - 1) // GROUP * GROUP  # so that no group straddles two stretches
+    while start < end:
         stop = end if short else min(start + STRETCH, end)
+        # Only the lanes low..high-1 meet a job of this stretch.
         low = max(first_lane, start // LANES * LANES) if ahead else first_lane
         high = end_lane if ahead else min(end_lane, stop)
         leaders = tables.columns - PARTS if short else _list_leaders(tables, sweep, start, low, high)
         for lane in range(low, high, LANES):
-            progress = load_progress(sweep, lane)
-            lanes = counting(sweep.shift, lane)
-            # A lane meets the positions since..until-1, and all 32 meet all_since..all_until-1.
-            since = filled(sweep.shift, begin) if ahead else lanes + 1
-            until = smaller(lanes - 1, filled(sweep.shift, end)) if ahead else filled(sweep.shift, end)
-            all_since, all_until = (begin, min(end, lane - 1)) if ahead else (lane + LANES, end)
-            first, last = (start, min(stop, lane + LANES)) if ahead else (max(start, lane), stop)
-            for position in range(first, last, GROUP):
-                done = _parts_done(sweep, leaders, lane, position)
-                if all_since <= position <= all_until - GROUP - 1:
-                    meets = (lanes == lanes, lanes == lanes)  # always true, so the masks compile away
-                    progress = _two_steps(sweep, progress, position, done[:2], meets)
-                    progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
-                else:
-                    waited, span = (lanes & 1) - since + position, larger(until - since, 0)
-                    meets = (within(waited, span), within(waited + 1, span))
-                    progress = _two_steps(sweep, progress, position, done[:2], meets)
-                    meets = (within(waited + 2, span), within(waited + 3, span))
-                    progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
-            store_progress(sweep, lane, progress)
+            _carry(sweep, leaders, lane, begin, end, start, stop, ahead)
+        start = stop
 
 
 @inline

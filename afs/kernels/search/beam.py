@@ -64,8 +64,8 @@ class Beam(NamedTuple):
     order: Buffer  # of the children, by guide
     starts: Buffer  # of the buckets that sort them
     guides: Buffer  # of the new nodes
-    table: Buffer  # by hash of the jobs and the last job: the latest such new node, or -1
-    chain: Buffer  # by new node: the one before it with that hash, or -1
+    hash_first: Buffer  # by hash of the jobs and the last job: the latest such new node, or -1
+    hash_next: Buffer  # by new node: the next older one with its hash, or -1
     sequence: Buffer  # the last pass's best, or a tail's head; the caller gives one for the first prices
     archive: Archive
     rng: Buffer
@@ -106,8 +106,8 @@ def new_beam(tables: Tables, jobs: JobPrices, keys: Buffer, rng: Buffer, capacit
         order=zeros(np.int32, capacity),
         starts=zeros(np.int32, capacity + 1),
         guides=zeros(np.float32, capacity),
-        table=zeros(np.int32, 4 * capacity),
-        chain=zeros(np.int32, capacity),
+        hash_first=zeros(np.int32, 4 * capacity),
+        hash_next=zeros(np.int32, capacity),
         sequence=new_sequences(tables.n),
         archive=new_archive(tables.n, points),
         rng=rng,
@@ -149,7 +149,7 @@ def _sort(beam: Beam) -> float:
 def _is_dominated(beam: Beam, new: Nodes, node: int, rival: int, left: int) -> bool:
     """Does a node with the same jobs and last job promise as much in both objectives?
 
-    `rival` starts the chain of nodes with the same hash, and `left` jobs are still waiting.
+    `rival` is the first node with the same hash, and `left` jobs are still waiting.
     """
     labels, weights = at(new.labels, node * LABELS), beam.prices.state
     while rival >= 0:
@@ -163,7 +163,7 @@ def _is_dominated(beam: Beam, new: Nodes, node: int, rival: int, left: int) -> b
             lateness = (future - weights.flowtime_weight * delays) / weights.tardiness_weight
             if flowtime + delays > -0.5 and tardiness + lateness > -0.5:
                 return True
-        rival = beam.chain[rival]
+        rival = beam.hash_next[rival]
     return False
 
 
@@ -177,7 +177,7 @@ def _adopt(tables: Tables, beam: Beam) -> None:
     while slots < 2 * children.state.count:
         slots *= 2
     for slot in range(slots):
-        beam.table[slot] = -1
+        beam.hash_first[slot] = -1
     for rank in range(children.state.count):
         code, guide = children.codes[beam.order[rank]], children.guides[beam.order[rank]] - least
         node, job = code >> JOB_BITS, code & JOB_MASK
@@ -194,8 +194,8 @@ def _adopt(tables: Tables, beam: Beam) -> None:
         labels[TARDINESS], labels[LAST] = parent[TARDINESS] + max(0, finish - row[DUE]), job
         slot = (labels[KEY] ^ beam.keys[n + job]) & (slots - 1)
         beam.guides[size] = guide
-        if not _is_dominated(beam, new, size, beam.table[slot], n - state.placed - 1):
-            beam.chain[size], beam.table[slot] = beam.table[slot], size
+        if not _is_dominated(beam, new, size, beam.hash_first[slot], n - state.placed - 1):
+            beam.hash_next[size], beam.hash_first[slot] = beam.hash_first[slot], size
             for word in range(words):
                 taken = (word == job // LANES) << (job % LANES)  # no branch, so that the loop vectorises
                 new.waiting[size * words + word] = old.waiting[node * words + word] & ~taken

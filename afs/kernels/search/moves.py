@@ -27,7 +27,8 @@ class Mix(NamedTuple):
     picks: int  # at most so many blocks are drawn, and the one whose removal saves most setup is moved
     links: Buffer  # (n + 1, n) one number for the setups between two jobs
     batches: float = 0.0  # of the insertions: a block of any length between two long setups
-    cool_if_overheated: bool = False  # so hot that no move of a sweep shows as a climb
+    # In great heat all energies round to 0, so no step seems to climb, and the chain would heat up for ever.
+    cool_if_overheated: bool = False  # True lets a rise in cost count as a climb then
 
 
 class Mover(NamedTuple):

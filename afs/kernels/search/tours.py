@@ -5,7 +5,7 @@ any reversal or exchange of stretches is scored in constant time, from running s
 local optimum, kicks it by a random exchange, and descends again.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,8 @@ PATIENCE = 3  # kicks without a gain, for each job, before a new start
 NOISE = 1e-12  # of the running sums
 AHEAD, AHEAD_BY_PLACE, BACK, BACK_BY_PLACE, SUMS = 0, 1, 2, 3, 4
 FLIP_FIRST, FLIP_SECOND = 1, 2  # bits: which of two exchanged stretches are also reversed
+Move: TypeAlias = tuple[int, int, int, int]  # the `first`, `middle`, `end` and `flips` of an exchange
+NO_MOVE = (0, 0, 0, 0)
 
 
 class Tour(NamedTuple):
@@ -124,29 +126,53 @@ def exchange(shop: OneMachine, tour: Tour, n: int, first: int, middle: int, end:
 
 
 @inline
+def _best_reversal(shop: OneMachine, tour: Tour, n: int, place: int, least: float) -> tuple[float, Move]:
+    """The cheapest reversal of a stretch that is cut at `place`, if it costs less than `least`."""
+    best = NO_MOVE
+    for other in range(n + 1):
+        if other == place:
+            continue
+        move = (other, place, place, FLIP_FIRST) if other < place else (place, place, other, FLIP_SECOND)
+        cost = cost_of_exchange(shop, tour, n, *move)
+        if cost < least:
+            least, best = cost, move
+    return least, best
+
+
+@inline
+def _best_insertion(
+    shop: OneMachine, tour: Tour, n: int, first: int, end: int, flipped: bool, least: float
+) -> tuple[float, Move]:
+    """The cheapest move of positions first..end-1 to a near place, if it costs less than `least`."""
+    current, best = tour.current, NO_MOVE
+    longest = NEAR * (shop.links[current[first - 1] * n + current[first]] + tour.sums[n * SUMS + AHEAD] / n)
+    head = current[end - 1 if flipped else first]
+    for other in range(n + 1):
+        if first <= other <= end or shop.links[current[other - 1] * n + head] > longest:
+            continue
+        if other < first:
+            move = other, first, end, FLIP_SECOND if flipped else 0
+        else:
+            move = first, end, other, FLIP_FIRST if flipped else 0
+        cost = cost_of_exchange(shop, tour, n, *move)
+        if cost < least:
+            least, best = cost, move
+    return least, best
+
+
+@inline
 def _improve(shop: OneMachine, tour: Tour, n: int, place: int) -> None:
-    """Make the best move of a few jobs from `place` on, or the best reversal that is cut there."""
-    current, least = tour.current, tour.state.cost * (1 - NOISE)
-    best = (0, 0, 0, -1)  # no move
-    near = NEAR * (shop.links[current[place - 1] * n + current[place]] + tour.sums[n * SUMS + AHEAD] / n)
-    # A size of 0 stands for the reversal of all between `place` and `other`.
-    for size in range(0 if tour.state.reversals else 1, min(LONGEST_MOVED, n - place) + 1):
-        may_flip = tour.state.reversals and size != 1
-        for flipped in range(1 if size == 0 else 0, 2 if may_flip else 1):
-            head = current[place + size - 1 if flipped else place]
-            for other in range(n + 1):
-                if place <= other <= place + size:
-                    continue
-                if size and shop.links[current[other - 1] * n + head] > near:
-                    continue
-                if other < place:
-                    move = other, place, place + size, FLIP_SECOND * flipped if size else FLIP_FIRST
-                else:
-                    move = place, place + size, other, FLIP_FIRST * flipped if size else FLIP_SECOND
-                cost = cost_of_exchange(shop, tour, n, *move)
-                if cost < least:
-                    least, best = cost, move
-    if best[3] >= 0:
+    """Make the best reversal that is cut at `place`, or move of a few jobs from there on, if it gains."""
+    least, best = tour.state.cost * (1 - NOISE), NO_MOVE
+    if tour.state.reversals:
+        least, best = _best_reversal(shop, tour, n, place, least)
+    for size in range(1, min(LONGEST_MOVED, n - place) + 1):
+        directions = 2 if tour.state.reversals and size > 1 else 1
+        for direction in range(directions):
+            cost, move = _best_insertion(shop, tour, n, place, place + size, direction == 1, least)
+            if cost < least:
+                least, best = cost, move
+    if best != NO_MOVE:
         exchange(shop, tour, n, *best)
 
 
