@@ -3,7 +3,7 @@
 import pickle
 import subprocess
 import sys
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -109,13 +109,15 @@ def test_a_proof_replays_as_a_proof():
 
 @pytest.mark.parametrize("machine", range(3))
 def test_a_quicker_prefix_does_not_cut_off_one_with_another_last_visitor(machine):
-    """0, 1, 2 ends sooner than 1, 0, 2. But job 2 skips the machine, where job 3 is cheap only after 0."""
-    parts, part_setups = np.zeros((4, 3), int), np.zeros((3, 5, 4), int)
-    parts[:, machine] = 1, 1, 0, 1
-    part_setups[machine] = [[0, 0, 0, 0], [0, 0, 0, 50], [0, 0, 0, 0], [50, 50, 0, 0], [0, 1, 0, 50]]
-    assembly_setups = [[0, 0, 0, 50], [0, 0, 0, 50], [50, 50, 0, 0], [50, 50, 50, 0], [0, 0, 50, 50]]
-    shop = afs.Instance(parts, part_setups=part_setups, assembly_setups=assembly_setups, skips=parts == 0)
-    assert afs.solve(shop, "exact").sequences.tolist() == [[1, 0, 2, 3]]
+    """a, c, b, d ends sooner than b, a, c, d. But d skips the machine, where e is cheap only after c."""
+    for a, b, c, d, e in permutations(range(5)):  # the tree tries the jobs by their numbers
+        parts, part_setups, assembly_setups = np.zeros((5, 3)), np.zeros((3, 6, 5)), np.full((6, 5), 50)
+        parts[[a, b, c, e], machine] = 1
+        part_setups[machine, [a, b], e], part_setups[machine, 5, b] = 50, 1
+        assembly_setups[[5, a, c, b], [a, c, b, d]] = 0
+        assembly_setups[[5, b, a, c, d], [b, a, c, d, e]] = 0
+        shop = afs.Instance(parts, part_setups=part_setups, assembly_setups=assembly_setups, skips=parts == 0)
+        assert afs.solve(shop, "exact").sequences.tolist() == [[b, a, c, d, e]]
 
 
 def walked(shop, weights, temperature, steps, cooling=0.0):
