@@ -78,10 +78,17 @@ def test_a_line_that_says_just_the_unit_gives_it(read, line):
     assert times_of(read({"X": f"{line}\nlathe{IN_HOURS}"}, unit="minutes")) == CLEAN
 
 
-def test_a_footnote_gives_a_unit_as_a_line_above_does(read):
-    assert read(jobs=JOBS + "\nAll times in hours", unit="minutes").assembly.tolist() == [300, 360, 420]
-    in_hours = "machine,from,to,time\n" + pairs("lathe,{a},{b},{t}", 60)
-    assert times_of(read({"X": in_hours + "\nTimes in hours"}, unit="minutes")) == CLEAN
+def test_a_footnote_stops_only_where_it_gives_another_unit(read):
+    notes = "\nAll times in minutes\nPrinted by J. Smith (HR)"
+    assert times_of(read({"X": LIST + notes}, JOBS + notes, unit="minutes")) == CLEAN
+    for arguments in ({"jobs": JOBS + notes}, {"sheets": {"X": LIST + notes}}):
+        with pytest.raises(ShopFileError, match="'All times in minutes' may give the unit.*move it above"):
+            read(**arguments, unit="hours")
+
+
+def test_a_row_of_units_above_the_titles_gives_each_column_its_own(read):
+    shop = read(jobs=",,min,min,h\n" + IN_MINUTES, unit="minutes")
+    assert (shop.machines[0], shop.parts[0, 0], shop.assembly[0], shop.due[0]) == ("part lathe", 10, 300, 100)
 
 
 def test_a_line_may_give_the_unit_of_one_machine(read):
@@ -142,11 +149,12 @@ def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
 GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
 ITEM_NUMBERS = "job,Assembly,part a,Assy time\nA,500101,10,5\nB,500108,30,6"
 STOPS = [
-    ({"jobs": ",,Minutes,Minutes,Hours\n" + JOBS}, "row 1: these units stand above the titles"),
+    ({"jobs": ",,Minutes,,Hours\n" + JOBS}, "row 1: these units leave out a column"),
     ({"jobs": JOBS + "\nCapacity,,480,480,960"}, "'Capacity' may be a limit"),
     ({"jobs": JOBS.replace("K1", "Max,,30,25,7\nK1")}, "'Max' may be a limit"),
     ({"jobs": JOBS.replace("K1", "PUMPS\nK1")}, "if the row is a heading, delete it"),
     ({"jobs": "job,part a,,assembly\n,setup,run\nA,1,2,3"}, "if this is more of the header"),
+    ({"jobs": with_column("Labor UoM", "HR", "HR", "HR")}, "the unit of only some times"),
     ({"jobs": ITEM_NUMBERS}, "may hold item numbers.*assembly=TITLE"),
     ({"jobs": JOBS.replace("due", "Due (CW)"), "columns": {"due": "Due (CW)"}}, "'100' is a week"),
     *(
@@ -264,7 +272,7 @@ def test_the_ways_out_of_a_doubt_work(read):
 
 
 def test_a_job_may_be_called_like_a_limit(read):
-    assert read(jobs=JOBS + "Max pump,pump,12,20,5,100").n == 4
+    assert read(jobs=JOBS + "Limit switch,pump,40,30,9,100").n == 4
 
 
 def test_a_corner_of_two_lines_leaves_the_direction_open(tmp_path):
@@ -291,6 +299,8 @@ def test_the_column_option_settles_which_columns_are_machines(read):
 SAME_SETUPS = {
     "scrap in a title of times": {"X": f"Changeovers incl. scrap run (min)\nlathe{HEAD}{BODY}"},
     "waste in a note": {"Setup times": f"Waste is booked apart\nlathe{HEAD}{BODY}"},
+    "a standard per changeover": {"X": f"Standard per changeover\nlathe{HEAD}{BODY}"},
+    "costs of a month beside": {"X": LIST, "Y": f"Costs - March\nlathe{HEAD}{TURNED}"},
     "sums below": {"X": f"lathe{HEAD}{BODY},240,210,180"},
     "sums above": {"X": f"lathe{HEAD},240,210,180\n{BODY}"},
     "a row below the total": {"X": f"lathe{HEAD}{BODY}Total,240,210,180\n,150,180,120"},

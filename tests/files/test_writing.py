@@ -172,3 +172,27 @@ def test_the_committed_example_is_the_one_in_the_package():
     folder = Path(__file__).parents[2] / "data" / "example"
     assert afs.read(folder / "shop.xlsx") == example_shop()
     assert afs.read(folder / "jobs.csv", folder / "setups.csv") == example_shop()
+
+
+@pytest.mark.parametrize(
+    ("jobs", "machines"),
+    [
+        (["1", "B"], ["part 1", "part 2"]),
+        (["1", "2", "3", "4", "5", "R"], ["part 1", "part 2"]),
+        (["Start:", "A", "Max"], ["part 1", "part 2"]),
+        (["A", "B"], ["part loading", "part unloading"]),
+    ],
+)
+def test_names_that_look_like_another_layout_read_back(tmp_path, jobs, machines):
+    n = len(jobs)
+    setups = [[[1] * n] * n + [[n] * n]] * 2  # the first setups are the sums of the others
+    shop = afs.Instance([[1, 1]] * n, due=[1] * n, part_setups=setups, jobs=jobs, machines=machines)
+    afs.write(shop, tmp_path / "jobs.csv", tmp_path / "setups.csv")
+    assert afs.read(tmp_path / "jobs.csv", tmp_path / "setups.csv") == shop
+
+
+def test_machines_named_for_steps_of_work_open_as_earlier_releases_saved_them(tmp_path):
+    (tmp_path / "jobs.csv").write_text(
+        "job,part machining,part cleaning,transport,assembly,due\nA,1,2,3,4,5\n"
+    )
+    assert afs.read(tmp_path / "jobs.csv").machines == ("part machining", "part cleaning")

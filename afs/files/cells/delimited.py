@@ -28,7 +28,7 @@ def load_csv(path: Path, encoding: str | None) -> Table:
     if WEB_PAGE.match(data[:100_000].replace(b"\0", b"")):  # whatever its encoding
         advice = "open it in a spreadsheet program and save it as .xlsx"
         raise table.error(f"this is a web page or XML, whatever its name says; {advice}")
-    table.from_write = data.startswith(codecs.BOM_UTF8) and b"\r" not in data  # Excel ends lines with it
+    table.has_write_mark = data.startswith(codecs.BOM_UTF8) and b"\r" not in data  # Excel writes \r
     text = _decode(table, data, encoding).rstrip("\x1a")  # DOS's end-of-file mark
     lines = io.StringIO(text, newline=None).readlines()
     if declared := re.match(r'"?sep=([^\r\n])', text, re.IGNORECASE):  # Excel's hint

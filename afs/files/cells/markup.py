@@ -31,7 +31,7 @@ class Markup:
     units: dict[Place, timedelta] = field(default_factory=dict)  # that the cells' formats show
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[tuple[Place, Place]] = field(default_factory=list)  # the corners of each merged cell
-    from_write: bool = False
+    has_write_mark: bool = False
 
 
 def xlsx_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
@@ -55,7 +55,7 @@ def xlsx_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
         _check_size(name, xml)
         worth_parsing = formats or re.search(rb"""[<:]f[ >/]|t=["']e["']|hidden=["'][1t]""", xml)
         markups[name] = _scan(xml, formats, stale) if worth_parsing else Markup()
-        markups[name].from_write = name == "jobs" and bool(OLD_WRITE.search(xml[:500]))
+        markups[name].has_write_mark = name == "jobs" and bool(OLD_WRITE.search(xml[:500]))
     return markups
 
 

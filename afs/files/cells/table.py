@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 FilePath = str | os.PathLike[str]
 # Trimmed text ("" if empty). A sheet also has numbers, dates, times, durations and `Unreadable`.
@@ -51,7 +51,10 @@ class Table:
     rows: list[Row]  # without the empty ones
     delimiter: str = ""  # none in a sheet
     hidden: bool = False
-    from_write: bool = False  # it has a mark of `write` that a planner's file would lack
+    has_write_mark: bool = False  # its bytes are as only `write` would save them
+    # Who made a jobs table. "either" if it is laid out as `write` saves one, and nothing else tells.
+    # No guess may change the shop that `write` stored, so most guesses are only for a planner's table.
+    origin: Literal["planner", "either", "write"] = "planner"
     header: Row = field(default_factory=lambda: Row(0, []))  # without cells until it is found
     notices: list[str] = field(default_factory=list)
     format_units: dict[tuple[int, int], timedelta] = field(default_factory=dict)  # by row number and column

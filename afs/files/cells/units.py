@@ -25,6 +25,7 @@ MINUTES_FIRST = re.compile(r"(?i)(?<![:\w])(mm?|min):s")
 _WORD = "|".join(sorted(UNITS | CLOCKS, key=len, reverse=True))
 _UNIT = rf"(?P<unit>{_WORD})(?![^\W_])\.?(?:\s*(?:/|per |pro |par |je )\s*[^\W\d]+\.?)?"  # also min/piece
 _IN = r"(?<![^\W_])(?:in|en|em|w)[\s_]+(?:decimal\s)?"
+# Where a unit may stand: "saw (net, min)"; "saw_min"; "SawMin"; and in a line, "in hours" or "unit: h".
 BRACKETED = re.compile(rf"(?i)\s*[(\[]\s*(?:[^()\[\]\d]*[\s,;])??{_UNIT}\s*[)\]]")
 SUFFIX = re.compile(rf"(?i)(?<=\w)[\s_,/-]+(?:{_IN})?{_UNIT}$")
 CAMEL_SUFFIX = re.compile(r"(?<=[a-zA-Z])(?P<unit>Min|Sec|Hrs|Hours|Minutes|Seconds)$")
@@ -36,7 +37,8 @@ SPELLED_OUT = re.compile(
 )
 # Words that mostly mean something else: the day shift, a second line, a standard order.
 AMBIGUOUS = ("d", "day", "second", "hour", "minute", "ore", "std")
-# A line falls into clauses at its punctuation, but a number or a unit stays with the words before it.
+# A line falls into clauses at its punctuation, as "Week 12, times in hours" does. But a bracket, a number or
+# a unit stays with the words before it, as in "Capacity, 16" and "Setups, in hours".
 _GOES_ON = rf"[^()]*\)|[(\[]|[\d.]+(?:[ ,]|$)|(?:in )?(?:{_WORD})\b"
 CLAUSE_END = re.compile(rf"(?i)(?<!:)(?:[,;|]|\s[-–—]|\.(?=\s(?-i:[A-Z])))\s(?!{_GOES_ON})")
 AMOUNT = re.compile(r"(\d+(?:[.,]\d{1,2}|[.,]\d{4,})?) ?([^\W\d]*)\.?[ ,]*")

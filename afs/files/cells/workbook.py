@@ -66,7 +66,7 @@ def _fill(table: Table, sheet: Any, markup: Markup) -> None:
 
     for (number, column), value in markup.cells.items():
         put(number, column, value)
-    table.format_units, table.from_write = markup.units, markup.from_write
+    table.format_units, table.has_write_mark = markup.units, markup.has_write_mark
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:  # calamine counts rows from 0
         markup.merged.append(((top + 1, left), (bottom + 1, right)))
     for (top, left), (bottom, right) in markup.merged:

@@ -128,10 +128,11 @@ class Changeovers:
             job, family = self._job.find(name), self._family.find(name)
             if self.means_idle(cell):
                 labels[cell] = self.idle
-            elif family and (job is None or prefer_family):
+            elif family is not None and (job is None or prefer_family):
                 labels[cell] = family
             elif job is not None:
-                if family and not settled and list(np.flatnonzero(self.group == family)) != [job]:
+                members = np.flatnonzero(self.group == family).tolist()
+                if members not in ([], [job]) and not settled:
                     advice = "title the column or the matrix's corner 'from job' or 'from family'"
                     raise table.cell_error(f"is both a job and a family; {advice}", *place)
                 labels[cell] = job

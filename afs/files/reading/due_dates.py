@@ -17,29 +17,25 @@ CLEARLY = 3  # times nearer to the start, for one reading of the dates to win ov
 Readings = dict[str | None, Moment]
 
 
-def read_due(
-    times: Times, rows: list[Row], column: int, written: bool
-) -> tuple[list[float], dict[int, date]]:
-    """Each row's due time in the shop's unit, or infinity for none; and any dates, by the row's number.
-
-    A table as `write` saves it is `written`, and holds no dates.
-    """
+def read_due(times: Times, rows: list[Row], column: int) -> tuple[list[float], dict[int, date]]:
+    """Each row's due time in the shop's unit, or infinity for none; and any dates, by the row's number."""
     table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
+    found = {row.number: moments_in(row.at(column)) for row in given}
     titled_week = times.unit and WEEK_TITLE.search(words(table.header.at(column)))
     for row in given:
-        if WEEK.fullmatch(str(row.at(column))) or (titled_week and readings(row.at(column))):
+        if WEEK.fullmatch(str(row.at(column))) or (titled_week and not found[row.number]):
             problem = "is a week or a month, and no day"
             raise table.cell_error(f"{problem}; write the date on which it is due", row, column)
-    found = {row.number: moments_in(row.at(column)) for row in given}
     # Some numbers look like dates by chance, so those count only if most do.
     dated = [row for row in given if found[row.number]]
     are_dates = any(not readings(row.at(column)) for row in dated) or 2 * len(dated) > len(given)
-    if are_dates and written:
+    if are_dates and table.origin != "planner":  # `write` saves no dates
         remark = "is read as a plain number; if it is a date, give the start and unit options"
         table.notice(f"{shown(dated[0].at(column))} {remark}", dated[0], column)
+        are_dates = False
     dates: dict[int, date] = {}
-    if not are_dates or written:
+    if not are_dates:
         if calendar and given:
             _check_numbers(table, given, column, calendar.start)
         due = {row.number: times.number(row, column) or 0.0 for row in given}

@@ -62,14 +62,15 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
     # Printed reports repeat their header on each page.
     rows = [row for row in table.rows if row.number > header.number and row.cells != header.cells]
     if rows and _is_line_of_units(rows[0]):
-        for column, cell in enumerate(rows.pop(0).cells[: len(header.cells)]):
-            if words(cell) in UNITS:
-                header.cells[column] = f"{header.at(column)} ({words(cell)})"
-    for line in table.rows_above(header):
-        # Such units are often merged across columns, and would then hold for the first one only.
-        if len(line.filled()) > 1 and _is_line_of_units(line):
-            advice = "move them into the titles or below them, with a unit for each column of times"
-            raise table.error(f"these units stand above the titles; {advice}", line)
+        _add_units(header, rows.pop(0))
+    above = table.rows_above(header)
+    if above and len(above[-1].filled()) > 1 and _is_line_of_units(above[-1]):
+        # A unit that is merged across columns stands in the first of them only.
+        timed = [column for column, role in roles.items() if role in ("part", "transport", "assembly")]
+        if any(above[-1].at(column) == "" and not split_unit(header.at(column))[1] for column in timed):
+            raise table.error("these units leave out a column of times; give each its own", above[-1])
+        _add_units(header, above[-1])
+        table.rows.remove(above[-1])
     if table.delimiter:
         _check_widths(table, header, rows, max(roles))
     return rows
@@ -104,6 +105,12 @@ def _is_titled(cell: Cell, title: str) -> bool:
 def _is_line_of_units(row: Row) -> bool:
     units = sum(words(cell) in UNITS for cell in row.cells)
     return 2 * units > len(row.filled()) and not any(map(is_time, row.cells))
+
+
+def _add_units(header: Row, units: Row) -> None:
+    for column, cell in enumerate(units.cells[: len(header.cells)]):
+        if words(cell) in UNITS and not split_unit(header.at(column), suffix=False)[1]:
+            header.cells[column] = f"{header.at(column)} ({words(cell)})"
 
 
 def _check_widths(table: Table, header: Row, rows: list[Row], last_needed: int) -> None:

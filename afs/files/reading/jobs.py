@@ -12,7 +12,7 @@ from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored
 from afs.files.reading.part_columns import check_assembly, is_as_written, machine_names, part_columns
-from afs.files.reading.stated_units import Column, read_unit_columns, state_units
+from afs.files.reading.stated_units import Column, check_footnotes, read_unit_columns, state_units
 from afs.files.reading.totals import job_rows, split_off_notes, without_unused
 from afs.files.reading.vocabulary import FAMILY
 from afs.instance import MAX_JOBS, check_size
@@ -44,7 +44,7 @@ class Jobs:
     due: list[float]
     due_dates: dict[str, date]  # by job, where the file gives dates
     converted_from: timedelta | None  # the unit of all part columns, if it is not the shop's
-    lines: list[Row]  # of text above and below the jobs; what they say of units holds for the whole workbook
+    lines: list[Row]  # above the header; what they say of units holds for the whole workbook
 
 
 def holds_jobs(table: Table, options: Options) -> bool:
@@ -53,46 +53,35 @@ def holds_jobs(table: Table, options: Options) -> bool:
 
 
 def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str]) -> Jobs:
-    """`paired` are the names between which the other tables give values, and `corners` start their rows."""
-    if not table.rows:
-        raise table.error("it is empty")
-    titles = TITLES | {"quantity": QUANTITY_TITLES} if options.per_piece else TITLES
-    header, columns = find_header(table, titles, options)
-    required = [role for role in titles if role in ("job", "part", "assembly", "quantity", *options.columns)]
-    written = is_as_written(table, options)
-    rows, notes = split_off_notes(table, body(table, header, columns, required, options))
-    lines = table.rows_above(header) + notes
-    # A planner's table may look just like a stored one, but it hardly numbers its jobs from 0.
-    numbered_from_0 = all(row.at(0) == str(number) for number, row in enumerate(rows))
-    table.from_write = written and (table.from_write or numbered_from_0)
-    (assembly,) = columns["assembly"]
-    if "part" not in options.columns:
-        columns["part"] = part_columns(table, rows[:200], columns, corners, written)
-    if "assembly" not in options.columns:
-        check_assembly(table, rows[:200], columns)
-    machines = machine_names(table, header, columns["part"], written)
-    if "job" not in options.columns:
-        columns["job"] = [_job_column(header, rows, columns["job"][0])]
-    (job,) = columns["job"]
+    """Read a jobs table, with two hints from the other tables, which may hold its setups.
+
+    `paired` are the names between which those give values, and tell which column holds the families.
+    `corners` are the first cells of their rows, where `write` repeats the title of every machine.
+    """
+    rows, notes, columns = _layout(table, options, corners)
+    header, (job,), (assembly,) = table.header, columns["job"], columns["assembly"]
+    machines = machine_names(table, columns["part"])
     timed = [*columns["part"], *columns.get("transport", []), assembly]
     rows = without_unused(table, rows, job, timed)
     if len(rows) > 2 * MAX_JOBS:  # no number of totals rows explains these, so parse none of them
         _check_size(table, len(rows), len(machines))
-    times = _times(table, rows, lines, columns, timed, options, written)
-    rows = job_rows(times, rows, job, timed, written)
+    times = _times(table, rows, columns, timed, options)
+    check_footnotes(times, notes, "work")
+    rows = job_rows(times, rows, job, timed)
     if not rows:
         raise table.error("there are no jobs below the header", header)
     _check_size(table, len(rows), len(machines))
     if "family" not in options.columns:
         columns["family"] = _family_columns(table, rows, columns, paired)
     note_ignored(table, header, rows, columns)
+
     names = _names(table, rows, job)
     stages = [*columns["part"], columns.get("transport", [None])[0], assembly]
     work = [_work(times, row, stages, columns.get("quantity", [None])[0]) for row in rows]
     due: list[float] = [math.inf] * len(rows)
     dates: dict[int, date] = {}
     if "due" in columns:
-        due, dates = read_due(times, rows, columns["due"][0], written)
+        due, dates = read_due(times, rows, columns["due"][0])
     else:
         table.notice("there is no column 'due', so no job can be late")
     part_units = set(map(times.stated.get, columns["part"]))
@@ -108,8 +97,31 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
             name: dates[row.number] for name, row in zip(names, rows, strict=True) if row.number in dates
         },
         converted_from=part_units.pop() if len(part_units) == 1 and times.unit not in part_units else None,
-        lines=lines,
+        lines=table.rows_above(header),
     )
+
+
+def _layout(table: Table, options: Options, corners: Set[str]) -> tuple[list[Row], list[Row], Columns]:
+    """The rows below the header, the footnotes, and the columns of each role that has a title."""
+    if not table.rows:
+        raise table.error("it is empty")
+    titles = TITLES | {"quantity": QUANTITY_TITLES} if options.per_piece else TITLES
+    header, columns = find_header(table, titles, options)
+    required = [role for role in titles if role in ("job", "part", "assembly", "quantity", *options.columns)]
+    as_written = is_as_written(table, options)
+    rows, notes = split_off_notes(table, body(table, header, columns, required, options))
+    if as_written:
+        numbered_from_0 = all(
+            row.at(0) == str(number) for number, row in enumerate(rows)
+        )  # as no planner does
+        table.origin = "write" if table.has_write_mark or numbered_from_0 else "either"
+    if "part" not in options.columns:
+        columns["part"] = part_columns(table, rows[:200], columns, corners)
+    if "assembly" not in options.columns:
+        check_assembly(table, rows[:200], columns)
+    if "job" not in options.columns:
+        columns["job"] = [_job_column(header, rows, columns["job"][0])]
+    return rows, notes, columns
 
 
 def _job_column(header: Row, rows: list[Row], plainest: int) -> int:
@@ -136,15 +148,7 @@ def _work(times: Times, row: Row, stages: list[int | None], quantity: int | None
     return [None if time is None else float(f"{time * pieces:.15g}") for time in work]
 
 
-def _times(
-    table: Table,
-    rows: list[Row],
-    lines: list[Row],
-    columns: Columns,
-    timed: list[int],
-    options: Options,
-    written: bool,
-) -> Times:
+def _times(table: Table, rows: list[Row], columns: Columns, timed: list[int], options: Options) -> Times:
     """A reader of the table's times that knows the unit of each column, and that of the shop."""
     header = table.header
     due = [c for c in columns.get("due", []) if any(is_time(row.at(c)) for row in rows[:50])]
@@ -153,8 +157,8 @@ def _times(
     described = {c: Column(str(header.at(c)), "work", str(header.at(c))) for c in timed}
     described |= {column: Column(str(header.at(column)), "due") for column in due}
     columns["unit"] = read_unit_columns(times, header, rows, free_columns(header, columns), timed)
-    units = state_units(times, described, rows, [lines], [])
-    if written and len(units) > 1 and not table.format_units:
+    units = state_units(times, described, rows, [table.rows_above(header)], [])
+    if table.origin != "planner" and len(units) > 1 and not table.format_units:
         table.notice("no time is converted; if the titles give units, give the unit option too", header)
         times.stated, times.statements, units = {}, {}, set()
     times.convert_to(options.unit, units)

@@ -26,7 +26,12 @@ VAGUE = {"new", "old", "current", "last", "source", "target", "a", "z"}
 def row_side(corner: str, above: list[str], beside: list[str], lines: list[str]) -> str | None:
     """The rows' side; UNCLEAR if the texts leave it open or disagree; None if they do not speak of it.
 
-    `above` are the cells over the columns, `beside` those before the rows, and `lines` all other text around.
+    The arguments are the texts at these places:
+
+                  lines     above
+        beside    corner    pump   valve
+        beside    pump         0      30
+                  lines
     """
     texts = [corner, *above, *beside, *lines]
     by_legend = set(map(_side_by_legend, texts)) - {None}
@@ -48,8 +53,8 @@ def row_side(corner: str, above: list[str], beside: list[str], lines: list[str])
 def _side_by_corner(corner: str, lines: list[str]) -> str | None:
     """A caption in or over the corner may be for the rows or the columns, so it never turns a matrix."""
     if len(sides_in(corner)) == 2:
-        # In a corner that a diagonal splits, the upper of two lines is for the columns.
-        is_split = re.search(r"\w\s*\n\s*\w", corner)
+        # A corner that a diagonal splits has a side in each line, and the upper one is for the columns.
+        is_split = "/" not in corner and all(len(sides_in(line)) < 2 for line in corner.splitlines())
         return UNCLEAR if is_split or sides_in(corner)[0] == "to" else "from"
     sides = [_side_of_caption(text) for text in (corner, *lines) if not _is_vague(text)]
     if "to" in sides:

@@ -20,7 +20,7 @@ STEPS = (SETUPS, RUN, PREPARATION)  # of the work on one machine
 
 
 def is_as_written(table: Table, options: Options) -> bool:
-    """Whether `write` could have saved this jobs table. No guess may change the shop that it stores."""
+    """Whether `write` could have saved this jobs table."""
     header, *rows = table.rows
     titles = [str(title) for title in header.cells[1:-3]]
     if options.columns or options.unit or header != Row(1, ["job", *titles, "transport", "assembly", "due"]):
@@ -47,14 +47,9 @@ def is_plain_title(name: str) -> bool:
     return not any(pattern.search(name.casefold()) for pattern in (PROPERTY, RATE)) and not _steps(name)
 
 
-def part_columns(
-    table: Table, rows: list[Row], columns: Columns, corners: Set[str], written: bool
-) -> list[int]:
-    """Those of the columns whose titles start with "part" that hold a machine's times.
-
-    `corners` are the first cells of the other tables' rows, where `write` repeats every machine's title.
-    """
-    header, candidates = table.header, columns["part"]
+def part_columns(table: Table, rows: list[Row], columns: Columns, corners: Set[str]) -> list[int]:
+    """Those of the columns whose titles start with "part" that hold a machine's times."""
+    header, candidates, written = table.header, columns["part"], table.origin != "planner"
     longest = max((_size(row.at(*columns["assembly"])) for row in rows), default=0)
     machines, inferred = [], []
     for column in candidates:
@@ -85,8 +80,8 @@ def part_columns(
     if not machines:
         problem = f"this holds no times; title each machine's column like 'part saw', or {WAY_OUT}"
         raise table.error(problem, header, candidates[0])
-    if not table.from_write:
-        _check_steps(table, inferred, written)
+    if table.origin != "write":
+        _check_steps(table, inferred)
     return machines
 
 
@@ -138,22 +133,26 @@ def _steps(title: Cell) -> set[str]:
     return set(other_words(title)) - set(other_words(title, *STEPS))
 
 
-def _check_steps(table: Table, columns: list[int], written: bool) -> None:
+def _check_steps(table: Table, columns: list[int]) -> None:
     """The columns "part saw setup" and "part saw run" are not two machines that work side by side."""
     header = table.header
     steps = {column: _steps(header.at(column)) for column in columns}
     stems = {c: set(other_words(split_unit(header.at(c))[0], TIMES, *STEPS)) - {"part"} for c in columns}
     for one, other in permutations(columns, 2):
-        same_machine = stems[one] <= stems[other] and (stems[one] or not stems[other])
+        if table.origin == "either":  # `write` may have saved "part loading" beside "part unloading"
+            same_machine = stems[one] == stems[other] != set() and bool(SETUPS.search(header.at(one)))
+        else:  # a machine without a name, as in "part setup", is the same only as another without one
+            same_machine = stems[one] <= stems[other] and bool(stems[one]) == bool(stems[other])
         if same_machine and steps[one] and steps[one] != steps[other]:
             problem = f"and {shown(header.at(other))} seem to be for one machine; add them up in one column"
             raise table.cell_error(f"{problem}, or if they are two, {WAY_OUT}", header, one)
-        if same_machine and not written:  # such as "part press" and "part press brake"
+        if same_machine and table.origin == "planner":  # such as "part press" and "part press brake"
             table.notice(f"this is read as another machine than {shown(header.at(one))}", header, other)
 
 
-def machine_names(table: Table, header: Row, columns: list[int], written: bool) -> list[str]:
-    names = [machine_in(header.at(column), written) for column in columns]
+def machine_names(table: Table, columns: list[int]) -> list[str]:
+    header = table.header
+    names = [machine_in(header.at(column), table.origin != "planner") for column in columns]
     first_column: dict[str, int] = {}
     for name, column in zip(names, columns, strict=True):
         key = name if str(header.at(column)).startswith("part:") else folded(name)

@@ -7,7 +7,7 @@ from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.cells.units import UNITS, split_unit
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.header import Columns, body, find_header, note_ignored, roles_in
-from afs.files.reading.stated_units import holds_no_times, read_unit_columns
+from afs.files.reading.stated_units import check_footnotes, holds_no_times, read_unit_columns
 from afs.files.reading.totals import split_off_notes
 from afs.files.reading.vocabulary import FILLER, MACHINE, NOT_TIMES, RUN, SETUPS, TIMES, other_words, sides_in
 
@@ -42,7 +42,7 @@ def find_list(table: Table, options: Options, changeovers: Changeovers) -> Layou
         return bool(_titled_pair(row, rows, changeovers)), covers_first, row.number
 
     above = [row for row in wide[:50] if row.number < first.number and not any(map(is_time, row.cells))]
-    if any(map(is_time, table.rows[0].cells)) and not above:  # a table without titles
+    if not above and all(map(_has_names_and_time, table.rows[:SAMPLE])):  # a table without titles
         above = [Row(0, [f"column {column + 1}" for column in range(len(first.cells))])]
     if not above:
         return None
@@ -53,6 +53,12 @@ def find_list(table: Table, options: Options, changeovers: Changeovers) -> Layou
     if not pair or not any(all(changeovers.knows(row.at(column)) for column in pair) for row in rows):
         return None
     return header, {"from": pair[:1], "to": pair[1:]} | roles_in(header, TITLES, options)
+
+
+def _has_names_and_time(row: Row) -> bool:
+    """Unlike a row of a matrix, which has one name."""
+    times = sum(map(is_time, row.cells))
+    return times > 0 and len(row.filled()) - times > 1
 
 
 def _titled_pair(header: Row, rows: list[Row], changeovers: Changeovers) -> list[int]:
@@ -124,7 +130,8 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     times = Times(table, options, (row.at(column) for row in rows for column in timed))
     columns["unit"] = read_unit_columns(times, header, rows, free, timed)
     described = {column: (header.at(column), machine_of.get(column)) for column in timed}
-    changeovers.settle_units(times, described, [above + notes], rows)
+    changeovers.settle_units(times, described, [above], rows)
+    check_footnotes(times, notes, "setups")
     note_ignored(table, header, rows, columns)
     places = ((row, column) for row in rows for column in (before, after))
     labels = changeovers.labels(table, places, str(header.at(before)))

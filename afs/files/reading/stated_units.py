@@ -54,6 +54,22 @@ def state_units(
     return set(filter(None, (times.unit_at(row, number) for row in rows for number in columns)))
 
 
+def check_footnotes(times: Times, notes: list[Row], holds: str) -> None:
+    """A footnote gives no unit. Stop if it plainly says another than that in which the times are read."""
+    if times.stated or not times.unit:
+        return
+    for note in notes:
+        for text in clauses(note.text):
+            mention = mention_in(text)
+            if not mention or mention.unit == times.unit:
+                continue
+            if _meaning(text, mention, Column("", holds), set(), False) in ("this column", "all times"):
+                problem = f"{shown(text)} may give the unit of the times"
+                raise times.table.error(
+                    f"{problem}; if so, move it above the table, and if not, delete it", note
+                )
+
+
 def _compare_with_cells(times: Times, rows: list[Row], column: int, of_title: timedelta) -> None:
     """A column of units outranks a title, but a number's format must agree with it."""
     for row in rows:
@@ -93,7 +109,16 @@ def _read_clauses(
 
 
 def _meaning(text: str, mention: Mention, column: Column, machines: set[str], is_name: bool) -> Meaning:
-    """What a clause that mentions a unit says about a column. `is_name` if it names the sheet or file."""
+    """What a clause that mentions a unit says about a column. `is_name` if it names the sheet or file.
+
+    For the column of a saw's times:
+
+        Saw in hours                   this column
+        All times in hours             all times
+        Setups in hours                other times
+        Order book (hours)             doubt: it may be meant for them, but it says more
+        Budget in hours                prose
+    """
     if vocabulary.OTHER_SPANS.search(text) and not SETUPS.search(text):  # "Lead time in days"
         return "other times"
     subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
@@ -102,15 +127,15 @@ def _meaning(text: str, mention: Mention, column: Column, machines: set[str], is
         return "other times"
 
     of_times = subjects or any(pattern.search(text) for pattern in OF_TIMES)
-    rest = _unexplained(mention.rest)
+    unexplained = _unexplained(mention.rest)
     # "Setup hours", "saw_min" and "Plan in hours" give a unit, and "Work hours" does not.
-    is_unit = mention.marked or of_times or rest or not words(mention.rest)
-    if is_unit and rest <= set(other_words(column.machine)):
-        return "this column" if subjects or rest else "all times"
+    is_unit = mention.marked or of_times or unexplained or not words(mention.rest)
+    if is_unit and unexplained <= set(other_words(column.machine)):
+        return "this column" if subjects or unexplained else "all times"
     ends_in_unit = BRACKETS_AT_END.search(text) and words(text).split()[-1] in AFTER_NUMBER
     if is_name and ends_in_unit and mention.marked:  # "April (hours)"
         return "all times"
-    if rest and rest <= machines:  # "Assembly in hours", for the column of a saw
+    if unexplained and unexplained <= machines:  # "Assembly in hours", for the column of a saw
         return "other times"
     return "doubt" if of_times or ends_in_unit else "prose"
 
@@ -134,7 +159,7 @@ def read_unit_columns(
     named = {subject <= set(other_words(header.at(column))) for column in timed}  # "run unit" may name a few
     if len(found) > 1 or len(named) > 1 or other_words(" ".join(subject), RUN, SETUPS):
         problem = f"{listed(map(shown, titles))} may give the unit of only some times"
-        advice = "keep one such column and title it 'time unit', or put the units in the times' titles"
+        advice = "keep one such column and title it 'time unit', or delete it and put units in the titles"
         raise table.error(f"{problem}; {advice}", header)
     for column in found:
         for row in rows:
@@ -159,8 +184,8 @@ def _gives_units(header: Row, rows: list[Row], column: int, timed: list[int]) ->
         return any(c in timed or DUE.search(str(header.at(c))) for c in named)
     if not other_words(" ".join(subject), TIMES, RUN, SETUPS):
         return True
-    # Under a title such as "Business unit", H, HR and STD are codes.
-    return cells <= AFTER_NUMBER.keys() and any(len(cell) > 2 and cell not in AMBIGUOUS for cell in cells)
+    # Under a title such as "Business unit", H and STD are codes, and so is HR beside IT.
+    return cells <= AFTER_NUMBER.keys() and any(len(cell) > 1 and cell not in AMBIGUOUS for cell in cells)
 
 
 def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[str]) -> bool:
@@ -172,8 +197,8 @@ def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[
         of_times = has_unit or TIMES.search(title)
         for clause in filter(vocabulary.NOT_TIMES.search, clauses(title)):
             unclear = title
-            # One word of a longer line, such as the name in "by A. Price", is no statement.
-            statement = clause if len(words(clause).split()) > 1 else title
+            # One word at the end of a line, such as the name in "by A. Price", is no statement.
+            statement = clause if " " in words(clause) or title.startswith(clause) else title
             says_just_that = _unexplained(statement, vocabulary.NOT_TIMES) <= names and " and " not in clause
             in_other_unit = vocabulary.IN_OTHER_UNIT.search(clause) and not has_unit
             if in_other_unit or (says_just_that and not of_times):

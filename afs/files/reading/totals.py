@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from afs.files.cells.names import says_total, words
 from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
-from afs.files.cells.units import duration
-from afs.files.reading.vocabulary import LIMIT
+from afs.files.cells.units import UNITS, duration
+from afs.files.reading.vocabulary import LIMIT, PLAIN_WORDS, other_words
 
 DOWN, UP = 1, -1  # steps from row to row
 
@@ -42,43 +42,46 @@ def is_mean_of(figures: NDArray[Any], others: NDArray[Any]) -> bool:
     return adds_up(figures * np.isfinite(others).sum(axis=0), others)
 
 
-def job_rows(times: Times, rows: list[Row], job: int, timed: list[int], written: bool) -> list[Row]:
+def job_rows(times: Times, rows: list[Row], job: int, timed: list[int]) -> list[Row]:
     """The rows that are jobs, given the columns of the name and the times. A job may be called Total."""
     table, figures = times.table, figures_of(times, rows, timed)
     named = np.array([row.at(job) != "" and not says_total(row.at(job)) for row in rows], bool)
     jobs: list[int] = []
-    last_total, below_total = None, []
+    last_total = None  # the latest totals row that seems to end the table
     for index, row in enumerate(rows):
         if named[index]:
             jobs.append(index)
-            below_total.append(row)
             continue
         labelled = any(map(says_total, row.cells))
         out_of_date = len(jobs) > 1 and not (figures[index] <= figures[jobs]).any()  # it exceeds every job
         if _is_total(figures, index, named, labelled):
             table.notice("ignored a totals row", row)
-        elif labelled and (last_total or out_of_date):
+        elif labelled and (last_total is not None or out_of_date):
             table.notice("ignored a totals row, though its times are not the column sums", row)
         elif row.at(job) == "":
             advice = "give it one, or delete the row"
-            if not np.isfinite(figures[index]).any() and index == 0:
+            if index == 0 and not np.isfinite(figures[index]).any():
                 advice = "if this is more of the header, give each column one title in one row"
             raise table.error(f"the job has no name; {advice}", row, job)
         else:
             table.notice(f"{shown(row.at(job))} is read as a job, since its times are not the sums", row)
             jobs.append(index)
             continue
-        is_heading = _members(figures, index, DOWN) and not last_total
+        is_heading = last_total is None and _members(figures, index, DOWN)
         if jobs and not is_heading and not words(row.text).startswith("sub"):
-            last_total, below_total = row, []
-    if last_total and below_total:
-        problem = f"stands below the totals in row {last_total.number}; if it is a job, move it above them"
-        raise table.cell_error(f"{problem}, and if not, delete it", below_total[0], job)
+            last_total = index
+
+    if last_total is not None and named[last_total:].any():
+        below = rows[last_total + named[last_total:].argmax()]
+        problem = f"stands below the totals in row {rows[last_total].number}"
+        raise table.cell_error(
+            f"{problem}; if it is a job, move it above them, and if not, delete it", below, job
+        )
     rows, figures = [rows[index] for index in jobs], figures[jobs]
-    if len(rows) > 2 and not written:
+    if len(rows) > 2 and table.origin == "planner":
         _check_limits(table, rows, figures, job)
     for step in (DOWN, UP):
-        _check_named_sums(table, rows, figures, job, timed, written, step)
+        _check_named_sums(table, rows, figures, job, timed, step)
     return rows
 
 
@@ -105,18 +108,25 @@ def _members(figures: NDArray[Any], index: int, step: int) -> list[int]:
 def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int) -> None:
     """Stop at a first or last row such as "Capacity", which no job's times pass."""
     for index in (0, -1):
-        if LIMIT.search(str(rows[index].at(job))) and not (figures[index] < figures).any():
+        name = str(rows[index].at(job))
+        says_limit = LIMIT.search(name) and set(other_words(name, LIMIT, *PLAIN_WORDS)) <= UNITS.keys()
+        if says_limit and not (figures[index] < figures).any():
             advice = "delete it, or if it is a job, move it between two others"
             raise table.cell_error(f"may be a limit, and no job; {advice}", rows[index], job)
 
 
 def _check_named_sums(
-    table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], written: bool, step: int
+    table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], step: int
 ) -> None:
     """Stop at a group's heading (`step` DOWN) or total (UP) under any name.
 
-    A job may be the sum of others by chance, so a sum needs a further sign: it lacks a cell that all of
-    its members have, such as a due date; or the whole table falls into such groups.
+        job     saw   due
+        pumps     3          the sum of its members, A and B
+        A         1    20
+        B         2    30
+
+    A job may be a sum by chance, so there must be a further sign. The row is *bare*: it lacks a cell that
+    all of its members have. Or the table is *grouped*: every row heads a group, or is in one.
     """
     lone = np.isfinite(figures).sum(axis=1) < 2  # one figure alone is too often a sum by chance
     figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
@@ -135,8 +145,8 @@ def _check_named_sums(
     for index, members in sums.items():
         row, numbers = rows[index], listed(str(rows[member].number) for member in sorted(members))
         # One sign is too little against what `write` may have saved, and against the twin of one job.
-        one_sign = (is_grouped or index in bare) and len(members) > 1 and not written
-        both_signs = is_grouped and index in heads and heads <= bare and not table.from_write
+        one_sign = (is_grouped or index in bare) and len(members) > 1 and table.origin == "planner"
+        both_signs = is_grouped and index in heads and heads <= bare and table.origin != "write"
         if one_sign or both_signs:
             advice = "delete it, or if it is a job, move it to another place"
             raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)

@@ -58,16 +58,15 @@ OTHER_SPANS = _any_word(
     r"lead delivery capacity shifts? opening working available horizon (arbeits|liefer|schicht)zeit"
 )
 # What a row beside the jobs may give in their place.
-LIMIT = _any_word(
-    r"capacity capacities availab\w+ max maximum limit kapazität verfügbar\w* capacité capacidad"
-)
+LIMIT = _any_word(r"capacity availab\w+ max maximum limit shift kapazität verfügbar\w* capacité capacidad")
 
 _CURRENCY = r"[€$£¥] eur usd gbp chf euros?(?!.pal)"
 _COSTS = r"""costs?(?!.cent) prices? \w*kosten(?!stelle)\w* \w*preise? co[ûu]ts? prix cost[eo]s? costi custos?
     koszty? precios? prezzo \w*kostnad"""
 # What a table of changeovers may hold in place of times, and the units in which it then counts.
 _AMOUNTS = r"kg kwh litres? liters? scrap waste ausschuss penalty penalties number\sof anzahl"
-NOT_TIMES = _any_word(rf"{_CURRENCY} {_COSTS} {_AMOUNTS} per\s(change[\s-]?over|set[\s-]?up)")
+_CREW = r"(operators|workers|fitters|people|persons|staff)\s(\w+\s)?per"
+NOT_TIMES = _any_word(f"{_CURRENCY} {_COSTS} {_AMOUNTS} {_CREW}")
 IN_OTHER_UNIT = re.compile(r"(?i)(\bin |[(\[] ?)([€$£¥]|(eur|euros?|usd|gbp|chf|kg|kwh|litres?|liters?)\b)")
 _PROPERTIES = f"""
     numbers? no nr num nummer numéro id codes? ref reference key names? desc description type class group
