@@ -40,7 +40,7 @@ PROSE = [
         ",Old setups",
     ),
     *("Planned in days", "Plant (H)", "Plan (S)", "Machine hours", "Sorted left to right"),
-    *("Checked by the assembly foreman", "Costs aside: setup times"),
+    *("Day,Second", "Checked by the assembly foreman", "Costs aside: setup times"),
 ]
 
 

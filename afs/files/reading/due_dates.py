@@ -8,7 +8,7 @@ from afs.files.cells.dates import DAY_FIRST, MONTH_FIRST, WEEK, YEAR_FIRST, Mome
 from afs.files.cells.names import words
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
-from afs.files.cells.units import CLOCK
+from afs.files.cells.units import CLOCK, split_unit
 from afs.shifts import Calendar
 
 NEVER = (*NOTHING, "inf", "infinity", "∞", "null")
@@ -22,7 +22,8 @@ def read_due(times: Times, rows: list[Row], column: int) -> tuple[list[float], d
     table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
     found = {row.number: moments_in(row.at(column)) for row in given}
-    titled_week = times.unit and WEEK_TITLE.search(words(table.header.at(column)))
+    title, unit = split_unit(table.header.at(column))
+    titled_week = times.unit and not unit and WEEK_TITLE.search(words(title))
     for row in given:
         if WEEK.fullmatch(str(row.at(column))) or (titled_week and not found[row.number]):
             problem = "is a week or a month, and no day"

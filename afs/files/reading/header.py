@@ -6,7 +6,7 @@ from afs.files.cells.names import words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
-from afs.files.cells.units import UNITS, split_unit
+from afs.files.cells.units import AMBIGUOUS, UNITS, split_unit
 from afs.files.reading.vocabulary import DUE, HINTS, TIMES
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
@@ -64,7 +64,7 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
     if rows and _is_line_of_units(rows[0]):
         _add_units(header, rows.pop(0))
     above = table.rows_above(header)
-    if above and len(above[-1].filled()) > 1 and _is_line_of_units(above[-1]):
+    if above and _is_line_of_units(above[-1]) and sum(map(_is_plain_unit, above[-1].cells)) > 1:
         # A unit that is merged across columns stands in the first of them only.
         timed = [column for column, role in roles.items() if role in ("part", "transport", "assembly")]
         if any(above[-1].at(column) == "" and not split_unit(header.at(column))[1] for column in timed):
@@ -105,6 +105,10 @@ def _is_titled(cell: Cell, title: str) -> bool:
 def _is_line_of_units(row: Row) -> bool:
     units = sum(words(cell) in UNITS for cell in row.cells)
     return 2 * units > len(row.filled()) and not any(map(is_time, row.cells))
+
+
+def _is_plain_unit(cell: Cell) -> bool:
+    return words(cell) in UNITS and words(cell) not in AMBIGUOUS
 
 
 def _add_units(header: Row, units: Row) -> None:
