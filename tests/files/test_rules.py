@@ -155,6 +155,9 @@ STOPS = [
     ({"jobs": JOBS.replace("K1", "PUMPS\nK1")}, "if the row is a heading, delete it"),
     ({"jobs": "job,part a,,assembly\n,setup,run\nA,1,2,3"}, "if this is more of the header"),
     ({"jobs": with_column("Labor UoM", "HR", "HR", "HR")}, "the unit of only some times"),
+    ({"jobs": JOBS + "\nUtilisation %,,11,9,4"}, "may be a limit"),
+    ({"jobs": JOBS.replace("due", "due (min)") + "\nNote: all times in hours"}, "may give the unit"),
+    ({"sheets": {"X": LIST + pairs("painting booth,{a},{b},{t}")}}, "did you mean 'part paint'"),
     ({"jobs": ITEM_NUMBERS}, "may hold item numbers.*assembly=TITLE"),
     ({"jobs": JOBS.replace("due", "Due (CW)"), "columns": {"due": "Due (CW)"}}, "'100' is a week"),
     *(
@@ -223,6 +226,8 @@ STOPS = [
             "part_lathe_prep",
             "part lathe cycle",
             "part saw Rüstzeit",
+            "part saw C/O",
+            "part scie réglage",
         )
     ),
     ({"jobs": JOBS + "Total,,55,45,18\nAvailable,,480,480,480"}, "'Available' stands below the totals"),
@@ -289,6 +294,14 @@ def test_what_may_be_meant_otherwise_gets_a_notice(read):
     assert "row 5: this row has no name, so it is read as the first setups" in read.notices
     read(jobs=with_column("Due time", "T10:00", "T11:00", "T12:00"))
     assert "looks like the hour of the due date" in read.notices
+    assert read(jobs=JOBS + "\nBelegt,,11,9,4").n == 4
+    assert "'Belegt' is read as a job, though it stands apart" in read.notices
+
+
+@pytest.mark.parametrize(("ends", "noticed"), [(("fixed", "variable"), True), ("AB", False), ("12", False)])
+def test_two_titles_that_begin_alike_get_a_notice_unless_they_are_numbered(read, ends, noticed):
+    assert read(jobs="job,part saw {},part saw {},assembly\nA,1,2,3".format(*ends)).m == 2
+    assert ("is read as another machine than" in read.notices) == noticed
 
 
 def test_the_column_option_settles_which_columns_are_machines(read):

@@ -16,6 +16,7 @@ from afs.files.reading.vocabulary import PREPARATION, PROPERTY, RATE, RUN, SETUP
 NEVER_BARE = re.compile(r"parts? ?(number|no|nr|id|code|name|description|count|qty|quantity|total)|partner")
 NEVER_AT_END = re.compile(r"#$|[(\[]\s*(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?)\.?\s*[)\]]$")
 WAY_OUT = "name each machine's column with the column option, as part=TITLE"
+PART = re.compile("part")
 STEPS = (SETUPS, RUN, PREPARATION)  # of the work on one machine
 
 
@@ -137,7 +138,8 @@ def _check_steps(table: Table, columns: list[int]) -> None:
     """The columns "part saw setup" and "part saw run" are not two machines that work side by side."""
     header = table.header
     steps = {column: _steps(header.at(column)) for column in columns}
-    stems = {c: set(other_words(split_unit(header.at(c))[0], TIMES, *STEPS)) - {"part"} for c in columns}
+    names = {c: other_words(split_unit(header.at(c))[0], TIMES, PART, *STEPS) for c in columns}
+    stems = {column: set(names[column]) for column in columns}
     for one, other in permutations(columns, 2):
         if table.origin == "either":  # `write` may have saved "part loading" beside "part unloading"
             same_machine = stems[one] == stems[other] != set() and bool(SETUPS.search(header.at(one)))
@@ -146,7 +148,10 @@ def _check_steps(table: Table, columns: list[int]) -> None:
         if same_machine and steps[one] and steps[one] != steps[other]:
             problem = f"and {shown(header.at(other))} seem to be for one machine; add them up in one column"
             raise table.cell_error(f"{problem}, or if they are two, {WAY_OUT}", header, one)
-        if same_machine and table.origin == "planner":  # such as "part press" and "part press brake"
+        # "part saw fixed" and "part saw variable" may be steps in words that we lack, unlike "part saw A".
+        begin_alike = names[one][:1] == names[other][:1] and one < other
+        differ_by_a_word = any(len(word) > 1 and word.isalpha() for word in stems[one] ^ stems[other])
+        if (same_machine or (begin_alike and differ_by_a_word)) and table.origin == "planner":
             table.notice(f"this is read as another machine than {shown(header.at(one))}", header, other)
 
 

@@ -54,9 +54,9 @@ def state_units(
     return set(filter(None, (times.unit_at(row, number) for row in rows for number in columns)))
 
 
-def check_footnotes(times: Times, notes: list[Row], holds: str) -> None:
-    """A footnote gives no unit. Stop if it plainly says another than that in which the times are read."""
-    if times.stated or not times.unit:
+def check_footnotes(times: Times, notes: list[Row], columns: list[int], holds: str) -> None:
+    """A footnote gives no unit. Stop if it plainly says another than that in which `columns` are read."""
+    if not times.unit or all(column in times.stated for column in columns):
         return
     for note in notes:
         for text in clauses(note.text):

@@ -79,7 +79,7 @@ def job_rows(times: Times, rows: list[Row], job: int, timed: list[int]) -> list[
         )
     rows, figures = [rows[index] for index in jobs], figures[jobs]
     if len(rows) > 2 and table.origin == "planner":
-        _check_limits(table, rows, figures, job)
+        _check_ends(table, rows, job, timed)
     for step in (DOWN, UP):
         _check_named_sums(table, rows, figures, job, timed, step)
     return rows
@@ -105,14 +105,22 @@ def _members(figures: NDArray[Any], index: int, step: int) -> list[int]:
     return members if adds_up(figures[index], figures[members]) else []
 
 
-def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int) -> None:
-    """Stop at a first or last row such as "Capacity", which no job's times pass."""
-    for index in (0, -1):
-        name = str(rows[index].at(job))
-        says_limit = LIMIT.search(name) and set(other_words(name, LIMIT, *PLAIN_WORDS)) <= UNITS.keys()
-        if says_limit and not (figures[index] < figures).any():
+def _check_ends(table: Table, rows: list[Row], job: int, timed: list[int]) -> None:
+    """A row such as "Capacity" may stand first or last, with no total to set it off from the jobs."""
+    for row in (rows[0], rows[-1]):
+        name = str(row.at(job))
+        if LIMIT.search(name) and set(other_words(name, LIMIT, *PLAIN_WORDS)) <= UNITS.keys():
             advice = "delete it, or if it is a job, move it between two others"
-            raise table.cell_error(f"may be a limit, and no job; {advice}", rows[index], job)
+            raise table.cell_error(f"may be a limit, and no job; {advice}", row, job)
+    *others, last = rows
+    if last.number > others[-1].number + 1 and len(_lacking(last, others, timed)) > 1:
+        table.notice(f"{shown(last.at(job))} is read as a job, though it stands apart from the others", last)
+
+
+def _lacking(row: Row, others: list[Row], timed: list[int]) -> set[int]:
+    """The columns, such as the due date and the family, in which all `others` have a cell and `row` none."""
+    in_all = set.intersection(*(set(other.filled()) for other in others))
+    return in_all - {*timed, *row.filled()}
 
 
 def _check_named_sums(
@@ -131,11 +139,7 @@ def _check_named_sums(
     lone = np.isfinite(figures).sum(axis=1) < 2  # one figure alone is too often a sum by chance
     figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
     sums = {index: members for index in range(len(rows)) if (members := _members(figures, index, step))}
-    bare = set()
-    for index, members in sums.items():
-        in_all_members = set.intersection(*(set(rows[member].filled()) for member in members))
-        if in_all_members - {*timed, *rows[index].filled()}:
-            bare.add(index)
+    bare = {index for index in sums if _lacking(rows[index], [rows[member] for member in sums[index]], timed)}
     heads, index = set(), 0 if step == DOWN else len(rows) - 1
     while index in sums:
         heads.add(index)

@@ -25,10 +25,11 @@ TIMES = _any_word(
     r"times? durations? \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
 )
 SETUPS = _any_word(
-    r"set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* \w*wechsel changements? cambios? omstel\w*"
+    r"""set[\s_-]?ups? change[\s_-]?overs? c/o \w*r(ü|ue)st\w* \w*wechsel changements? réglages? cambios?
+    attrezzaggio omstel\w* instel\w*"""
 )
 RUN = _any_word(r"run running runtime cycle process(ing)? machining operation bearbeit\w* laufzeit stückzeit")
-PREPARATION = _any_word(r"prep preparation teardown tooling cleaning cleanup (un)?load(ing)?")
+PREPARATION = _any_word(r"prep prepara[ct]\w+ teardown tooling cleaning cleanup (un)?load(ing)?")
 DUE = _any_word(r"due deadlines? delivery \w*termine? fällig\w* échéance entrega scadenza")
 FAMILY = _any_word(r"\w*fam[ií]l\w* famigli\w \w*gr(ou|u|oe)p+[eo]?s? type? class product item rodzina")
 JOBS = _any_word(r"jobs? orders? parts? items? colou?rs? material produ\w+ arti\w+ auftr[aä]ge?")
@@ -49,7 +50,7 @@ VALUES = _any_word("values figures numbers everything werte angaben")
 WHOLE_TABLE = _any_word(
     r"""all and data table sheet below here given shown stated expressed measured note
     dates? standard average estimated planned plan schedule week plant work each piece batch between
-    unless otherwise noted decimal sequence dependent alle sind tous les todos los"""
+    unless otherwise noted decimal sequence dependent alle sind hinweis tous les todos los"""
 )
 # All that a line may say beside its unit, if it is to say just that.
 PLAIN_WORDS = (TIMES, SETUPS, RUN, DUE, UNIT, FILLER, JOBS, FAMILY, MACHINE, VALUES, WHOLE_TABLE)
@@ -58,7 +59,9 @@ OTHER_SPANS = _any_word(
     r"lead delivery capacity shifts? opening working available horizon (arbeits|liefer|schicht)zeit"
 )
 # What a row beside the jobs may give in their place.
-LIMIT = _any_word(r"capacity availab\w+ max maximum limit shift kapazität verfügbar\w* capacité capacidad")
+LIMIT = _any_word(
+    r"capacity availab\w+ max maximum limit shift utili[sz]ation kapazität verfügbar\w* auslastung capacité"
+)
 
 _CURRENCY = r"[€$£¥] eur usd gbp chf euros?(?!.pal)"
 _COSTS = r"""costs?(?!.cent) prices? \w*kosten(?!stelle)\w* \w*preise? co[ûu]ts? prix cost[eo]s? costi custos?
