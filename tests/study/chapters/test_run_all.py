@@ -63,7 +63,7 @@ def run_all(capsys, monkeypatch):
     return run
 
 
-def check_reads_well(path):
+def check_reads_well(path, made_in):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     outputs = [output for cell in cells for output in cell.outputs]
     assert all(cell.execution_count for cell in cells)
@@ -78,17 +78,17 @@ def check_reads_well(path):
     assert not re.search(r"\bnan\b", shown, re.IGNORECASE)
     assert path.stat().st_size < 2_000_000
     text = path.read_text(encoding="utf-8")
-    assert not any(f"{folder}{os.sep}" in text for folder in (path.parents[3], ROOT, sys.prefix))
+    assert not any(f"{folder}{os.sep}" in text for folder in (made_in, ROOT, sys.prefix))
 
 
 @pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
-def test_the_notebooks_run_and_read_well(out, source):
-    check_reads_well(out / "notebooks" / source.name)
+def test_the_notebooks_run_and_read_well(out, source, tmp_path_factory):
+    check_reads_well(out / "notebooks" / source.name, tmp_path_factory.getbasetemp())
 
 
 @pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
 def test_the_published_notebooks_read_well(source):
-    check_reads_well(source)
+    check_reads_well(source, ROOT)
 
 
 def test_the_figures_and_tables_of_the_first_release_are_still_written(out):
