@@ -156,6 +156,11 @@ STOPS = [
     ({"jobs": "job,part a,,assembly\n,setup,run\nA,1,2,3"}, "if this is more of the header"),
     ({"jobs": with_column("Labor UoM", "HR", "HR", "HR")}, "the unit of only some times"),
     ({"jobs": JOBS + "\nUtilisation %,,11,9,4"}, "may be a limit"),
+    ({"jobs": JOBS + "Capacidad,,480,480,480"}, "may be a limit"),
+    *(
+        ({"jobs": f"{line}\n{JOBS}"}, "may mean that the times are in hours")
+        for line in ("Acme c/o Smith: all times in hours", "Instelling Noord (uren)")
+    ),
     ({"jobs": JOBS.replace("due", "due (min)") + "\nNote: all times in hours"}, "may give the unit"),
     ({"sheets": {"X": LIST + pairs("painting booth,{a},{b},{t}")}}, "did you mean 'part paint'"),
     ({"jobs": ITEM_NUMBERS}, "may hold item numbers.*assembly=TITLE"),
@@ -278,6 +283,8 @@ def test_the_ways_out_of_a_doubt_work(read):
 
 def test_a_job_may_be_called_like_a_limit(read):
     assert read(jobs=JOBS + "Limit switch,pump,40,30,9,100").n == 4
+    assert read(jobs=JOBS + "Max,pump,12,9,4,100").n == 4
+    assert "'Max' is read as a job, though it may be a limit" in read.notices
 
 
 def test_a_corner_of_two_lines_leaves_the_direction_open(tmp_path):
@@ -301,7 +308,31 @@ def test_what_may_be_meant_otherwise_gets_a_notice(read):
 @pytest.mark.parametrize(("ends", "noticed"), [(("fixed", "variable"), True), ("AB", False), ("12", False)])
 def test_two_titles_that_begin_alike_get_a_notice_unless_they_are_numbered(read, ends, noticed):
     assert read(jobs="job,part saw {},part saw {},assembly\nA,1,2,3".format(*ends)).m == 2
-    assert ("is read as another machine than" in read.notices) == noticed
+    assert ("are read as separate machines" in read.notices) == noticed
+
+
+def test_many_titles_that_begin_alike_get_one_notice(read):
+    assert read(jobs="job,part CNC mill,part CNC lathe,part CNC saw,assembly\nA,1,2,3,4").m == 3
+    assert read.notices.count("are read as separate machines") == 1
+
+
+@pytest.mark.parametrize("word", ["h", "hour", "Std", "Std.", "ore"])
+@pytest.mark.parametrize("rows", ["{units}\n{titles}", "{titles}\n{units}"])
+def test_a_row_of_units_reads_alike_above_and_below_the_titles(read, word, rows):
+    header = rows.format(titles="job,part saw,assembly,due", units=f",{word},{word},{word}")
+    shop = read(jobs=f"{header}\nA,1,2,9", unit="minutes")
+    assert (shop.parts.item(), shop.assembly.item(), shop.due.item()) == (60, 120, 540)
+
+
+@pytest.mark.parametrize("row", ["A,1 h,,2 h,,300", "A,1:00,,2:00,,300", "A,1,,2,h,300"])
+def test_a_footnote_that_agrees_with_the_cells_is_no_stop(read, row):
+    shop = read(jobs=f"job,part saw,transport,assembly,UoM,due\n{row}\n\nTimes in hours", unit="minutes")
+    assert (shop.parts.item(), shop.assembly.item()) == (60, 120)
+
+
+def test_a_line_about_setups_that_says_more_is_not_passed_over_in_silence(read):
+    assert read(jobs=f"Setup team: all in hours\n{JOBS}", unit="minutes").assembly.tolist() == [5, 6, 7]
+    assert "'Setup team: all in hours' is not taken for the unit" in read.notices
 
 
 def test_the_column_option_settles_which_columns_are_machines(read):
@@ -346,7 +377,7 @@ def test_a_machine_is_named_without_the_words_for_its_times(read, title):
 
 def test_a_title_that_extends_another_is_a_machine_with_a_notice(read):
     assert read(jobs=with_column("part paint booth", 1, 2, 3)).m == 3
-    assert "is read as another machine than 'part paint'" in read.notices
+    assert "have similar titles, but are read as separate machines" in read.notices
 
 
 def test_a_unit_makes_a_machine_of_a_title_that_ends_in_a_property(read):

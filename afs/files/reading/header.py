@@ -64,7 +64,7 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
     if rows and _is_line_of_units(rows[0]):
         _add_units(header, rows.pop(0))
     above = table.rows_above(header)
-    if above and _is_line_of_units(above[-1]) and sum(map(_is_plain_unit, above[-1].cells)) > 1:
+    if above and _gives_units_from_above(above[-1], roles):
         # A unit that is merged across columns stands in the first of them only.
         timed = [column for column, role in roles.items() if role in ("part", "transport", "assembly")]
         if any(above[-1].at(column) == "" and not split_unit(header.at(column))[1] for column in timed):
@@ -107,8 +107,11 @@ def _is_line_of_units(row: Row) -> bool:
     return 2 * units > len(row.filled()) and not any(map(is_time, row.cells))
 
 
-def _is_plain_unit(cell: Cell) -> bool:
-    return words(cell) in UNITS and words(cell) not in AMBIGUOUS
+def _gives_units_from_above(row: Row, roles: dict[int, str]) -> bool:
+    """A lone cell is a heading. And where "Day" stands above the jobs' names, it is a shift and no unit."""
+    of_names = [column for column, role in roles.items() if role in ("job", "machine", "from", "to")]
+    is_prose = any(words(row.at(column)) in AMBIGUOUS for column in of_names)
+    return _is_line_of_units(row) and len(row.filled()) > 1 and not is_prose
 
 
 def _add_units(header: Row, units: Row) -> None:

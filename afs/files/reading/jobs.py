@@ -66,7 +66,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     if len(rows) > 2 * MAX_JOBS:  # no number of totals rows explains these, so parse none of them
         _check_size(table, len(rows), len(machines))
     times = _times(table, rows, columns, timed, options)
-    check_footnotes(times, notes, timed, "work")
+    check_footnotes(times, notes, rows, timed, "work")
     rows = job_rows(times, rows, job, timed)
     if not rows:
         raise table.error("there are no jobs below the header", header)

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Set
-from itertools import permutations
+from itertools import chain, combinations, permutations
 
 from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
-from afs.files.cells.table import Cell, Row, Table, letters, shown, trim
+from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
 from afs.files.cells.times import NOTHING, is_time, readings
 from afs.files.cells.units import split_unit
 from afs.files.reading.header import Columns, free_columns
@@ -16,7 +16,6 @@ from afs.files.reading.vocabulary import PREPARATION, PROPERTY, RATE, RUN, SETUP
 NEVER_BARE = re.compile(r"parts? ?(number|no|nr|id|code|name|description|count|qty|quantity|total)|partner")
 NEVER_AT_END = re.compile(r"#$|[(\[]\s*(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?)\.?\s*[)\]]$")
 WAY_OUT = "name each machine's column with the column option, as part=TITLE"
-PART = re.compile("part")
 STEPS = (SETUPS, RUN, PREPARATION)  # of the work on one machine
 
 
@@ -64,7 +63,7 @@ def part_columns(table: Table, rows: list[Row], columns: Columns, corners: Set[s
         doubt = ""
         if holds_times and RATE.search(title):
             doubt = "is a rate, and no time; turn it into a time, or leave it out"
-        elif holds_times and SETUPS.search(title):
+        elif holds_times and (SETUPS.search(title) or "c/o" in title.casefold()):
             doubt = "holds setups, and is no machine; add them to their machine's times, or leave them out"
         elif holds_times and folded(title) == "parts" and len(candidates) > 1:
             doubt = "may be a machine, or a number of parts"
@@ -83,6 +82,8 @@ def part_columns(table: Table, rows: list[Row], columns: Columns, corners: Set[s
         raise table.error(problem, header, candidates[0])
     if table.origin != "write":
         _check_steps(table, inferred)
+    if table.origin == "planner":
+        _note_similar(table, inferred)
     return machines
 
 
@@ -134,12 +135,16 @@ def _steps(title: Cell) -> set[str]:
     return set(other_words(title)) - set(other_words(title, *STEPS))
 
 
+def _stem(title: Cell) -> list[str]:
+    """The words that name a title's machine: "band" and "saw" of "part band saw setup time (min)"."""
+    return [word for word in other_words(split_unit(title)[0], TIMES, *STEPS) if word != "part"]
+
+
 def _check_steps(table: Table, columns: list[int]) -> None:
     """The columns "part saw setup" and "part saw run" are not two machines that work side by side."""
     header = table.header
     steps = {column: _steps(header.at(column)) for column in columns}
-    names = {c: other_words(split_unit(header.at(c))[0], TIMES, PART, *STEPS) for c in columns}
-    stems = {column: set(names[column]) for column in columns}
+    stems = {column: set(_stem(header.at(column))) for column in columns}
     for one, other in permutations(columns, 2):
         if table.origin == "either":  # `write` may have saved "part loading" beside "part unloading"
             same_machine = stems[one] == stems[other] != set() and bool(SETUPS.search(header.at(one)))
@@ -148,11 +153,24 @@ def _check_steps(table: Table, columns: list[int]) -> None:
         if same_machine and steps[one] and steps[one] != steps[other]:
             problem = f"and {shown(header.at(other))} seem to be for one machine; add them up in one column"
             raise table.cell_error(f"{problem}, or if they are two, {WAY_OUT}", header, one)
-        # "part saw fixed" and "part saw variable" may be steps in words that we lack, unlike "part saw A".
-        begin_alike = names[one][:1] == names[other][:1] and one < other
-        differ_by_a_word = any(len(word) > 1 and word.isalpha() for word in stems[one] ^ stems[other])
-        if (same_machine or (begin_alike and differ_by_a_word)) and table.origin == "planner":
-            table.notice(f"this is read as another machine than {shown(header.at(one))}", header, other)
+
+
+def _note_similar(table: Table, columns: list[int]) -> None:
+    """Give one notice of all titles that may be steps of one machine, in words that `STEPS` lacks."""
+    stems = {column: _stem(table.header.at(column)) for column in columns}
+    pairs = [pair for pair in combinations(columns, 2) if _are_similar(stems[pair[0]], stems[pair[1]])]
+    if pairs:
+        titles = listed(shown(table.header.at(column)) for column in sorted(set(chain(*pairs))))
+        table.notice(f"{titles} have similar titles, but are read as separate machines", table.header)
+
+
+def _are_similar(one: list[str], other: list[str]) -> bool:
+    """As "press" and "press brake" are, or "saw fixed" and "saw variable", but not "saw A" and "saw B"."""
+    if not one or not other:
+        return one == other
+    if set(one) <= set(other) or set(other) <= set(one):
+        return True
+    return one[0] == other[0] and any(len(word) > 1 and word.isalpha() for word in set(one) ^ set(other))
 
 
 def machine_names(table: Table, columns: list[int]) -> list[str]:

@@ -131,7 +131,7 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     columns["unit"] = read_unit_columns(times, header, rows, free, timed)
     described = {column: (header.at(column), machine_of.get(column)) for column in timed}
     changeovers.settle_units(times, described, [above], rows)
-    check_footnotes(times, notes, timed, "setups")
+    check_footnotes(times, notes, rows, timed, "setups")
     note_ignored(table, header, rows, columns)
     places = ((row, column) for row in rows for column in (before, after))
     labels = changeovers.labels(table, places, str(header.at(before)))

@@ -45,7 +45,7 @@ def _meant_by(changeovers: Changeovers, spare: Spare, labels: list[int]) -> str 
         for machine, name in enumerate(changeovers.machines):
             count = (changeovers.given[machine] >= 0).sum() if machine in changeovers.given else 0
             stem = words(name).removeprefix("part ")
-            is_longer = len(stem) > 2 and words(spare.name).startswith(stem)  # "milling" for "mill"
+            is_longer = len(stem) > 2 and words(spare.name).startswith(stem)  # "painting booth" for "paint"
             is_stray = 2 * len(spare.setups) < count  # a few rows among many
             is_suspect = _alike(spare.name, name, 0.6) or is_longer or is_stray
             if is_suspect and _fills_gaps(changeovers, spare, machine):

@@ -54,9 +54,10 @@ def state_units(
     return set(filter(None, (times.unit_at(row, number) for row in rows for number in columns)))
 
 
-def check_footnotes(times: Times, notes: list[Row], columns: list[int], holds: str) -> None:
-    """A footnote gives no unit. Stop if it plainly says another than that in which `columns` are read."""
-    if not times.unit or all(column in times.stated for column in columns):
+def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: list[int], holds: str) -> None:
+    """A footnote gives no unit. Stop if it plainly says another than that in which bare numbers are read."""
+    bare_numbers = (readings(row.at(c)) and not times.unit_at(row, c) for row in rows for c in columns)
+    if not times.unit or not notes or not any(bare_numbers):
         return
     for note in notes:
         for text in clauses(note.text):
@@ -118,16 +119,17 @@ def _meaning(text: str, mention: Mention, column: Column, machines: set[str], is
         Setups in hours                other times
         Order book (hours)             doubt: it may be meant for them, but it says more
         Budget in hours                prose
+        Setup team: all in hours       prose, which unlike other times gets a notice
     """
     if vocabulary.OTHER_SPANS.search(text) and not SETUPS.search(text):  # "Lead time in days"
         return "other times"
     subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
     also_work = column.holds == "work" and " and " in text  # "Times and due dates in hours"
+    unexplained = _unexplained(mention.rest)
     if subjects and column.holds not in subjects and not also_work:
-        return "other times"
+        return "other times" if unexplained <= machines else "prose"
 
     of_times = subjects or any(pattern.search(text) for pattern in OF_TIMES)
-    unexplained = _unexplained(mention.rest)
     # "Setup hours", "saw_min" and "Plan in hours" give a unit, and "Work hours" does not.
     is_unit = mention.marked or of_times or unexplained or not words(mention.rest)
     if is_unit and unexplained <= set(other_words(column.machine)):

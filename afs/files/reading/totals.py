@@ -79,7 +79,8 @@ def job_rows(times: Times, rows: list[Row], job: int, timed: list[int]) -> list[
         )
     rows, figures = [rows[index] for index in jobs], figures[jobs]
     if len(rows) > 2 and table.origin == "planner":
-        _check_ends(table, rows, job, timed)
+        _check_limits(table, rows, figures, job, timed)
+        _note_row_apart(table, rows, job, timed)
     for step in (DOWN, UP):
         _check_named_sums(table, rows, figures, job, timed, step)
     return rows
@@ -105,15 +106,26 @@ def _members(figures: NDArray[Any], index: int, step: int) -> list[int]:
     return members if adds_up(figures[index], figures[members]) else []
 
 
-def _check_ends(table: Table, rows: list[Row], job: int, timed: list[int]) -> None:
-    """A row such as "Capacity" may stand first or last, with no total to set it off from the jobs."""
-    for row in (rows[0], rows[-1]):
-        name = str(row.at(job))
-        if LIMIT.search(name) and set(other_words(name, LIMIT, *PLAIN_WORDS)) <= UNITS.keys():
+def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int]) -> None:
+    """A row such as "Capacity" may stand first or last, with no total to set it off from the jobs.
+
+    A job may be called Max, so a stop needs a further sign: no job's time passes it, or it lacks a cell.
+    """
+    for index, others in ((0, rows[1:]), (-1, rows[:-1])):
+        row, name = rows[index], str(rows[index].at(job))
+        if not LIMIT.search(name) or set(other_words(name, LIMIT, *PLAIN_WORDS)) - UNITS.keys():
+            continue
+        if not (figures[index] < figures).any() or _lacking(row, others, timed):
             advice = "delete it, or if it is a job, move it between two others"
             raise table.cell_error(f"may be a limit, and no job; {advice}", row, job)
+        table.notice(f"{shown(name)} is read as a job, though it may be a limit", row)
+
+
+def _note_row_apart(table: Table, rows: list[Row], job: int, timed: list[int]) -> None:
+    """Give a notice if the last row follows an empty one, and lacks cells that all others have."""
     *others, last = rows
-    if last.number > others[-1].number + 1 and len(_lacking(last, others, timed)) > 1:
+    after_gap = last.number > others[-1].number + 1
+    if after_gap and len(_lacking(last, others, timed)) > 1:  # a job may well lack just its due date
         table.notice(f"{shown(last.at(job))} is read as a job, though it stands apart from the others", last)
 
 

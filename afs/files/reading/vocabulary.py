@@ -25,8 +25,8 @@ TIMES = _any_word(
     r"times? durations? \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
 )
 SETUPS = _any_word(
-    r"""set[\s_-]?ups? change[\s_-]?overs? c/o \w*r(ü|ue)st\w* \w*wechsel changements? réglages? cambios?
-    attrezzaggio omstel\w* instel\w*"""
+    r"""set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* \w*wechsel changements? réglages? cambios?
+    attrezzaggio omstel\w* instel(len|tijd\w*)"""
 )
 RUN = _any_word(r"run running runtime cycle process(ing)? machining operation bearbeit\w* laufzeit stückzeit")
 PREPARATION = _any_word(r"prep prepara[ct]\w+ teardown tooling cleaning cleanup (un)?load(ing)?")
@@ -60,7 +60,8 @@ OTHER_SPANS = _any_word(
 )
 # What a row beside the jobs may give in their place.
 LIMIT = _any_word(
-    r"capacity availab\w+ max maximum limit shift utili[sz]ation kapazität verfügbar\w* auslastung capacité"
+    r"""capacity availab\w+ max maximum limit shift utili[sz]ation kapazität verfügbar\w* auslastung capacité
+    capacidad"""
 )
 
 _CURRENCY = r"[€$£¥] eur usd gbp chf euros?(?!.pal)"
