@@ -40,7 +40,13 @@ PROSE = [
         ",Old setups",
     ),
     *("Planned in days", "Plant (H)", "Plan (S)", "Machine hours", "Sorted left to right"),
-    *("Day,Second", "Checked by the assembly foreman", "Costs aside: setup times"),
+    *(
+        "Day,Second",
+        "Shift,Day,Day",
+        "Routing,STD,STD,STD",
+        "Checked by the assembly foreman",
+        "Costs aside: setup times",
+    ),
 ]
 
 
@@ -66,6 +72,7 @@ def test_a_sheets_name_is_no_unit(read, name):
         "Setup hours",
         "Everything in hours",
         "Wechsel in Stunden",
+        "Instelduur in uren",
         "Values are hours",
         "Setups (decimal hours)",
         "Sequence-dependent setup times in hours",
@@ -156,6 +163,11 @@ STOPS = [
     ({"jobs": "job,part a,,assembly\n,setup,run\nA,1,2,3"}, "if this is more of the header"),
     ({"jobs": with_column("Labor UoM", "HR", "HR", "HR")}, "the unit of only some times"),
     ({"jobs": JOBS + "\nUtilisation %,,11,9,4"}, "may be a limit"),
+    ({"jobs": "job,part saw,assembly\nA,10,5\nB,20,6\nCapacity (h),8,8"}, "may be a limit"),
+    ({"jobs": "job,part saw,assembly\nA,1:30,2:15\n\nAll times in mm:ss"}, "may give the unit"),
+    ({"jobs": "job,part saw,assembly,due\nA,1 h,2 h,5\n\nAll times in hours"}, "may give the unit"),
+    ({"jobs": JOBS + "Capacity (h),,8,8,8,8"}, "may be a limit"),
+    ({"jobs": JOBS + "Max,,12,9,4"}, "may be a limit"),
     ({"jobs": JOBS + "Capacidad,,480,480,480"}, "may be a limit"),
     *(
         ({"jobs": f"{line}\n{JOBS}"}, "may mean that the times are in hours")
@@ -324,9 +336,16 @@ def test_a_row_of_units_reads_alike_above_and_below_the_titles(read, word, rows)
     assert (shop.parts.item(), shop.assembly.item(), shop.due.item()) == (60, 120, 540)
 
 
+def test_a_word_that_may_be_a_unit_yields_to_the_titles(read):
+    shop = read(jobs=",Std,Std\njob,part saw minutes,assembly minutes\nA,10,5", unit="minutes")
+    assert (shop.parts.item(), shop.assembly.item()) == (10, 5)
+
+
 @pytest.mark.parametrize("row", ["A,1 h,,2 h,,300", "A,1:00,,2:00,,300", "A,1,,2,h,300"])
 def test_a_footnote_that_agrees_with_the_cells_is_no_stop(read, row):
-    shop = read(jobs=f"job,part saw,transport,assembly,UoM,due\n{row}\n\nTimes in hours", unit="minutes")
+    shop = read(
+        jobs=f"job,part saw,transport,assembly,UoM,due (min)\n{row}\n\nTimes in hours", unit="minutes"
+    )
     assert (shop.parts.item(), shop.assembly.item()) == (60, 120)
 
 

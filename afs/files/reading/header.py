@@ -7,7 +7,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
 from afs.files.cells.units import AMBIGUOUS, UNITS, split_unit
-from afs.files.reading.vocabulary import DUE, HINTS, TIMES
+from afs.files.reading.vocabulary import DUE, HINTS, TIMES, UNIT, other_words
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
 Columns = dict[str, list[int]]  # by role
@@ -108,16 +108,20 @@ def _is_line_of_units(row: Row) -> bool:
 
 
 def _gives_units_from_above(row: Row, roles: dict[int, str]) -> bool:
-    """A lone cell is a heading. And where "Day" stands above the jobs' names, it is a shift and no unit."""
+    """Whether the row above a header gives its columns' units, unlike a heading or "Shift, Day, Day"."""
+    if len(row.filled()) < 2 or not _is_line_of_units(row):
+        return False
+    if any(words(cell) in UNITS.keys() - AMBIGUOUS for cell in row.cells):
+        return True
     of_names = [column for column, role in roles.items() if role in ("job", "machine", "from", "to")]
-    is_prose = any(words(row.at(column)) in AMBIGUOUS for column in of_names)
-    return _is_line_of_units(row) and len(row.filled()) > 1 and not is_prose
+    return not any(other_words(row.at(column), UNIT, TIMES) for column in of_names)
 
 
 def _add_units(header: Row, units: Row) -> None:
-    for column, cell in enumerate(units.cells[: len(header.cells)]):
-        if words(cell) in UNITS and not split_unit(header.at(column), suffix=False)[1]:
-            header.cells[column] = f"{header.at(column)} ({words(cell)})"
+    """Put each unit into its column's title, unless that has one in brackets or a plainer one."""
+    for column, word in enumerate(map(words, units.cells[: len(header.cells)])):
+        if word in UNITS and not split_unit(header.at(column), suffix=word in AMBIGUOUS)[1]:
+            header.cells[column] = f"{header.at(column)} ({word})"
 
 
 def _check_widths(table: Table, header: Row, rows: list[Row], last_needed: int) -> None:

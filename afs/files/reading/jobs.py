@@ -67,6 +67,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
         _check_size(table, len(rows), len(machines))
     times = _times(table, rows, columns, timed, options)
     check_footnotes(times, notes, rows, timed, "work")
+    check_footnotes(times, notes, rows, columns.get("due", []), "due")
     rows = job_rows(times, rows, job, timed)
     if not rows:
         raise table.error("there are no jobs below the header", header)

@@ -8,7 +8,16 @@ from typing import Literal, NamedTuple
 from afs.files.cells.names import words
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
-from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, Mention, clauses, mention_in, unit_of_title
+from afs.files.cells.units import (
+    AFTER_NUMBER,
+    AMBIGUOUS,
+    CLOCK,
+    HOUR,
+    Mention,
+    clauses,
+    mention_in,
+    unit_of_title,
+)
 from afs.files.reading import vocabulary
 from afs.files.reading.vocabulary import DUE, FILLER, RUN, SETUPS, TIMES, UNIT, other_words
 from afs.shifts import UNIT_NAMES
@@ -55,14 +64,16 @@ def state_units(
 
 
 def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: list[int], holds: str) -> None:
-    """A footnote gives no unit. Stop if it plainly says another than that in which bare numbers are read."""
-    bare_numbers = (readings(row.at(c)) and not times.unit_at(row, c) for row in rows for c in columns)
-    if not times.unit or not notes or not any(bare_numbers):
+    """A footnote gives no unit. Stop if it plainly contradicts the unit that is assumed for some cells."""
+    if not times.unit or not notes:
         return
+    unstated = {row.at(column) for row in rows for column in columns if not times.unit_at(row, column)}
+    assumed = {times.unit for cell in unstated if readings(cell)}
+    assumed |= {HOUR for cell in unstated if CLOCK.fullmatch(str(cell))}  # 1:30 is an hour and a half
     for note in notes:
         for text in clauses(note.text):
             mention = mention_in(text)
-            if not mention or mention.unit == times.unit:
+            if not mention or assumed <= {mention.unit}:
                 continue
             if _meaning(text, mention, Column("", holds), set(), False) in ("this column", "all times"):
                 problem = f"{shown(text)} may give the unit of the times"

@@ -24,9 +24,10 @@ def other_words(text: Cell, *known: re.Pattern[str]) -> list[str]:
 TIMES = _any_word(
     r"times? durations? \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
 )
+# An "instelling" may be an institution, and "c/o Smith" is an address.
 SETUPS = _any_word(
     r"""set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* \w*wechsel changements? réglages? cambios?
-    attrezzaggio omstel\w* instel(len|tijd\w*)"""
+    attrezzaggio omstel\w* instel(?!ling)\w* (?-i:C/O) c/o(?!\s\w)"""
 )
 RUN = _any_word(r"run running runtime cycle process(ing)? machining operation bearbeit\w* laufzeit stückzeit")
 PREPARATION = _any_word(r"prep prepara[ct]\w+ teardown tooling cleaning cleanup (un)?load(ing)?")
