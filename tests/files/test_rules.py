@@ -40,13 +40,7 @@ PROSE = [
         ",Old setups",
     ),
     *("Planned in days", "Plant (H)", "Plan (S)", "Machine hours", "Sorted left to right"),
-    *(
-        "Day,Second",
-        "Shift,Day,Day",
-        "Routing,STD,STD,STD",
-        "Checked by the assembly foreman",
-        "Costs aside: setup times",
-    ),
+    *("Shift,Day", "Checked by the assembly foreman", "Costs aside: setup times"),
 ]
 
 
@@ -89,7 +83,7 @@ def test_a_footnote_stops_only_where_it_gives_another_unit(read):
     notes = "\nAll times in minutes\nPrinted by J. Smith (HR)"
     assert times_of(read({"X": LIST + notes}, JOBS + notes, unit="minutes")) == CLEAN
     for arguments in ({"jobs": JOBS + notes}, {"sheets": {"X": LIST + notes}}):
-        with pytest.raises(ShopFileError, match="'All times in minutes' may give the unit.*move it above"):
+        with pytest.raises(ShopFileError, match="'All times in minutes' may give the unit.*in the titles"):
             read(**arguments, unit="hours")
 
 
@@ -168,6 +162,19 @@ STOPS = [
     ({"jobs": "job,part saw,assembly,due\nA,1 h,2 h,5\n\nAll times in hours"}, "may give the unit"),
     ({"jobs": JOBS + "Capacity (h),,8,8,8,8"}, "may be a limit"),
     ({"jobs": JOBS + "Max,,12,9,4"}, "may be a limit"),
+    ({"jobs": JOBS + "Max capacity (h),,8,8,8,8"}, "may be a limit"),
+    *(
+        ({"jobs": f"{row}\njob,part saw,assembly\nA,1,2"}, "may give the units of the columns")
+        for row in ("Shift,Day,Day", "Routing,STD,STD", "Hall,H,H", "Day,D,S", "Week 12,hour,hour")
+    ),
+    *(
+        ({"jobs": f"job,part saw {unit},assembly\n,{word},{word}\nA,1,2"}, "disagrees with the title")
+        for unit, word in (("minutes", "hour"), ("minutes", "Std"), ("(min)", "h"), ("(s)", "h"))
+    ),
+    *(
+        ({"jobs": with_column(title, 1, 2, 3)}, "holds setups")
+        for title in ("part mill c/o time", "part c/o saw", "part mill C/O")
+    ),
     ({"jobs": JOBS + "Capacidad,,480,480,480"}, "may be a limit"),
     *(
         ({"jobs": f"{line}\n{JOBS}"}, "may mean that the times are in hours")
@@ -336,9 +343,28 @@ def test_a_row_of_units_reads_alike_above_and_below_the_titles(read, word, rows)
     assert (shop.parts.item(), shop.assembly.item(), shop.due.item()) == (60, 120, 540)
 
 
-def test_a_word_that_may_be_a_unit_yields_to_the_titles(read):
-    shop = read(jobs=",Std,Std\njob,part saw minutes,assembly minutes\nA,10,5", unit="minutes")
-    assert (shop.parts.item(), shop.assembly.item()) == (10, 5)
+@pytest.mark.parametrize("label", ["Unit of measure", "Time in", "Angaben in", "Unit of time"])
+def test_a_row_of_units_above_the_titles_may_have_a_label(read, label):
+    shop = read(jobs=f"{label},hour,Std\njob,part saw,assembly\nA,1,2", unit="minutes")
+    assert (shop.parts.item(), shop.assembly.item()) == (60, 120)
+
+
+def test_a_row_of_units_outranks_a_machines_letter(read):
+    shop = read(jobs="job,part press s,part press l,assembly\n,Std,Std,Std\nA,1,2,3", unit="minutes")
+    assert shop.parts.tolist() == [[60, 120]]
+
+
+@pytest.mark.parametrize(
+    ("row", "note"),
+    [
+        ("A,1 h,2 h,480", "Times in hours; due in minutes"),
+        ("A,60,120,8:00", "All times in minutes"),
+        ("A,1:00:00,2:00:00,480", "Times in minutes"),
+    ],
+)
+def test_a_footnote_that_contradicts_nothing_is_no_stop(read, row, note):
+    shop = read(jobs=f"job,part saw,assembly,due\n{row}\n\n{note}", unit="minutes")
+    assert (shop.parts.item(), shop.assembly.item(), shop.due.item()) == (60, 120, 480)
 
 
 @pytest.mark.parametrize("row", ["A,1 h,,2 h,,300", "A,1:00,,2:00,,300", "A,1,,2,h,300"])

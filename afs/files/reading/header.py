@@ -7,7 +7,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
 from afs.files.cells.units import AMBIGUOUS, UNITS, split_unit
-from afs.files.reading.vocabulary import DUE, HINTS, TIMES, UNIT, other_words
+from afs.files.reading.vocabulary import DUE, FILLER, HINTS, TIMES, UNIT, VALUES, other_words
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
 Columns = dict[str, list[int]]  # by role
@@ -62,14 +62,15 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
     # Printed reports repeat their header on each page.
     rows = [row for row in table.rows if row.number > header.number and row.cells != header.cells]
     if rows and _is_line_of_units(rows[0]):
-        _add_units(header, rows.pop(0))
+        _add_units(table, rows.pop(0))
     above = table.rows_above(header)
-    if above and _gives_units_from_above(above[-1], roles):
+    if above and len(above[-1].filled()) > 1 and _is_line_of_units(above[-1]):  # a lone cell is a heading
+        _check_plainly_units(table, above[-1], roles)
         # A unit that is merged across columns stands in the first of them only.
         timed = [column for column, role in roles.items() if role in ("part", "transport", "assembly")]
         if any(above[-1].at(column) == "" and not split_unit(header.at(column))[1] for column in timed):
             raise table.error("these units leave out a column of times; give each its own", above[-1])
-        _add_units(header, above[-1])
+        _add_units(table, above[-1])
         table.rows.remove(above[-1])
     if table.delimiter:
         _check_widths(table, header, rows, max(roles))
@@ -107,21 +108,33 @@ def _is_line_of_units(row: Row) -> bool:
     return 2 * units > len(row.filled()) and not any(map(is_time, row.cells))
 
 
-def _gives_units_from_above(row: Row, roles: dict[int, str]) -> bool:
-    """Whether the row above a header gives its columns' units, unlike a heading or "Shift, Day, Day"."""
-    if len(row.filled()) < 2 or not _is_line_of_units(row):
-        return False
-    if any(words(cell) in UNITS.keys() - AMBIGUOUS for cell in row.cells):
-        return True
-    of_names = [column for column, role in roles.items() if role in ("job", "machine", "from", "to")]
-    return not any(other_words(row.at(column), UNIT, TIMES) for column in of_names)
+def _check_plainly_units(table: Table, row: Row, roles: dict[int, str]) -> None:
+    """Stop at a row like "Shift, Day, Day" or "Hall, H, H", whose label and words leave its meaning open."""
+    units = [str(cell) for cell in row.cells if words(cell) in UNITS]
+    if any(words(unit) not in AMBIGUOUS and unit not in ("H", "S") for unit in units):
+        return
+    for column, role in roles.items():
+        is_label = role in ("job", "machine", "from", "to")
+        if is_label and other_words(row.at(column), UNIT, TIMES, VALUES, FILLER):
+            advice = "if so, empty this cell, and if not, delete the row"
+            raise table.error(f"this row may give the units of the columns; {advice}", row, column)
 
 
-def _add_units(header: Row, units: Row) -> None:
-    """Put each unit into its column's title, unless that has one in brackets or a plainer one."""
+def _add_units(table: Table, units: Row) -> None:
+    """Put each unit into its column's title. Stop if the title gives another."""
+    header = table.header
     for column, word in enumerate(map(words, units.cells[: len(header.cells)])):
-        if word in UNITS and not split_unit(header.at(column), suffix=word in AMBIGUOUS)[1]:
-            header.cells[column] = f"{header.at(column)} ({word})"
+        if word not in UNITS:
+            continue
+        title = header.at(column)
+        ends_in_letter = len(words(title).rpartition(" ")[2]) == 1  # "press s" may be a name
+        in_brackets = split_unit(title, suffix=False)[1]
+        of_title = split_unit(title, suffix=not ends_in_letter)[1]
+        if of_title and of_title != UNITS[word]:
+            problem = f"disagrees with the title {shown(title)}; remove the unit that is wrong"
+            raise table.cell_error(problem, units, column)
+        if not in_brackets:
+            header.cells[column] = f"{title} ({word})"
 
 
 def _check_widths(table: Table, header: Row, rows: list[Row], last_needed: int) -> None:

@@ -1,23 +1,14 @@
 """Find what a table states about its numbers: the unit of each column, or that they are no times at all."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
 from afs.files.cells.names import words
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
-from afs.files.cells.units import (
-    AFTER_NUMBER,
-    AMBIGUOUS,
-    CLOCK,
-    HOUR,
-    Mention,
-    clauses,
-    mention_in,
-    unit_of_title,
-)
+from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, HOUR, Mention, clauses, mention_in, unit_of_title
 from afs.files.reading import vocabulary
 from afs.files.reading.vocabulary import DUE, FILLER, RUN, SETUPS, TIMES, UNIT, other_words
 from afs.shifts import UNIT_NAMES
@@ -69,17 +60,20 @@ def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: li
         return
     unstated = {row.at(column) for row in rows for column in columns if not times.unit_at(row, column)}
     assumed = {times.unit for cell in unstated if readings(cell)}
-    assumed |= {HOUR for cell in unstated if CLOCK.fullmatch(str(cell))}  # 1:30 is an hour and a half
+    if holds != "due" and any(re.fullmatch(r"\d+:\d\d", str(cell)) for cell in unstated):
+        assumed.add(HOUR)  # 1:30 is read as an hour and a half
+
+    statements: dict[Meaning, list[tuple[Row, str, timedelta]]] = defaultdict(list)
     for note in notes:
         for text in clauses(note.text):
-            mention = mention_in(text)
-            if not mention or assumed <= {mention.unit}:
-                continue
-            if _meaning(text, mention, Column("", holds), set(), False) in ("this column", "all times"):
-                problem = f"{shown(text)} may give the unit of the times"
-                raise times.table.error(
-                    f"{problem}; if so, move it above the table, and if not, delete it", note
-                )
+            if mention := mention_in(text):
+                meaning = _meaning(text, mention, Column("", holds), set(), is_name=False)
+                statements[meaning].append((note, text, mention.unit))
+    for note, text, unit in statements["this column"] or statements["all times"]:
+        if any(other != unit for other in assumed):
+            problem = f"{shown(text)} may give the unit of the {'due dates' if holds == 'due' else 'times'}"
+            advice = "put their unit in the titles, as in '(min)' or '(h:mm)', or delete this line"
+            raise times.table.error(f"{problem}; {advice}", note)
 
 
 def _compare_with_cells(times: Times, rows: list[Row], column: int, of_title: timedelta) -> None:

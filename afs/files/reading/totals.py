@@ -109,7 +109,7 @@ def _members(figures: NDArray[Any], index: int, step: int) -> list[int]:
 def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int]) -> None:
     """A row such as "Capacity" may stand first or last, with no total to set it off from the jobs.
 
-    A job may be called Max. It passes for one if it has a due date or the like, and is not the longest.
+    A row called just "Max" is read as a job if it has a due date or the like, and is not the longest.
     """
     for index in (0, -1):
         row, name = rows[index], str(rows[index].at(job))
@@ -117,7 +117,7 @@ def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int
             continue
         has_only_times = set(row.filled()) <= {job, *timed}
         is_longest = not (figures[index] < figures).any()
-        if has_only_times or is_longest or "max" not in words(name).split():
+        if has_only_times or is_longest or words(name) != "max":
             advice = "delete it, or if it is a job, move it between two others"
             raise table.cell_error(f"may be a limit, and no job; {advice}", row, job)
         table.notice(f"{shown(name)} is read as a job, though it may be a limit", row)

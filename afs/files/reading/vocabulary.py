@@ -24,7 +24,7 @@ def other_words(text: Cell, *known: re.Pattern[str]) -> list[str]:
 TIMES = _any_word(
     r"times? durations? \w*zeit(en)? \w*dauer temps durée tiempos? tempo tempi \w*tijd(en)? czasy?"
 )
-# An "instelling" may be an institution, and "c/o Smith" is an address.
+# An "instelling" may be an institution, and a small "c/o" before a word may be an address.
 SETUPS = _any_word(
     r"""set[\s_-]?ups? change[\s_-]?overs? \w*r(ü|ue)st\w* \w*wechsel changements? réglages? cambios?
     attrezzaggio omstel\w* instel(?!ling)\w* (?-i:C/O) c/o(?!\s\w)"""
