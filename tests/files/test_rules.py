@@ -162,10 +162,14 @@ STOPS = [
     ({"jobs": "job,part saw,assembly,due\nA,1 h,2 h,5\n\nAll times in hours"}, "may give the unit"),
     ({"jobs": JOBS + "Capacity (h),,8,8,8,8"}, "may be a limit"),
     ({"jobs": JOBS + "Max,,12,9,4"}, "may be a limit"),
+    ({"jobs": "job,part_saw_s,assembly_s\n,Std,Std\nA,30,45"}, "disagrees with the title"),
+    ({"jobs": "job,part saw,assembly\nA,12:30:00,2:15:00\n\nAll times in mm:ss"}, "may give the unit"),
+    ({"jobs": "job,part saw,assembly,due\nA,1,2,12:30\n\nDue in mm:ss"}, "may give the unit"),
+    ({"jobs": JOBS + "\nAll times in hours\nSetups and due dates in minutes"}, "may give the unit"),
     ({"jobs": JOBS + "Max capacity (h),,8,8,8,8"}, "may be a limit"),
     *(
         ({"jobs": f"{row}\njob,part saw,assembly\nA,1,2"}, "may give the units of the columns")
-        for row in ("Shift,Day,Day", "Routing,STD,STD", "Hall,H,H", "Day,D,S", "Week 12,hour,hour")
+        for row in ("Shift,Day,Day", "Values,STD,STD", "Hall,H,H", "Day,D,S", "Week 12,hour,hour")
     ),
     *(
         ({"jobs": f"job,part saw {unit},assembly\n,{word},{word}\nA,1,2"}, "disagrees with the title")
@@ -343,10 +347,21 @@ def test_a_row_of_units_reads_alike_above_and_below_the_titles(read, word, rows)
     assert (shop.parts.item(), shop.assembly.item(), shop.due.item()) == (60, 120, 540)
 
 
-@pytest.mark.parametrize("label", ["Unit of measure", "Time in", "Angaben in", "Unit of time"])
+@pytest.mark.parametrize("label", ["Unit of measure", "Time in", "Zeit in", "Unit of time"])
 def test_a_row_of_units_above_the_titles_may_have_a_label(read, label):
     shop = read(jobs=f"{label},hour,Std\njob,part saw,assembly\nA,1,2", unit="minutes")
     assert (shop.parts.item(), shop.assembly.item()) == (60, 120)
+
+
+@pytest.mark.parametrize("line", ["Setup and changeover times in minutes", "Setups and due dates in minutes"])
+def test_a_line_about_two_other_kinds_of_time_says_nothing_of_the_work(read, line):
+    shop = read(jobs=f"Processing times in hours\n{line}\njob,part saw,assembly\nA,1,2", unit="minutes")
+    assert (shop.parts.item(), shop.assembly.item()) == (60, 120)
+
+
+def test_a_row_of_units_is_not_compared_with_names_or_ignored_columns(read):
+    shop = read(jobs="job,part: mill HR,part CNC/oven,assembly,cure min\n,min,min,min,h\nA,1,2,3,4")
+    assert shop.parts.tolist() == [[1, 2]]
 
 
 def test_a_row_of_units_outranks_a_machines_letter(read):

@@ -1,5 +1,6 @@
 """Find a table's header among its rows, and the role of each column: job, due, machine and so on."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from afs.files.cells.names import words
@@ -7,7 +8,7 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
 from afs.files.cells.units import AMBIGUOUS, UNITS, split_unit
-from afs.files.reading.vocabulary import DUE, FILLER, HINTS, TIMES, UNIT, VALUES, other_words
+from afs.files.reading.vocabulary import DUE, FILLER, HINTS, TIMES, UNIT, other_words
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
 Columns = dict[str, list[int]]  # by role
@@ -62,7 +63,7 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
     # Printed reports repeat their header on each page.
     rows = [row for row in table.rows if row.number > header.number and row.cells != header.cells]
     if rows and _is_line_of_units(rows[0]):
-        _add_units(table, rows.pop(0))
+        _add_units(table, rows.pop(0), roles)
     above = table.rows_above(header)
     if above and len(above[-1].filled()) > 1 and _is_line_of_units(above[-1]):  # a lone cell is a heading
         _check_plainly_units(table, above[-1], roles)
@@ -70,7 +71,7 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
         timed = [column for column, role in roles.items() if role in ("part", "transport", "assembly")]
         if any(above[-1].at(column) == "" and not split_unit(header.at(column))[1] for column in timed):
             raise table.error("these units leave out a column of times; give each its own", above[-1])
-        _add_units(table, above[-1])
+        _add_units(table, above[-1], roles)
         table.rows.remove(above[-1])
     if table.delimiter:
         _check_widths(table, header, rows, max(roles))
@@ -110,30 +111,31 @@ def _is_line_of_units(row: Row) -> bool:
 
 def _check_plainly_units(table: Table, row: Row, roles: dict[int, str]) -> None:
     """Stop at a row like "Shift, Day, Day" or "Hall, H, H", whose label and words leave its meaning open."""
-    units = [str(cell) for cell in row.cells if words(cell) in UNITS]
-    if any(words(unit) not in AMBIGUOUS and unit not in ("H", "S") for unit in units):
-        return
+    for cell in row.cells:
+        may_be_prose = words(cell) in AMBIGUOUS or cell in ("H", "S")
+        if words(cell) in UNITS and not may_be_prose:
+            return
     for column, role in roles.items():
         is_label = role in ("job", "machine", "from", "to")
-        if is_label and other_words(row.at(column), UNIT, TIMES, VALUES, FILLER):
+        if is_label and other_words(row.at(column), UNIT, TIMES, FILLER):
             advice = "if so, empty this cell, and if not, delete the row"
             raise table.error(f"this row may give the units of the columns; {advice}", row, column)
 
 
-def _add_units(table: Table, units: Row) -> None:
-    """Put each unit into its column's title. Stop if the title gives another."""
+def _add_units(table: Table, units: Row, roles: dict[int, str]) -> None:
+    """Put each unit into its column's title. Stop if the title of a column that is read gives another."""
     header = table.header
     for column, word in enumerate(map(words, units.cells[: len(header.cells)])):
         if word not in UNITS:
             continue
-        title = header.at(column)
-        ends_in_letter = len(words(title).rpartition(" ")[2]) == 1  # "press s" may be a name
-        in_brackets = split_unit(title, suffix=False)[1]
-        of_title = split_unit(title, suffix=not ends_in_letter)[1]
-        if of_title and of_title != UNITS[word]:
-            problem = f"disagrees with the title {shown(title)}; remove the unit that is wrong"
-            raise table.cell_error(problem, units, column)
-        if not in_brackets:
+        title = str(header.at(column))
+        ends_in_name = title.startswith("part:") or re.search(r" \w$", title)  # "press s", unlike "press_s"
+        unit_in_brackets = split_unit(title, suffix=False)[1]
+        of_title = unit_in_brackets if ends_in_name else split_unit(title)[1]
+        if column in roles and of_title and of_title != UNITS[word]:
+            advice = "write the right unit here, and in brackets in the title"
+            raise table.cell_error(f"disagrees with the title {shown(title)}; {advice}", units, column)
+        if not unit_in_brackets:
             header.cells[column] = f"{title} ({word})"
 
 

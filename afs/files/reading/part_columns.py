@@ -63,7 +63,7 @@ def part_columns(table: Table, rows: list[Row], columns: Columns, corners: Set[s
         doubt = ""
         if holds_times and RATE.search(title):
             doubt = "is a rate, and no time; turn it into a time, or leave it out"
-        elif holds_times and (SETUPS.search(title) or "c/o" in title.casefold()):
+        elif holds_times and (SETUPS.search(title) or re.search(r"(?i)\bc/o\b", title)):
             doubt = "holds setups, and is no machine; add them to their machine's times, or leave them out"
         elif holds_times and folded(title) == "parts" and len(candidates) > 1:
             doubt = "may be a machine, or a number of parts"

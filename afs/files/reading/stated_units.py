@@ -8,7 +8,17 @@ from typing import Literal, NamedTuple
 from afs.files.cells.names import words
 from afs.files.cells.table import Row, Table, listed, shown
 from afs.files.cells.times import NOTHING, Times, readings
-from afs.files.cells.units import AFTER_NUMBER, AMBIGUOUS, HOUR, Mention, clauses, mention_in, unit_of_title
+from afs.files.cells.units import (
+    AFTER_NUMBER,
+    AMBIGUOUS,
+    CLOCK,
+    HOUR,
+    MINUTES_FIRST,
+    Mention,
+    clauses,
+    mention_in,
+    unit_of_title,
+)
 from afs.files.reading import vocabulary
 from afs.files.reading.vocabulary import DUE, FILLER, RUN, SETUPS, TIMES, UNIT, other_words
 from afs.shifts import UNIT_NAMES
@@ -60,8 +70,10 @@ def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: li
         return
     unstated = {row.at(column) for row in rows for column in columns if not times.unit_at(row, column)}
     assumed = {times.unit for cell in unstated if readings(cell)}
-    if holds != "due" and any(re.fullmatch(r"\d+:\d\d", str(cell)) for cell in unstated):
-        assumed.add(HOUR)  # 1:30 is read as an hour and a half
+    clocks = [cell for cell in map(str, unstated) if CLOCK.fullmatch(cell)]
+    # 1:30 is taken for hours and minutes. But 1:30:00 says so itself, and a due 8:00 is a time of day.
+    if holds != "due" and any(clock.count(":") == 1 for clock in clocks):
+        assumed.add(HOUR)
 
     statements: dict[Meaning, list[tuple[Row, str, timedelta]]] = defaultdict(list)
     for note in notes:
@@ -70,7 +82,7 @@ def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: li
                 meaning = _meaning(text, mention, Column("", holds), set(), is_name=False)
                 statements[meaning].append((note, text, mention.unit))
     for note, text, unit in statements["this column"] or statements["all times"]:
-        if any(other != unit for other in assumed):
+        if any(other != unit for other in assumed) or (clocks and MINUTES_FIRST.search(text)):
             problem = f"{shown(text)} may give the unit of the {'due dates' if holds == 'due' else 'times'}"
             advice = "put their unit in the titles, as in '(min)' or '(h:mm)', or delete this line"
             raise times.table.error(f"{problem}; {advice}", note)
@@ -129,7 +141,9 @@ def _meaning(text: str, mention: Mention, column: Column, machines: set[str], is
     if vocabulary.OTHER_SPANS.search(text) and not SETUPS.search(text):  # "Lead time in days"
         return "other times"
     subjects = {subject for subject, pattern in SUBJECTS.items() if pattern.search(mention.rest)}
-    also_work = column.holds == "work" and " and " in text  # "Times and due dates in hours"
+    # "Times and due dates in hours" speaks of the work too, and "Setups and due dates in hours" does not.
+    names_more = any(not DUE.search(piece) and not SETUPS.search(piece) for piece in text.split(" and "))
+    also_work = column.holds == "work" and names_more
     unexplained = _unexplained(mention.rest)
     if subjects and column.holds not in subjects and not also_work:
         return "other times" if unexplained <= machines else "prose"
