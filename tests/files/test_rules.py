@@ -162,6 +162,7 @@ STOPS = [
     ({"jobs": "job,part saw,assembly,due\nA,1 h,2 h,5\n\nAll times in hours"}, "may give the unit"),
     ({"jobs": JOBS + "Capacity (h),,8,8,8,8"}, "may be a limit"),
     ({"jobs": JOBS + "Max,,12,9,4"}, "may be a limit"),
+    ({"jobs": f"Day,Second\n{JOBS}"}, "may give the units of the columns"),
     ({"jobs": "job,part_saw_s,assembly_s\n,Std,Std\nA,30,45"}, "disagrees with the title"),
     ({"jobs": "job,part saw,assembly\nA,12:30:00,2:15:00\n\nAll times in mm:ss"}, "may give the unit"),
     ({"jobs": "job,part saw,assembly,due\nA,1,2,12:30\n\nDue in mm:ss"}, "may give the unit"),

@@ -7,7 +7,7 @@ from afs.files.cells.names import words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import is_time
-from afs.files.cells.units import AMBIGUOUS, UNITS, split_unit
+from afs.files.cells.units import AMBIGUOUS, BRACKETED, UNITS, split_unit
 from afs.files.reading.vocabulary import DUE, FILLER, HINTS, TIMES, UNIT, other_words
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
@@ -130,12 +130,11 @@ def _add_units(table: Table, units: Row, roles: dict[int, str]) -> None:
             continue
         title = str(header.at(column))
         ends_in_name = title.startswith("part:") or re.search(r" \w$", title)  # "press s", unlike "press_s"
-        unit_in_brackets = split_unit(title, suffix=False)[1]
-        of_title = unit_in_brackets if ends_in_name else split_unit(title)[1]
+        of_title = split_unit(title, suffix=not ends_in_name)[1]
         if column in roles and of_title and of_title != UNITS[word]:
             advice = "write the right unit here, and in brackets in the title"
             raise table.cell_error(f"disagrees with the title {shown(title)}; {advice}", units, column)
-        if not unit_in_brackets:
+        if not BRACKETED.search(title):
             header.cells[column] = f"{title} ({word})"
 
 

@@ -1,7 +1,7 @@
 """Find what a table states about its numbers: the unit of each column, or that they are no times at all."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
@@ -71,21 +71,30 @@ def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: li
     unstated = {row.at(column) for row in rows for column in columns if not times.unit_at(row, column)}
     assumed = {times.unit for cell in unstated if readings(cell)}
     clocks = [cell for cell in map(str, unstated) if CLOCK.fullmatch(cell)]
-    # 1:30 is taken for hours and minutes. But 1:30:00 says so itself, and a due 8:00 is a time of day.
+    # "In minutes" casts doubt on reading 1:30 as hours. Only "mm:ss" does so for 1:30:00, or a due 8:00.
     if holds != "due" and any(clock.count(":") == 1 for clock in clocks):
         assumed.add(HOUR)
-
-    statements: dict[Meaning, list[tuple[Row, str, timedelta]]] = defaultdict(list)
-    for note in notes:
-        for text in clauses(note.text):
-            if mention := mention_in(text):
-                meaning = _meaning(text, mention, Column("", holds), set(), is_name=False)
-                statements[meaning].append((note, text, mention.unit))
-    for note, text, unit in statements["this column"] or statements["all times"]:
+    for note, text, unit in _footnotes_about(holds, notes):
         if any(other != unit for other in assumed) or (clocks and MINUTES_FIRST.search(text)):
             problem = f"{shown(text)} may give the unit of the {'due dates' if holds == 'due' else 'times'}"
             advice = "put their unit in the titles, as in '(min)' or '(h:mm)', or delete this line"
             raise times.table.error(f"{problem}; {advice}", note)
+
+
+def _footnotes_about(holds: str, notes: list[Row]) -> list[tuple[Row, str, timedelta]]:
+    """The row, text and unit of the clauses about one kind of time, or failing those, about all times."""
+    specific, general = [], []
+    for note in notes:
+        for text in clauses(note.text):
+            mention = mention_in(text)
+            if mention is None:
+                continue
+            match _meaning(text, mention, Column("", holds), set(), is_name=False):
+                case "this column":
+                    specific.append((note, text, mention.unit))
+                case "all times":
+                    general.append((note, text, mention.unit))
+    return specific or general
 
 
 def _compare_with_cells(times: Times, rows: list[Row], column: int, of_title: timedelta) -> None:
