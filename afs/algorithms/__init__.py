@@ -36,6 +36,16 @@ for _name, _kind in ALGORITHMS.items():
 # Jobs, machines and evaluations: long enough to get well past construction.
 _PROBES = ((9, 3, 20_000), (24, 6, 150_000), (45, 14, 300_000))
 
+# The released keys of stored runs spell these out even at their defaults. Never add to the list.
+_BREEDING = ("population", "crossover", "crossover_rate", "mutation_rate", "swaps", "mope", "duplicates")
+_ALWAYS_IN_KEYS = {
+    "grasp": ("greediness", "weights", "budget_per_weight"),
+    "nsga2": _BREEDING,
+    "nsga2_ig": (*_BREEDING, "d"),
+    "pareto_search": ("without",),
+    "beam_search": ("without",),
+}
+
 
 def checked_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) -> Parameters:
     """An algorithm's parameters for a shop of n jobs, with the defaults. Raises ValueError for bad ones."""
@@ -58,6 +68,13 @@ def checked_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) ->
 def resolve_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """`checked_parameters`, as a dictionary."""
     return asdict(checked_parameters(algorithm, n, parameters))
+
+
+def _identifying(algorithm: str, n: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters that enter a run's key. One that was added later stays out while at its default."""
+    always, defaults = _ALWAYS_IN_KEYS.get(algorithm, ()), resolve_parameters(algorithm, n, {})
+    resolved = resolve_parameters(algorithm, n, parameters)
+    return {name: value for name, value in resolved.items() if name in always or value != defaults[name]}
 
 
 def fingerprint(algorithm: str, parameters: Mapping[str, Any]) -> str:

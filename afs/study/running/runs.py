@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from afs.algorithms import ALGORITHMS, checked_parameters, fingerprint, resolve_parameters
+from afs.algorithms import ALGORITHMS, _identifying, checked_parameters, fingerprint
 from afs.budget import Budget, Clock
 from afs.evaluator import Evaluator
 from afs.generator import USER_SET, named, size_of
@@ -132,7 +132,7 @@ class Run:
             parameters = {name: _storable(value) for name, value in self.parameters.items()}
             algorithm, code = PREFIX + _slug(self.algorithm), self.function.fingerprint
         else:
-            parameters = resolve_parameters(self.algorithm, self.size[0], self.parameters)
+            parameters = _identifying(self.algorithm, self.size[0], self.parameters)
             algorithm, code = self.algorithm, fingerprint(self.algorithm, parameters)
         if self.shop is None:
             instance, checksum = self.instance, checksum_of(self.instance)
