@@ -25,6 +25,7 @@ LAYERS = """
     study.running
     study.storing
     study.forecast study.scores
+    study.designs
     study.study
     study.chapters
     study

@@ -5,6 +5,7 @@ It needs the `study` extra.
 
 try:
     from afs.study.chapters.chapter import Chapter
+    from afs.study.designs import paper_runs
     from afs.study.errors import StudyError
     from afs.study.running.runs import Effort, Run, grid
     from afs.study.scores import MEASURES, PAPER_ALGORITHMS, by_instance, score
@@ -25,5 +26,6 @@ __all__ = [
     "StudyError",
     "by_instance",
     "grid",
+    "paper_runs",
     "score",
 ]

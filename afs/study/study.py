@@ -20,7 +20,7 @@ from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, as_they_stand, labels
 from afs.study.running.workers import Finished, cores, in_threads, on_cluster
 from afs.study.storing.access import locked
-from afs.study.storing.best_known import improve_best, list_instances, path_of, read_best, unlisted
+from afs.study.storing.best_known import improve_best, is_kept, list_instances, path_of, read_best, unlisted
 from afs.study.storing.store import Store, and_more
 from afs.study.storing.verify import repeatable, replayable
 from afs.wording import counted
@@ -66,7 +66,7 @@ class Study:
 
         Raises `StudyError` if there is none. A lost file is rebuilt from the stored runs.
         """
-        if not isinstance(instance, str) or not instance.startswith("benchmark-"):
+        if not is_kept(instance):
             raise StudyError(
                 f"best-known fronts are kept for names such as 'benchmark-30x5-01', not for {instance!r}; "
                 "afs.measures.merge joins the fronts of any runs"
@@ -160,7 +160,7 @@ class Study:
 
     def _without_best(self, runs: Iterable[Run]) -> list[str]:
         """The benchmark instances that have stored runs, and no best-known file."""
-        names = {run.instance for run in runs if run.shop is None and run.instance.startswith("benchmark-")}
+        names = {run.instance for run in runs if run.shop is None and is_kept(run.instance)}
         lost = {name for name in names if not path_of(self.folder, name).exists()}
         stored = {row["instance"] for row in self._store.rows.values()}
         return sorted(lost & stored)

@@ -1,5 +1,6 @@
 """The best front that any run has found on each benchmark instance, with the sequence of every point."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,11 @@ from afs.study.storing.store import FORMAT, Store, check_format, read_lines
 
 COLUMNS = ("format", "flowtime", "tardiness", "sequence")
 HEADER = ",".join(COLUMNS) + "\n"
+
+
+def is_kept(instance: object) -> bool:
+    """Best-known fronts are kept for the `benchmark` set, and for the reported `second` instances."""
+    return isinstance(instance, str) and bool(re.fullmatch(r"benchmark-.*|second-\w+-(0\d|10)", instance))
 
 
 def path_of(folder: Path, instance: str) -> Path:
@@ -52,7 +58,7 @@ def unlisted(store: Store, instance: str) -> list[str]:
 
 def improve_best(folder: Path, instance: str, found: NDArray[Any]) -> None:
     """Merge in rows like those of `read_best`. The order in which they come makes no difference."""
-    if not instance.startswith("benchmark-") or not len(found):
+    if not is_kept(instance) or not len(found):
         return
     known = read_best(folder, instance)
     rows = np.unique(np.vstack([known, found]), axis=0)  # of equal points, the least sequence comes first

@@ -17,7 +17,7 @@ from afs.study.running.functions import PREFIX
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, shop_named
 from afs.study.running.workers import in_threads
-from afs.study.storing.best_known import path_of, read_best, unlisted
+from afs.study.storing.best_known import is_kept, path_of, read_best, unlisted
 from afs.study.storing.store import Store
 
 SAMPLE_SECONDS = 60.0
@@ -116,7 +116,7 @@ def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
 
 def best_known_faults(store: Store, instance: str) -> Iterator[str]:
     """What is wrong with the instance's best-known file. Only benchmark instances have one."""
-    if not instance.startswith("benchmark-"):
+    if not is_kept(instance):
         return
     path, shop = path_of(store.folder, instance), shop_named(instance)
     keys = unlisted(store, instance)
