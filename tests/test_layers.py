@@ -27,6 +27,7 @@ LAYERS = """
     study.forecast study.scores
     study.designs
     study.study
+    study.comparison
     study.chapters
     study
     benchmark
