@@ -97,6 +97,7 @@ def test_whatever_determines_a_run_is_in_its_key(monkeypatch):
 def test_a_changed_algorithm_reuses_no_run(tmp_path, monkeypatch):
     Study(tmp_path).run(FEW)
     monkeypatch.setitem(algorithms.nsga2.BLOCK_SHARE, "both", 0.4)
+    monkeypatch.setattr(runs, "recorded", dict)  # as after an edit of the source
     monkeypatch.setattr(algorithms, "_fingerprint", algorithms._fingerprint.__wrapped__)
     assert {run.algorithm for run in Study(tmp_path).missing(map(replace, FEW))} == {"nsga2_ig"}
     store = Store(tmp_path)

@@ -23,6 +23,7 @@ from afs.generator import USER_SET, named, size_of
 from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
 from afs.study.running.digest import Digest
+from afs.study.running.fingerprints import recorded
 from afs.study.running.functions import ONE_AT_A_TIME, PREFIX, Function
 from afs.wording import LABELS, suggestion
 
@@ -133,7 +134,8 @@ class Run:
             algorithm, code = PREFIX + _slug(self.algorithm), self.function.fingerprint
         else:
             parameters = _identifying(self.algorithm, self.size[0], self.parameters)
-            algorithm, code = self.algorithm, fingerprint(self.algorithm, parameters)
+            algorithm, variant = self.algorithm, f"{self.algorithm} {spell(dict(sorted(parameters.items())))}"
+            code = recorded().get(variant) or fingerprint(algorithm, parameters)
         if self.shop is None:
             instance, checksum = self.instance, checksum_of(self.instance)
         else:
