@@ -11,7 +11,7 @@ from pathlib import Path
 
 RECORD = Path(__file__).with_suffix(".json")
 PACKAGE = Path(__file__).parents[2]
-# All that `afs.algorithms.fingerprint` runs: the searches, their kernels, and the shops that they are tried on.
+# All that a fingerprint runs: the searches, their kernels, and the shops that they are tried on.
 SOURCES = ("algorithms", "kernels", "generator.py", "instance.py", "measures.py", "ticks.py", "timetable.py")
 
 
