@@ -84,3 +84,16 @@ def test_pooling_merges_an_algorithms_runs():
 def test_an_attainment_of_more_than_all_runs_is_refused():
     with pytest.raises(ValueError, match="percent must be from 0 to 100"):
         measures.attainment([[[1, 1]], [[2, 2]]], 150)
+
+
+def test_by_instance_takes_the_factors_that_score_takes():
+    entrants = [("grasp", np.nan, 30), ("nsga2_ig", 2, 10), ("nsga2_ig", 4, 20), ("mine", np.nan, 0)]
+    rows = [(shop, name, d, [[gap, gap]]) for shop in "xy" for name, d, gap in entrants]
+    scores = score(pd.DataFrame(rows, columns=["instance", "algorithm", "d", "front"]), ["algorithm", "d"])
+    table = by_instance(scores, "d_av", ["algorithm", "d"])
+    assert table.columns.names == ["algorithm", "d"]
+    assert table.columns.get_level_values("algorithm").tolist() == ["grasp", "mine", "nsga2_ig", "nsga2_ig"]
+    assert table.to_numpy() == pytest.approx(np.array([[100, 0, 100 / 3, 200 / 3]] * 2))
+    assert by_instance(scores, "d_av", ["algorithm"]).equals(by_instance(scores, "d_av"))
+    with pytest.raises(ValueError, match="scores has no column 'algoritm'; did you mean 'algorithm'"):
+        by_instance(scores, "d_av", ["algoritm", "d"])

@@ -33,9 +33,7 @@ def score(
     those of `afs.benchmark.score` do not.
     """
     columns = [by] if isinstance(by, str) else by
-    for column in ("instance", "front", *columns):
-        if column not in results:
-            raise ValueError(f"results has no column {column!r}{suggestion(column, map(str, results))}")
+    _check_columns("results", results, ["instance", "front", *columns])
     for column in ("instance", "front"):
         empty = results[column].isna()
         if empty.any():
@@ -93,7 +91,19 @@ def _rows(
                 }
 
 
-def by_instance(scores: pd.DataFrame, measure: str, by: str = "algorithm") -> pd.DataFrame:
-    """One measure with a row for each instance and a column for each competitor; runs are averaged."""
-    means = scores.groupby(["n", "m", "instance", by], dropna=False)[measure].mean()
-    return means.unstack(by).sort_index().sort_index(axis=1).rename_axis(columns=None)
+def by_instance(scores: pd.DataFrame, measure: str, by: str | list[str] = "algorithm") -> pd.DataFrame:
+    """One measure with a row for each instance and a column for each competitor; runs are averaged.
+
+    With several columns in `by`, the result's columns have a level for each.
+    """
+    factors = [by] if isinstance(by, str) else list(by)
+    _check_columns("scores", scores, ["n", "m", "instance", measure, *factors])
+    means = scores.groupby(["n", "m", "instance", *factors], dropna=False, observed=True)[measure].mean()
+    table = means.unstack(factors).sort_index().sort_index(axis=1)
+    return table if len(factors) > 1 else table.rename_axis(columns=None)
+
+
+def _check_columns(name: str, frame: pd.DataFrame, columns: list[str]) -> None:
+    for column in columns:
+        if column not in frame:
+            raise ValueError(f"{name} has no column {column!r}{suggestion(column, map(str, frame))}")
