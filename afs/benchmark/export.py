@@ -49,8 +49,8 @@ def _as_text(shop: Instance) -> str:
     return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
-def write_instances(folder: Path, names: Iterable[str]) -> None:
-    """Write each instance, its scales and best-known points, and a note on the format."""
+def write_instances(folder: Path, names: Iterable[str]) -> str:
+    """Write each instance, its scales and best-known points, and a note on the format. Says what it wrote."""
     references = [reference(name) for name in names]  # refuses an unknown name before anything is written
     folder.mkdir(parents=True, exist_ok=True)
     for best in references:
@@ -59,3 +59,4 @@ def write_instances(folder: Path, names: Iterable[str]) -> None:
     save_csv(folder / "best_known.csv", [["format", "instance", "flowtime", "tardiness"], *points])
     save_bytes(folder / "scales.csv", (FOLDER / "scales.csv").read_bytes())
     save_bytes(folder / "FORMAT", NOTE.encode())
+    return f"Wrote {len(references)} of the {len(INSTANCES)} instances; {folder / 'FORMAT'} explains them."
