@@ -5,6 +5,7 @@ It needs the `study` extra.
 
 try:
     from afs.study.chapters.chapter import Chapter
+    from afs.study.comparison import compare
     from afs.study.designs import paper_runs
     from afs.study.errors import StudyError
     from afs.study.running.runs import Effort, Run, grid
@@ -25,6 +26,7 @@ __all__ = [
     "Study",
     "StudyError",
     "by_instance",
+    "compare",
     "grid",
     "paper_runs",
     "score",

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from pathlib import Path
 from typing import TypeAlias
 
 from afs.algorithms import resolve_parameters
@@ -57,17 +56,40 @@ def first_runs(runs: Sequence[Run]) -> list[Run]:
     return list({run.function.fingerprint: run for run in reversed(runs) if run.function}.values())
 
 
+def modelled_seconds(run: Run) -> float:
+    """The CPU time of a run of one of the paper's algorithms, from its settings alone.
+
+    The constants are nanoseconds, fitted to our stored runs and to trials of each setting.
+    """
+    (n, m), settings = run.size, resolve_parameters(run.algorithm, run.size[0], run.parameters)
+    evaluation = (13 + 0.65 * m) * (n / 30) ** 0.28  # of one position in a sweep
+    if run.algorithm != "grasp":
+        population, mutations = settings["population"], settings["mutation_rate"]
+        child = (36 + 1.05 * n) * (0.55 + 1.5 * mutations) * (1 if settings["duplicates"] else 2)
+        child *= 1 + 20 / max(population, 10) + population / 2000
+        child += 3 * mutations * settings["swaps"]
+        calls = {"mutation": mutations, "crossover": settings["crossover_rate"], "removal": 1 / population}
+        child += (150 + 2 * n) * sum(rate for name, rate in calls.items() if callable(settings.get(name)))
+        insertions = 1.6 * n * min(n, settings.get("d", 0))  # by IG in one generation
+        evaluation = (population * child + insertions * 1.5 * evaluation) / (population + insertions)
+    return float(1e-9 * evaluation * (run.evaluations or 0) * _budgets(run) + OVERHEAD_SECONDS)
+
+
 def published_rows() -> dict[str, dict[str, str]]:
     """The runs of our full study, by their keys. Outside a checkout there are none."""
+    store = published_store()
+    return {} if store is None else store.rows
+
+
+def published_store() -> Store | None:
+    """Our full study, read once in a process, or None outside a checkout."""
     try:
-        return _rows_in(checkout() / "data")
+        return _store_in(checkout() / "data")
     except (StudyError, OSError):
-        return {}
+        return None
 
 
-@cache
-def _rows_in(folder: Path) -> dict[str, dict[str, str]]:
-    return Store(folder).rows
+_store_in = cache(Store)
 
 
 def _budgets(run: Run) -> int:
