@@ -20,6 +20,7 @@ from afs.ticks import as_numbers, refuse_first
 from afs.timetable import total_ticks
 
 WORST = np.iinfo(np.int64).max
+GRACE = 1_000  # evaluations beyond any budget: room for a last generation
 
 
 class BudgetSpent(RuntimeError):
@@ -63,6 +64,7 @@ class Evaluator:
         types = tuple(map(numba.typeof, empty_batch))
         self._batch, self._sweep = score_batch.compile(types), score_sweep.compile(types)
         self._count, self._spent = 0, False
+        self._grace = math.inf  # how far a batch may pass the budget
         self._timed = self._budget.cpu_seconds < math.inf
         self._deadline = time.thread_time() + self._budget.cpu_seconds
 
@@ -99,6 +101,10 @@ class Evaluator:
         with self._lock:
             if self._spent:
                 raise self._refusal()
+            too_large = len(given) > self._grace and len(given) > self._left() + self._grace
+            if too_large:
+                fitting = self._left()
+                given, objectives = given[:fitting], objectives[:fitting]
             newcomers = self._batch(*self._state, self._points, given.reshape(-1), objectives)
             if newcomers == REFUSED:
                 row = int(np.argmax((np.sort(given) != np.arange(self._n)).any(axis=1)))
@@ -107,7 +113,10 @@ class Evaluator:
                 objectives, newcomers = total_ticks(self._shop, given), len(given)
             if newcomers:
                 self._remember(objectives, lambda rows: given[rows])
-            return self._charge(objectives)
+            scores = self._charge(objectives)
+            if too_large:
+                raise self._refusal()
+            return scores
 
     def sweep(self, partial: ArrayLike, job: int) -> NDArray[Any]:
         """Flowtime and tardiness, (len(partial) + 1, 2), with `job` inserted at each position of `partial`.
@@ -128,6 +137,15 @@ class Evaluator:
             if newcomers:
                 self._remember(objectives, lambda rows: self._inserted(rows, length))
             return self._charge(objectives)
+
+    def _hold_to_budget(self) -> float:
+        """For a contest: cut a batch at the budget if it would go far beyond. Returns the most allowed."""
+        self._grace = GRACE if self._timed else max(GRACE, self._budget.evaluations / 10)
+        return self._budget.evaluations + self._grace
+
+    def _left(self) -> int:
+        """The evaluations that the budget still allows."""
+        return 0 if time.thread_time() >= self._deadline else self._budget.evaluations - self._count
 
     def _copy(self, partial: Any, job: Any) -> int:
         """Put the jobs of a sweep where the kernel reads them, and return the length of `partial`."""

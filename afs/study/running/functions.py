@@ -2,6 +2,7 @@
 
 import inspect
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -16,6 +17,7 @@ from afs.instance import Instance
 from afs.result import Result
 from afs.solver import STUDY_TALLY
 from afs.study.running.digest import Digest
+from afs.wording import shorten
 
 PREFIX = "py-"  # of a function's name and fingerprint in the store
 # A table of results has columns of these names already.
@@ -56,6 +58,7 @@ class Function:
 
     def search(self, evaluator: Evaluator, seed: int, parameters: Mapping[str, Any]) -> tuple[Any, int]:
         """The function's answer, and the evaluations that it made with `evaluator` and with `afs.solve`."""
+        allowed = evaluator._hold_to_budget()
         solves: list[int] = []
         token = STUDY_TALLY.set(solves)
         with noting_interrupts(raising=True) as interrupt:
@@ -65,15 +68,24 @@ class Function:
                 STUDY_TALLY.reset(token)
                 if interrupt.is_set():  # even if the function caught it: a cut-off run must not be stored
                     raise KeyboardInterrupt
-        return answer, evaluator.evaluations + sum(solves)
+        spent = evaluator.evaluations + sum(solves)
+        # The study picks the front among them, which would be a search free of charge.
+        if isinstance(answer, list) and len(answer) > max(allowed, spent) and not np.isscalar(answer[0]):
+            raise ValueError(f"{self.name} returned {len(answer):,} sequences, far more than its budget")
+        if solves and spent > allowed:
+            warnings.warn(
+                f"{self.name} spends far more than its budget in afs.solve, so it does not compare with "
+                "algorithms that keep to theirs; see the column 'evaluations'",
+                stacklevel=1,
+            )
+        return answer, spent
 
     def _answer(self, evaluator: Evaluator, seed: int, parameters: Mapping[str, Any]) -> Any:
         """What the function returns; or, if it goes on past its budget, the best that it has scored."""
         try:
-            returned = self.call(evaluator, seed, **parameters)
-            if isinstance(returned, Result):
-                return returned.sequences
-            return list(returned) if isinstance(returned, Iterable) else returned
+            return _listed(self.call(evaluator, seed, **parameters))
+        except SystemExit as error:  # it would end the whole study, and as a success
+            raise RuntimeError(f"{self.name} called sys.exit({error.code!r}); return sequences") from error
         except BudgetSpent:
             if not len(evaluator.best):
                 raise BudgetSpent("the budget ran out before a whole sequence was scored") from None
@@ -82,13 +94,25 @@ class Function:
     def scored(self, shop: Instance, returned: Any) -> tuple[NDArray[Any], NDArray[np.int64]]:
         """The objectives and sequences of the front among those returned. The function is not believed."""
         if not isinstance(returned, list | np.ndarray) or not len(returned):
-            raise ValueError(f"{self.name} returned {returned!r}; return sequences, such as evaluator.best")
+            shown = shorten(repr(returned), 80)
+            raise ValueError(f"{self.name} returned {shown}; return sequences, such as evaluator.best")
         judge = Evaluator(shop)
         try:
             judge([returned] if np.isscalar(returned[0]) else returned)
         except ValueError as error:
             raise ValueError(f"in what {self.name} returned, {error}") from None
         return judge(judge.best), judge.best
+
+
+def _listed(returned: Any) -> Any:
+    """The sequences in a function's answer, or the jobs of its one sequence. Anything else stays as it is."""
+    if isinstance(returned, Result):
+        return returned.sequences
+    if isinstance(returned, Mapping | set | frozenset) and any(map(np.isscalar, returned)):
+        return returned  # its keys may be jobs, but are no order of them
+    if hasattr(returned, "__array__"):  # the rows of a DataFrame, which would iterate over its labels
+        return np.asarray(returned).tolist()
+    return list(returned) if isinstance(returned, Iterable) else returned
 
 
 def _name(call: Any) -> str:

@@ -75,6 +75,10 @@ def test_namesakes_are_kept_apart_and_a_named_instance_is_recognised(tmp_path):
         ("return []", r"search returned \[\]"),
         ("return [[0, 1, 2, 2]]", "in what search returned.*repeats job 2"),
         ("return 1 / 0", "line 2, in search\nZeroDivisionError"),
+        ("return {0: 3, 1: 2, 2: 1, 3: 0}", r"search returned \{0: 3.*return sequences"),
+        ("return {3, 2, 1, 0}", "return sequences"),
+        ("return [[0, 1, 2, 3]] * 5000", "returned 5,000 sequences, far more than its budget"),
+        ("import sys; sys.exit(0)", r"search called sys.exit\(0\)"),
         ("while True: evaluator.sweep([0], 1)", "before a whole sequence"),
     ],
 )
@@ -170,3 +174,34 @@ def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
     theirs = scope["results"].query("algorithm == 'pymoo_nsga2'")
     assert len(theirs) == 8 and (theirs["evaluations"] - 20 * theirs["n"]).between(0, 49).all()
     assert not Study("out/my-study").missing(scope["design"])
+
+
+@pytest.mark.parametrize("answer", ["pd.DataFrame([order])", "pd.Series(order)", "{tuple(order): 'best'}"])
+def test_a_table_is_scored_by_its_rows_and_an_archive_by_its_sequences(tmp_path, answer):
+    search = defined(
+        f"import pandas as pd\norder = [3, 0, 2, 1]\ndef search(evaluator, seed): return {answer}"
+    )
+    (front,) = Study(tmp_path).run(grid(SHOP, search, 1, Effort(5)))["front"]
+    assert front.tolist() == [list(afs.evaluate(SHOP, [3, 0, 2, 1]))] != [list(afs.evaluate(SHOP, range(4)))]
+
+
+def test_a_last_batch_is_finished_unless_it_goes_far_beyond_the_budget(tmp_path):
+    results = Study(tmp_path).run(grid(NAME, shuffles, 1, Effort(5), batch=[1, 1060, 1061, 20_000]))
+    assert results["evaluations"].tolist() == [60, 1060, 60, 60]
+    assert np.array_equal(results["front"][3], results["front"][0])
+
+
+def test_a_huge_batch_is_not_scored_once_the_time_is_over(tmp_path):
+    def hoard(evaluator, seed):
+        evaluator([range(12)] * 20_000)
+
+    with pytest.raises(StudyError, match="before a whole sequence"):
+        Study(tmp_path).run(grid(NAME, hoard, 1, Effort(cpu_ms=1e-6)))
+
+
+def test_a_solve_far_beyond_the_budget_is_told(tmp_path):
+    def lavish(evaluator, seed):
+        return afs.solve(evaluator.shop, "grasp", evaluations=20_000, seed=seed)
+
+    with pytest.warns(UserWarning, match="lavish spends far more than its budget"):
+        Study(tmp_path).run(grid(NAME, lavish, 1, Effort(5)))
