@@ -13,10 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from afs.plots.lettering import verbatim
 from afs.plots.style import GRID, SAVING
-
-# Names come from users' files, where "$x_1$" is a name and no formula.
-VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 # Without pyplot, a notebook shows a figure or axes only if it has `_repr_png_`.
@@ -57,7 +55,9 @@ def tidy(ax: Axes) -> None:
 
 def plain_numbers(axis: Axis, ticks: int, whole: bool = False) -> None:
     """Full numbers on the ticks. A front spans so little that matplotlib would print an offset."""
-    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+    # With steps as far apart as 2 and 5, a short axis may get a single tick, which gives no scale.
+    steps = [1, 2, 5, 10] if ticks > 3 else [1, 1.5, 2, 3, 4, 5, 6, 8, 10]
+    axis.set_major_locator(MaxNLocator(ticks, steps=steps, integer=whole, min_n_ticks=1))
     axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
 
 
@@ -67,5 +67,5 @@ def add_legend(
     """A legend whose labels are shown as they are written."""
     legend = ax.legend(handles, labels, frameon=False, fontsize=fontsize, **placement)
     for text in legend.get_texts():
-        text.set(**VERBATIM)
+        text.set(**verbatim(text.get_text()))
     return legend

@@ -14,7 +14,8 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike, NDArray
 
 from afs.measures import as_points, attainment, merge, reference_point
-from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, tidy
+from afs.plots.canvas import add_legend, new_axes, new_figure, plain_numbers, tidy
+from afs.plots.lettering import verbatim
 from afs.plots.style import COLOURS, MARKERS, OTHER_COLOURS, OTHER_MARKERS
 from afs.result import Result
 from afs.wording import LABELS, shorten
@@ -66,7 +67,7 @@ def plot_result(
         labels.append(_with_values(shorten(name, 40), point))
 
     if result.shop.name:
-        ax.set_title(shorten(result.shop.name, 60), loc="left", fontsize=10, **VERBATIM)
+        ax.set_title(shorten(result.shop.name, 60), loc="left", fontsize=10, **verbatim(result.shop.name))
     # Below the axes, the legend can hide neither a point nor the inset.
     below = ax.transAxes + ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
     add_legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(0, 0), bbox_transform=below)
@@ -84,7 +85,7 @@ def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") ->
     fronts_of = {name: [as_points(f"a front of {name!r}", front) for front in runs[name]] for name in runs}
     everything = [front for fronts in fronts_of.values() for front in fronts]
     best, corner = merge(everything), reference_point(everything, 0.04)
-    columns = len(runs) if len(runs) <= 5 else 4
+    columns = len(runs) if len(runs) <= 5 else 3 if len(runs) % 3 == 0 else 4
     rows = math.ceil(len(runs) / columns)
     figure = new_figure(min(10.5, 1 + 3.2 * columns), 0.7 + 2.7 * rows)
     axes = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
@@ -96,7 +97,9 @@ def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") ->
         ax.plot(*_to_corner(best, corner).T, color="black", linewidth=0.8, linestyle="--")
         objective_axes(ax, best)
         plain_numbers(ax.xaxis, 3, best.dtype.kind == "i")
-        ax.set_title(shorten(LABELS[name], 30), loc="left", fontsize=10, **VERBATIM)
+        if columns > 3:  # seven digits would touch their neighbours
+            ax.tick_params(axis="x", labelrotation=30)
+        ax.set_title(shorten(LABELS[name], 30), loc="left", fontsize=10, **verbatim(LABELS[name]))
         ax.label_outer()
     for ax in axes.flat[len(runs) :]:
         ax.remove()
@@ -109,7 +112,7 @@ def plot_attainment(runs: Mapping[str, Iterable[ArrayLike]], title: str = "") ->
     }
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     if title:
-        figure.suptitle(title, fontsize=10, **VERBATIM)
+        figure.suptitle(title, fontsize=10, **verbatim(title))
     return figure
 
 

@@ -14,9 +14,10 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
-from afs.plots.canvas import VERBATIM, add_legend, new_axes, new_figure, plain_numbers, tidy
+from afs.plots.canvas import add_legend, new_axes, new_figure, plain_numbers, tidy
 from afs.plots.date_axis import BREAK_LOOKS, draw_dates, time_label
 from afs.plots.job_labels import LATE, label_bars, tag_height, tag_jobs
+from afs.plots.lettering import letters, verbatim
 from afs.shifts import UNIT_NAMES
 from afs.ticks import rounded
 from afs.timetable import Schedule
@@ -57,7 +58,7 @@ def gantt_figure(schedule: Schedule, title: str | None = None) -> Figure:
     _check(schedule)
     cuts = _cuts(schedule)
     # Margins are in inches and set by hand: a layout engine would measure every label several times.
-    left = 0.25 + 0.085 * max(map(len, _machine_names(schedule)))
+    left = 0.25 + 0.085 * max(map(letters, _machine_names(schedule)))
     right, gap, bottom = 0.3, 0.4, 0.5
     if schedule.shop.calendar:  # a date takes two lines
         right, gap, bottom = 0.6, 0.7, 0.65
@@ -139,7 +140,8 @@ def _name_machines(ax: Axes, schedule: Schedule, row_height: float) -> None:
     step = math.ceil(7 / row_height)
     assembly = len(names) - 1
     rows = list(range(len(names))) if step == 1 else [*range(0, assembly - step, step), assembly]
-    ax.set_yticks(rows, [names[row] for row in rows], fontsize=np.clip(row_height - 2, 6, 9), **VERBATIM)
+    shown = [names[row] for row in rows]
+    ax.set_yticks(rows, shown, fontsize=np.clip(row_height - 2, 6, 9), **verbatim(*shown))
     ax.tick_params(axis="y", length=0)
 
 
@@ -181,7 +183,7 @@ def _family_shades(schedule: Schedule) -> dict[str, int]:
 
 
 def _key_columns(schedule: Schedule) -> int:
-    longest = max((len(shorten(family, 22)) for family in _family_shades(schedule)), default=0)
+    longest = max((letters(shorten(family, 22)) for family in _family_shades(schedule)), default=0)
     return int((_width(schedule) - 2.2) / (0.6 + 0.07 * max(longest, 5)))
 
 
@@ -214,7 +216,7 @@ def _title_and_keys(ax: Axes, schedule: Schedule, title: str | None) -> None:
     if title is None:
         title = _totals(schedule)
     rise = _key_rows(schedule) * KEY_ROW_POINTS
-    ax.set_title(title, loc="left", fontsize=10, pad=18 + rise, **VERBATIM)
+    ax.set_title(title, loc="left", fontsize=10, pad=18 + rise, **verbatim(title))
     placement: dict[str, Any] = {
         "bbox_to_anchor": (0, 1, 1, 0),
         "borderaxespad": 0,

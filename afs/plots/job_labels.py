@@ -16,7 +16,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import IdentityTransform
 from numpy.typing import NDArray
 
-from afs.plots.canvas import VERBATIM
+from afs.plots.lettering import font_families, letters, verbatim
 from afs.ticks import rounded
 from afs.timetable import Schedule
 from afs.wording import shorten
@@ -36,7 +36,7 @@ def label_bars(
         return
     starts, ends = np.clip(schedule.start, begin, end), np.clip(schedule.end, begin, end)
     labels = _bar_labels(schedule)
-    needed = np.array([LETTER * size * len(label) + 1 for label in labels])
+    needed = np.array([LETTER * size * letters(label) + 1 for label in labels])
     fits = (ends - starts) * width / (end - begin) >= needed[:, None]
     for position in np.flatnonzero(fits.any(axis=1)):
         machines = np.flatnonzero(fits[position])
@@ -71,9 +71,10 @@ def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: floa
     places = _spread(bars, pitch * (end - begin) / width, begin, end)
     top = len(schedule.machines) - 0.56
     bottom = top + LEADER / row_height
+    look = verbatim(*tags)
     for position, place in zip(positions, places, strict=True):
         colour = LATE if schedule.job_tardiness[position] else "#333333"
-        tag = ax.text(place, bottom + 1 / row_height, tags[position], ha="center", va="top", **VERBATIM)
+        tag = ax.text(place, bottom + 1 / row_height, tags[position], ha="center", va="top", **look)
         tag.set(color=colour, fontsize=TAG_SIZE, rotation=0 if side_by_side else 90, in_layout=False)
     leaders = [[(bar, top), (place, bottom)] for bar, place in zip(bars, places, strict=True)]
     ax.add_collection(LineCollection(leaders, colors="#999999", linewidths=0.5), autolim=False)
@@ -101,7 +102,7 @@ def _tags(schedule: Schedule) -> list[str]:
 
 
 def _longest(tags: list[str]) -> float:
-    return LETTER * TAG_SIZE * max(map(len, tags))
+    return LETTER * TAG_SIZE * max(map(letters, tags))
 
 
 def _fit_side_by_side(count: int, longest: float, width: float) -> bool:
@@ -118,7 +119,7 @@ def _spread(places: NDArray[Any], pitch: float, begin: float, end: float) -> NDA
 @lru_cache(maxsize=1024)
 def _outline(label: str) -> Path:
     """The label at size 1, centred on the origin."""
-    text = TextPath((0, 0), label, size=1, prop=FontProperties(family="DejaVu Sans"))
+    text = TextPath((0, 0), label, size=1, prop=FontProperties(family=font_families(label)))
     corners = np.asarray(text.vertices)
     drawn = corners[text.codes != Path.CLOSEPOLY, 0]
     middle = (drawn.min() + drawn.max()) / 2 if len(drawn) else 0

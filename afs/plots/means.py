@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from afs.plots.canvas import VERBATIM, new_axes, tidy
+from afs.plots.canvas import new_axes, tidy
+from afs.plots.lettering import letters, verbatim
 from afs.plots.style import COLOURS, MARKERS
 from afs.wording import LABELS, shorten
 
@@ -35,8 +36,8 @@ def plot_means(
 
     labels = [shorten(LABELS[name], 30) for name in means.index]
     room = _LETTERS_AN_INCH * ax.bbox.width / ax.figure.dpi / max(1, len(labels))
-    crowded = any(len(label) > room for label in labels)
+    crowded = any(letters(label) > room for label in labels)
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-    ax.set_xticks(range(len(labels)), labels, **slant, **VERBATIM)
+    ax.set_xticks(range(len(labels)), labels, **slant, **verbatim(*labels))
     ax.set_xlim(-0.5, len(labels) - 0.5)
     return ax

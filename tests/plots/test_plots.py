@@ -10,6 +10,9 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from matplotlib import font_manager
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
@@ -19,6 +22,7 @@ from afs.plots import (
     LABELS,
     MARKERS,
     gantt_figure,
+    plot_attainment,
     plot_fronts,
     plot_gantt,
     plot_means,
@@ -211,3 +215,39 @@ def test_a_bar_ends_at_zero_unless_a_mean_is_below_it(means, lowest):
     ax = plot_means(pd.Series(means, ["a", "b"]), 10)
     ends = [bars.get_segments()[0][:, 1].tolist() for bars in ax.collections]
     assert ends == [[lowest, means[0] + 5], [25, 35]]
+
+
+def test_an_attainment_plot_has_two_ticks_or_more_whatever_its_span():
+    ax = plot_attainment({"grasp": [FRONT]}).axes[0]
+    rng = np.random.default_rng(0)
+    spans = [(96_197, 6_624), *zip(rng.uniform(1e4, 2e6, 500), 10 ** rng.uniform(1, 5, 500), strict=True)]
+    for low, span in spans:  # the first is that of second-50x10-03
+        ax.set_xlim(low, low + span)
+        assert 2 <= sum(low <= tick <= low + span for tick in ax.get_xticks()) <= 4
+
+
+@pytest.mark.filterwarnings("error")  # matplotlib warns of each letter that it draws as a box
+def test_names_are_drawn_in_an_installed_font_that_has_their_letters(tmp_path, monkeypatch):
+    name, pen = "遗传", TTGlyphPen(None)
+    pen.moveTo((0, 0)), pen.lineTo((900, 0)), pen.lineTo((450, 800)), pen.closePath()
+    font, glyphs = FontBuilder(1000, isTTF=True), dict.fromkeys([".notdef", "sign"], pen.glyph())
+    font.setupGlyphOrder(list(glyphs))
+    font.setupCharacterMap(dict.fromkeys(map(ord, name), "sign"))
+    font.setupGlyf(glyphs)
+    font.setupHorizontalMetrics(dict.fromkeys(glyphs, (1000, 0)))
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Triangles", "styleName": "Regular", "psName": "Triangles"})
+    font.setupOS2(), font.setupPost(), font.save(tmp_path / "triangles.ttf")
+    (tmp_path / "a.ttf").write_text("no font")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: list(map(str, tmp_path.iterdir())))
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", list(font_manager.fontManager.ttflist))
+
+    shop = afs.Instance([[5]], jobs=[name], machines=[name])
+    for figure in (
+        plot_means(pd.Series([1, 2], [name, "grasp"]), 1).figure,
+        plot_fronts({name: FRONT}).figure,
+        plot_result(result_of(FRONT, name)).figure,
+        plot_attainment({name: [FRONT]}, name),
+        gantt_figure(afs.schedule(shop, [0]), name),
+    ):
+        assert name in drawn_texts(figure)
