@@ -156,9 +156,7 @@ def _score(arguments: argparse.Namespace) -> int:
 
 
 def _instances(arguments: argparse.Namespace) -> int:
-    folder, names = arguments.folder, arguments.names or INSTANCES
-    write_instances(folder, names)
-    return _print(f"Wrote {len(names)} of the {len(INSTANCES)} instances; {folder / 'FORMAT'} explains them.")
+    return _print(write_instances(arguments.folder, arguments.names or INSTANCES))
 
 
 def _print(text: str) -> int:
@@ -209,7 +207,9 @@ def _parser() -> argparse.ArgumentParser:
     details = "A file called FORMAT explains them, and how to write results for 'afs score'."
     add = command("instances", _instances, "write the benchmark's shops as plain text", details).add_argument
     add("folder", metavar="DIR", type=Path, help="the folder to write to")
-    which = f"such as {INSTANCES[0]} (default: all {len(INSTANCES)}, which take 70 MB)"
+    which = (
+        "a set of 150 (70 MB): second, as in the report, or benchmark (default); or such as second-30x5-01"
+    )
     add("names", metavar="NAME", nargs="*", default=[], help=which)
 
     details = "It prints wins and losses against our algorithms, mean scores, and any new best-known point."
