@@ -86,15 +86,19 @@ def _known_titles(row: Row) -> int:
     return len({words(cell) for cell in row.cells if len(str(cell)) < 20} & set(COLUMNS))
 
 
-def _rows(table: Table) -> Iterator[Entry]:
-    header = table.header
-    titles = list(map(words, header.cells))
+def _columns(table: Table, header: Row) -> dict[str, int]:
+    """The column of each title."""
+    table.header, titles = header, list(map(words, header.cells))
     for name in COLUMNS:
         if titles.count(name) != 1:
             problem = f"{titles.count(name) or 'no'} columns are called {name!r}"
             raise table.error(f"{problem}; the header has {listed(map(shown, header.cells))}", header)
-    columns = {name: titles.index(name) for name in COLUMNS}
-    claims = [titles.index(name) if name in titles else None for name in CLAIMS]
+    return {name: titles.index(name) for name in (*COLUMNS, *CLAIMS) if name in titles}
+
+
+def _rows(table: Table) -> Iterator[Entry]:
+    first, is_sorted = table.header, False
+    columns = _columns(table, first)
 
     def read(row: Row, name: str, parse: Callable[..., Any], *more: Any) -> Any:
         text = name_in(table.value(row, columns[name]))
@@ -106,27 +110,33 @@ def _rows(table: Table) -> Iterator[Entry]:
             raise table.error(str(error), row, columns[name]) from None
 
     for row in table.rows:
-        if _holds_no_result(row, header, columns):
+        if row.number >= first.number and _known_titles(row) > 2:  # joined files each bring their header
+            previous, columns = columns, _columns(table, row)
+            if is_sorted and columns != previous:
+                raise table.error("the headers differ, and results stand above both; keep one order", row)
             continue
-        if any(cell != "" for cell in row.cells[len(titles) :]):
-            raise table.error("there are more cells than titles; separate jobs by spaces", row, len(titles))
+        if _holds_no_result(row, first, columns):
+            continue
+        is_sorted |= row.number < first.number
+        width = len(table.header.cells)
+        if any(cell != "" for cell in row.cells[width:]):
+            raise table.error("there are more cells than titles; separate jobs by spaces", row, width)
         instance = read(row, "instance", _instance)
         algorithm = read(row, "algorithm", _algorithm)
         seed = read(row, "seed", _seed)
         sequence = read(row, "sequence", _sequence, size_of(instance)[0])
-        yield Entry(instance, algorithm, seed, sequence, table.place(row), list(map(row.at, claims)))
+        claims = [row.at(columns.get(name)) for name in CLAIMS]
+        yield Entry(instance, algorithm, seed, sequence, table.place(row), claims)
 
 
 def _holds_no_result(row: Row, header: Row, columns: dict[str, int]) -> bool:
-    """Whether the row is a heading above the header, the header (which joined files repeat), or a remark."""
+    """Whether the row is a heading above the header, or a remark."""
     instance, sequence = str(row.at(columns["instance"])), str(row.at(columns["sequence"]))
-    like_a_result = re.fullmatch(r"benchmark-\S+", instance.lower()) or SOME_JOBS.match(sequence)
+    like_a_result = re.fullmatch(r"(benchmark-|second-\d)\S+", instance.lower()) or SOME_JOBS.match(sequence)
     if row.number < header.number and not like_a_result:
         return True
     # In another first column than the instance's, a result may begin with # too.
-    if REMARK.match(str(row.at(0))) and (columns["instance"] == 0 or not sequence):
-        return True
-    return _known_titles(row) == len(COLUMNS)
+    return bool(REMARK.match(str(row.at(0)))) and (columns["instance"] == 0 or not sequence)
 
 
 def _instance(text: str) -> str:
