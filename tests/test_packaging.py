@@ -1,6 +1,7 @@
 """The lists of dependencies agree, and the package works where it is installed."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -44,10 +45,23 @@ def test_every_requirement_has_one_pin_that_it_allows(system, processor):
         assert str(pin.specifier).removeprefix("==") in needed.specifier
 
 
-def test_the_conda_environment_installs_this_project_with_those_pins():
-    python_version, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+def test_the_conda_environment_lists_the_requirements_with_their_bounds():
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    python_version, *from_conda, pip, nested = environment["dependencies"]
+    *from_pip, project = nested["pip"]
     assert python_version == "python=" + PROJECT["requires-python"].removeprefix(">=")
-    assert pip["pip"] == ["-c constraints.txt", f"-e .[{','.join(name for name in EXTRAS if name != 'dev')}]"]
+    assert (pip, project) == ("pip", "-e .")
+    assert [Requirement(line).name for line in from_pip] == ["moocore", "python-calamine"]
+    # On conda-forge, the plain names of matplotlib and seaborn bring more with them, such as Qt.
+    listed = [Requirement(line.replace("-base>", ">")) for line in from_conda + from_pip]
+    needed = map(Requirement, PROJECT["dependencies"] + EXTRAS["study"] + EXTRAS["cluster"])
+    assert sorted(map(str, listed)) == sorted(str(each) for each in needed if not each.marker)
+
+
+def test_numba_is_capped_below_the_release_after_the_tested_one():
+    pins = (ROOT / "constraints.txt").read_text()
+    tested = max(map(int, re.findall(r"^numba==0\.(\d+)", pins, re.MULTILINE)))
+    assert any(re.fullmatch(rf"numba>=.*,<0\.{tested + 1}", line) for line in PROJECT["dependencies"])
 
 
 @pytest.fixture
@@ -61,6 +75,7 @@ def installed(tmp_path):
     return tmp_path / "site"
 
 
+@pytest.mark.slow
 def test_a_read_only_install_solves_alike_for_a_processor_without_wide_vectors(installed):
     blocked = installed / "afs" / "kernels" / "__pycache__"
     blocked.touch()  # a file in the folder's place stops root too
@@ -78,6 +93,7 @@ print(afs.__file__, afs.read("shop.xlsx").n > 0, result.sequences.tolist())
     assert said.endswith(f"{installed / 'afs' / '__init__.py'} True {here.sequences.tolist()}")
 
 
+@pytest.mark.slow
 def test_a_cached_kernel_follows_a_change_in_another_file(installed):
     program = "from afs.operators import mutate; print(mutate(range(50)).tolist())"
     before = python(program, installed, NUMBA_CACHE_DIR="")
@@ -87,6 +103,7 @@ def test_a_cached_kernel_follows_a_change_in_another_file(installed):
     assert python(program, installed, NUMBA_CACHE_DIR="") != before
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_every_file_of_the_package(installed):
     def files(root):
         return {path.relative_to(root) for path in root.glob("afs/**/*.*") if "__pycache__" not in path.parts}
