@@ -44,20 +44,35 @@ DAMAGES = {
 }
 
 
-@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
 @pytest.mark.parametrize("damage", DAMAGES)
-def test_a_damaged_file_is_compiled_again_and_replaced(folder, suffix, damage):
+def test_a_damaged_file_is_compiled_again_and_replaced(folder, damage):
     assert [compiles(), compiles()] == [True, False]
-    (path,) = folder.glob(f"*.{suffix}")
+    (path,) = folder.iterdir()
     path.write_bytes(DAMAGES[damage](path.read_bytes()))
-    assert compiles() or (suffix, damage) == ("nbi", "one bit")  # not every bit of an index matters
-    assert not compiles()
+    assert [compiles(), compiles()] == [True, False]
 
 
 def test_the_code_of_another_signature_is_not_run(folder):
-    assert compiles(7) and compiles(0.5)
-    shutil.copy(*sorted(folder.glob("*.nbc")))
+    assert compiles(7)
+    (for_integers,) = folder.iterdir()
+    assert compiles(0.5)
+    shutil.copy(for_integers, *set(folder.iterdir()) - {for_integers})
     assert [compiles(0.5), compiles(0.5), compiles(7)] == [True, False, False]
+
+
+def test_closures_of_one_function_do_not_share_their_code(folder):
+    def times(factor):
+        return kernel(lambda value: factor * value)
+
+    assert [times(2)(7), times(3)(7)] == [14, 21]
+
+
+@pytest.mark.parametrize(
+    "private", ["compiler.CompileResult._reduce", "compiler.CompileResult._rebuild", "serialize.dumps"]
+)
+def test_kernels_run_without_a_private_part_of_numba(folder, monkeypatch, private):
+    monkeypatch.delattr(f"numba.core.{private}")
+    assert compiles() and compiles()
 
 
 def test_a_full_disk_gives_one_note_and_the_answer(folder, monkeypatch, caplog):
@@ -65,7 +80,7 @@ def test_a_full_disk_gives_one_note_and_the_answer(folder, monkeypatch, caplog):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(os, "replace", full)
+        patch.setattr(Path, "write_bytes", full)
         assert compiles() and compiles()
     (note,) = caplog.messages
     assert str(folder) in note and "No space left" in note
@@ -74,9 +89,10 @@ def test_a_full_disk_gives_one_note_and_the_answer(folder, monkeypatch, caplog):
 
 def test_names_in_the_cache_are_short(folder):
     compiles()
-    assert {len(str(path.relative_to(folder))) for path in folder.rglob("*")} == {12, 14}
+    assert {len(str(path.relative_to(folder))) for path in folder.rglob("*")} == {20}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [[], ["--algorithm", "grasp"]])
 def test_a_disabled_compiler_is_named(algorithm):
     root = Path(__file__).parents[2]

@@ -1,10 +1,11 @@
-"""Numba's cache of compiled kernels, made safe: whatever is wrong with it only costs a compilation."""
+"""A cache of compiled kernels. Whatever is wrong with it only costs a compilation."""
 
 import hashlib
 import logging
 import os
 import pickle
 import shutil
+import sys
 import tempfile
 import zlib
 from functools import cache
@@ -12,14 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
-from numba.core.serialize import dumps
 
 
 def keep_on_disk(compiled: Any) -> None:
-    """What `cache=True` does, where some folder is writable."""
-    if _folder():
-        compiled._cache = _Cache(compiled.py_func)
+    """What `cache=True` does, where some folder is writable. No file's name could stand for a closure."""
+    folder = _folder()
+    if folder and not compiled.py_func.__closure__:
+        compiled._cache = _Cache(compiled.py_func, folder)
 
 
 @cache
@@ -47,66 +47,40 @@ def _folder() -> Path | None:
     return None
 
 
-class _Place(caching._CacheLocator):
-    """The folder itself. Numba's subfolders and file names come near Windows' limit on a path."""
+class _Cache:
+    """A file for each signature, with a checksum, since damaged code would still be run.
 
-    @classmethod
-    def from_function(cls, function: Any, source: str) -> "_Place":
-        return cls()
-
-    def get_cache_path(self) -> str:
-        return str(_folder())
-
-    def get_source_stamp(self) -> str:
-        return ""  # the folder's name stands for the sources
-
-    def get_disambiguator(self) -> str:
-        return ""
-
-
-class _Packer(caching.CompileResultCacheImpl):
-    _locator_classes = [_Place]
-
-
-class _Files(caching.IndexDataCacheFile):
-    """Code is stored with its checksum and its key, since damaged or mistaken code would still be run.
-
-    The index may point to another signature's code after a failed write, or when two processes compile.
+    Numba has no public way to save code. If its private one changes, kernels are compiled at each start.
     """
 
-    def save(self, key: Any, code: Any) -> None:
-        content = dumps((key, code))
-        super().save(key, (zlib.crc32(content), content))
+    def __init__(self, function: Any, folder: Path) -> None:
+        self.function, self.cache_path = function, folder
 
-    def load(self, key: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            checksum, content = super().load(key)
-            found, code = pickle.loads(content) if checksum == zlib.crc32(content) else (None, None)
+            context.refresh()
+            path = self._path(signature, context.codegen())
+            checksum, content = pickle.loads(path.read_bytes())
+            if checksum == zlib.crc32(path.name.encode() + content):
+                return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(content))
         except Exception:  # a damaged pickle can raise anything
             return None
-        return code if found == key else None
-
-    def _load_index(self) -> dict[Any, str]:
-        try:
-            index = super()._load_index()
-            return {key: name for key, name in index.items() if os.path.isfile(self._data_path(name))}
-        except Exception:
-            return {}
-
-
-class _Cache(caching.FunctionCache):
-    _impl_class = _Packer
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        name = f"{function.__module__}.{function.__qualname__} {self._impl.filename_base} {numba.__version__}"
-        self._cache_file = _Files(str(_folder()), hashlib.sha256(name.encode()).hexdigest()[:8], "")
 
     def save_overload(self, signature: Any, result: Any) -> None:
         try:
-            super().save_overload(signature, result)
-        except OSError as error:
-            _tell_once(error.strerror)
+            if not result.library.has_dynamic_globals:  # addresses, which hold in this process alone
+                path = self._path(signature, result.codegen)
+                content = numba.core.serialize.dumps(result._reduce())
+                path.write_bytes(pickle.dumps((zlib.crc32(path.name.encode() + content), content)))
+        except Exception as error:
+            _tell_once(getattr(error, "strerror", None) or f"Numba {numba.__version__}: {error}")
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        """A short name, because of Windows' limit on a path."""
+        function = self.function.__module__, self.function.__qualname__, self.function.__code__.co_code
+        machine = numba.__version__, sys.implementation.cache_tag, codegen.magic_tuple()
+        key = repr((function, [str(kind) for kind in signature], machine))
+        return self.cache_path / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
 
 
 @cache
