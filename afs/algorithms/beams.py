@@ -7,29 +7,22 @@ prices are saved by weight, so that later turns start from those of the nearest 
 import math
 import random
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from functools import partial
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms.base import Problem
-from afs.algorithms.stages import (
-    END_OF_TURN,
-    MAX_POINTS,
-    StagedSearch,
-    Task,
-    best_for,
-    scaled_weights,
-    weight_pairs,
-)
+from afs.algorithms.stages import END_OF_TURN, MAX_POINTS, StagedSearch, Task, best_for, weight_pairs
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.machine.rng import new_rng
 from afs.kernels.scoring.archive import merge
 from afs.kernels.scoring.tables import DUE
 from afs.kernels.search.beam import Beam, new_beam, run_passes
 from afs.kernels.search.job_prices import new_job_prices
+from afs.kernels.search.machine_prices import Prices
 
 FIRST_WIDTH, GROWTH = 48, 1.5
 FIRST_ROOM = 256  # nodes; clearing more memory would slow a short run
@@ -46,14 +39,6 @@ FAR_ABOVE = 4  # times the median setup
 LEAST_WEIGHT = 0.002
 ENDS_EVERY = 5  # one turn in so many aims at the two ends of the front
 POLISH = 0.03  # evaluations of polishing for each one that the beams spent
-
-
-class SavedPrices(NamedTuple):
-    machines: Buffer
-    finish: Buffer
-    multipliers: Buffer
-    spread: float
-    updates: int
 
 
 def new_beams(problem: Problem, seed: int) -> list[Beam]:
@@ -87,7 +72,7 @@ def beam_turns(search: StagedSearch, without: str) -> Iterator[Sequence[Task]]:
     beams, pairs = new_beams(problem, search.seed), weight_pairs(search.seed)
     widest = min(WIDEST, MOST_CELLS // (problem.n + 2 * tables.width))
     tails = 0 if without == "tails" else TAILS
-    saved: dict[int, SavedPrices] = {}
+    saved: dict[int, tuple[Prices, Buffer]] = {}  # with the multipliers of the job prices
     width = float(FIRST_WIDTH)
     for turn in count():
         began = search.evaluations
@@ -105,7 +90,7 @@ def beam_turns(search: StagedSearch, without: str) -> Iterator[Sequence[Task]]:
         yield [Task(beam.state, beam.archive, partial(run_passes, tables, beam)) for beam in beams]
         if without != "learning":
             for beam in beams:
-                _save_prices(beam, saved)
+                saved[_level(beam)] = deepcopy((beam.prices, beam.jobs.multipliers))
         if without != "polish":
             steps = POLISH * (search.evaluations - began) / problem.n / 2
             yield search.annealing([0, 0], steps, uphill=0, fall=0)
@@ -115,10 +100,9 @@ def beam_turns(search: StagedSearch, without: str) -> Iterator[Sequence[Task]]:
 
 def _aim(beam: Beam, search: StagedSearch, weight: float, width: float) -> None:
     """Give the beam its weighted sum, its widths, the archive, and the archive's best sequence."""
-    weights = scaled_weights(search.archive, weight)
+    weights, _, beam.sequence[:] = best_for(search.archive, weight)
     bounded = min(max(weights[0], LEAST_WEIGHT), 1 - LEAST_WEIGHT)
     beam.prices.state["flowtime_weight"], beam.prices.state["tardiness_weight"] = bounded, 1 - bounded
-    beam.sequence[:] = best_for(search.archive, weights)[1]
     merge(search.problem.n, beam.archive, search.archive)
     beam.state["from_scratch"] = 1
     for kind, share in WIDTHS.items():
@@ -129,20 +113,15 @@ def _level(beam: Beam) -> int:
     return round(LEVELS * math.sqrt(beam.prices.state["flowtime_weight"]))
 
 
-def _save_prices(beam: Beam, saved: dict[int, SavedPrices]) -> None:
-    arrays = beam.prices.machines.copy(), beam.prices.finish.copy(), beam.jobs.multipliers.copy()
-    saved[_level(beam)] = SavedPrices(*arrays, beam.prices.state["spread"], beam.prices.state["updates"])
-
-
-def _restore_prices(beam: Beam, saved: dict[int, SavedPrices]) -> int:
+def _restore_prices(beam: Beam, saved: dict[int, tuple[Prices, Buffer]]) -> int:
     """Give the beam the prices of the nearest weight, and return how many narrow passes they need."""
     prices, level = beam.prices, _level(beam)
     if not saved:
         prices.state["updates"] = 0
         return FIRST_UPDATES
     nearest = min(saved, key=lambda other: abs(other - level))
-    old = saved[nearest]
-    prices.machines[:], prices.finish[:], beam.jobs.multipliers[:] = old.machines, old.finish, old.multipliers
-    prices.state["spread"] = old.spread
-    prices.state["updates"] = min(old.updates, SAME_WORTH if nearest == level else NEAR_WORTH)
+    old, beam.jobs.multipliers[:] = saved[nearest]
+    prices.machines[:], prices.finish[:] = old.machines, old.finish
+    prices.state["spread"] = old.state["spread"]
+    prices.state["updates"] = min(old.state["updates"], SAME_WORTH if nearest == level else NEAR_WORTH)
     return SAME_UPDATES if nearest == level else NEAR_UPDATES

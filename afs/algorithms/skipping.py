@@ -9,7 +9,7 @@ import random
 import numpy as np
 
 from afs.algorithms.base import Problem, Search, Start
-from afs.algorithms.stages import MAX_POINTS, add_to_archive, best_for, scaled_weights
+from afs.algorithms.stages import MAX_POINTS, add_to_archive, best_for
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.machine.rng import new_rng
 from afs.kernels.scoring.archive import archived, new_archive
@@ -56,12 +56,11 @@ class Polished(Search):
         add_to_archive(self.archive, problem.n, found, problem.true_score(found))
         self.initial = self.initial[:0]
         weight = min(1.0, max(0.0, 1.4 * self.draw() - 0.2))  # each end gets a seventh of the walks
-        weights = scaled_weights(self.archive, weight)
-        self.walk.current.jobs[:] = best_for(self.archive, weights)[1]
+        weights, _, self.walk.current.jobs[:] = best_for(self.archive, weight)
         state["flowtime_weight"], state["tardiness_weight"] = weights
         state["temperature"] = HEAT * int(problem.work.sum()) / problem.n
         state["cooling"] = state["temperature"] / self.steps
-        state["steps_left"], state["untimed"] = self.steps, 1
+        state["steps_left"] = self.steps
         self.steps = max(FIRST_STEPS, min(int(self.steps * GROWTH), MOST_STEPS * problem.n**2))
         self.turn_ends += SEARCH_SHARE * self.steps
 

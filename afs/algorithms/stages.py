@@ -96,9 +96,7 @@ class StagedSearch(Search):
 
     def aim(self, chain: Chain, weight: float) -> None:
         """Give the chain its weighted sum, and the archive's best sequence for it."""
-        weights = scaled_weights(self.archive, weight)
-        point, sequence = best_for(self.archive, weights)
-        chain.mover.current[:] = sequence
+        weights, point, chain.mover.current[:] = best_for(self.archive, weight)
         chain.state["flowtime"], chain.state["tardiness"] = point
         chain.state["flowtime_weight"], chain.state["tardiness_weight"] = weights
 
@@ -133,18 +131,13 @@ def add_to_archive(archive: Archive, n: int, sequences: Buffer, objectives: NDAr
     merge(n, archive, found)
 
 
-def scaled_weights(archive: Archive, weight: float) -> NDArray[np.float64]:
-    """The factors of flowtime and tardiness for a weight, given the present extent of the front."""
-    spans = np.ptp(archived_points(archive), axis=0) + 1.0
-    weights = (np.array([weight, 1 - weight]) + TIE_BREAK) / spans
-    return weights / weights.sum()
-
-
-def best_for(archive: Archive, weights: NDArray[np.float64]) -> tuple[Buffer, Buffer]:
-    """The archive's point of least weighted sum, and its sequence."""
+def best_for(archive: Archive, weight: float) -> tuple[NDArray[np.float64], Buffer, Buffer]:
+    """A weight's factors of F and T at the front's present extent, and their best point and sequence."""
     points = archived_points(archive)
-    best = (points * weights).sum(axis=1).argmin()
-    return points[best], archive.sequences[archive.front.points[best, SLOT]]
+    factors = (np.array([weight, 1 - weight]) + TIE_BREAK) / (np.ptp(points, axis=0) + 1.0)
+    factors /= factors.sum()
+    best = (points * factors).sum(axis=1).argmin()
+    return factors, points[best], archive.sequences[archive.front.points[best, SLOT]]
 
 
 def weight_pairs(seed: int) -> Iterator[list[float]]:

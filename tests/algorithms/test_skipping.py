@@ -126,7 +126,7 @@ def walked(shop, weights, temperature, steps, cooling=0.0):
     walk, archive = new_walk(problem.tables, shop.skips, new_rng(1)), new_archive(shop.n, 100)
     walk.current.jobs[: shop.n] = range(shop.n)
     walk.state["flowtime_weight"], walk.state["tardiness_weight"] = weights
-    walk.state["temperature"], walk.state["cooling"], walk.state["untimed"] = temperature, cooling, 1
+    walk.state["temperature"], walk.state["cooling"] = temperature, cooling
     orders = [list(range(shop.n))]
     for _ in range(steps):
         polish(problem.tables, walk, archive, 1)

@@ -1,9 +1,10 @@
 """How kernels are compiled, and how single LLVM instructions are added to Numba."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
+from numba.core.types import CPointer
 from numba.extending import lower_builtin, type_callable
 
 from afs.kernels.machine.disk_cache import keep_on_disk
@@ -34,6 +35,16 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+class Pointer(NamedTuple):
+    """A primitive's argument that is a pointer. LLVM's own pointers do not know what they point to."""
+
+    address: Any
+    element: Any
+
+    def at(self, builder: Any, offset: Any, inbounds: bool = False) -> Any:
+        return builder.gep(self.address, [offset], inbounds, source_etype=self.element)
+
+
 def primitive(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
     """Let compiled code call `emit(builder, result_type, *values)`, which writes LLVM instructions.
 
@@ -42,7 +53,11 @@ def primitive(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]
 
     def register(emit: Callable[..., Any]) -> Any:
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            value = emit(builder, context.get_value_type(signature.return_type), *values)
+            arguments = (
+                Pointer(value, context.get_data_type(kind.dtype)) if isinstance(kind, CPointer) else value
+                for kind, value in zip(signature.args, values, strict=True)
+            )
+            value = emit(builder, context.get_value_type(signature.return_type), *arguments)
             return context.get_dummy_value() if value is None else value
 
         type_callable(emit)(lambda context: result)

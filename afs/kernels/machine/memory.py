@@ -8,7 +8,6 @@ import math
 from typing import Any, TypeAlias
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -67,14 +66,14 @@ def pointers(typing: Any, state: Any) -> Any:
 @primitive(lambda pointer, offset: pointer)
 def at(builder: Any, result: Any, pointer: Any, offset: Any) -> Any:
     """`pointer` moved on by `offset` elements."""
-    return builder.gep(pointer, [offset], inbounds=True)
+    return pointer.at(builder, offset, inbounds=True)
 
 
 @primitive(lambda target, source, count: types.none)
 def copy(builder: Any, result: Any, target: Any, source: Any, count: Any) -> None:
     """Copy `count` elements. The two ranges may overlap."""
-    size = builder.ptrtoint(builder.gep(ir.Constant(source.type, None), [count]), cgutils.intp_t)
-    cgutils.raw_memmove(builder, target, source, size, 1)
+    end = source._replace(address=source.address.type(None)).at(builder, count)  # from address 0
+    cgutils.raw_memmove(builder, target.address, source.address, builder.ptrtoint(end, cgutils.intp_t), 1)
 
 
 @primitive(lambda bits: types.int64)

@@ -1,8 +1,9 @@
 """Vectors of 32 integers or 32-bit floats for Numba. LLVM maps them onto the processor's registers.
 
-Each of the 32 places is a lane. Vectors support +, -, * and comparisons, integers also | and &, and floats /.
-A plain number on the right stands for 32 copies of itself. Floats are never fused or reordered, so all
-processors agree on every bit. Kernels call a `primitive` without its first two arguments.
+Each of the 32 places is a lane. Vectors support +, -, *, comparisons, `max` and `min`, integers also | and &,
+and floats /. A plain number on the right stands for 32 copies of itself. `max`, `min` and `sum` of one vector
+go over its lanes. Floats are never fused or reordered, so all processors agree on every bit. Kernels call a
+`primitive` without its first two arguments.
 """
 
 import math
@@ -15,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from afs.kernels.machine.compiler import primitive
+from afs.kernels.machine.compiler import Pointer, primitive
 
 LANES = 32
 Vector: TypeAlias = Any
@@ -68,12 +69,17 @@ def maximum(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(_compare(builder, ">", first, second), first, second)
 
 
-def read(builder: Any, kind: Any, pointer: Any, offset: Any) -> Any:
-    return builder.load(builder.bitcast(builder.gep(pointer, [offset]), kind.as_pointer()), align=1)
+def _minimum(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(_compare(builder, "<", first, second), first, second)
 
 
-def write(builder: Any, pointer: Any, offset: Any, vector: Any) -> None:
-    builder.store(vector, builder.bitcast(builder.gep(pointer, [offset]), vector.type.as_pointer()), align=1)
+def read(builder: Any, kind: Any, pointer: Pointer, offset: Any) -> Any:
+    return builder.load(pointer.at(builder, offset), typ=kind, align=1)
+
+
+def write(builder: Any, pointer: Pointer, offset: Any, vector: Any) -> None:
+    # As long as Numba's pointers have a type, llvmlite checks it here. After that the cast does nothing.
+    builder.store(vector, builder.bitcast(pointer.at(builder, offset), ir.PointerType(vector.type)), align=1)
 
 
 def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
@@ -99,6 +105,8 @@ for _name in ("add", "sub", "mul", "or_", "and_"):
     _define(getattr(operator, _name), _arithmetic(_name))
     _define(getattr(operator, "i" + _name.rstrip("_")), _arithmetic(_name))
 _define(operator.truediv, ir.IRBuilder.fdiv)
+_define(max, maximum)
+_define(min, _minimum)
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
     _define(getattr(operator, _name), lambda builder, a, b, s=_sign: _compare(builder, s, a, b), MASK)
 
@@ -161,19 +169,11 @@ def rough_exp(builder: Any, result: Any, vector: Any) -> Any:
     return builder.bitcast(builder.add(builder.fptosi(scaled, whole), whole([127 << 23] * LANES)), result)
 
 
-@primitive(lambda first, second: first)
-def larger(builder: Any, result: Any, first: Any, second: Any) -> Any:
-    return maximum(builder, first, _spread(builder, result, second))
-
-
-@primitive(lambda first, second: first)
-def smaller(builder: Any, result: Any, first: Any, second: Any) -> Any:
-    second = _spread(builder, result, second)
-    return builder.select(_compare(builder, "<", first, second), first, second)
-
-
 @primitive(lambda mask, chosen, other: chosen)
 def where(builder: Any, result: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    """The mask may also be an integer, as from `bits_of`."""
+    if isinstance(mask.type, ir.IntType):
+        mask = builder.bitcast(builder.trunc(mask, ir.IntType(LANES)), ir.VectorType(MASK.element, LANES))
     return builder.select(mask, chosen, _spread(builder, result, other))
 
 
@@ -189,39 +189,35 @@ def bits_of(builder: Any, result: Any, mask: Any) -> Any:
     return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), result)
 
 
-@primitive(lambda bits: MASK)
-def mask_of(builder: Any, result: Any, bits: Any) -> Any:
-    """The inverse of `bits_of`."""
-    return builder.bitcast(builder.trunc(bits, ir.IntType(LANES)), result)
-
-
-@primitive(lambda vector: types.float32)
-def real_total(builder: Any, result: Any, vector: Any) -> Any:
-    """The sum of the lanes, added in one fixed order."""
-    for half in (16, 8, 4, 2, 1):
-        halves = (shuffle(builder, vector, vector, range(first, first + half)) for first in (0, half))
-        vector = builder.fadd(*halves)
-    return builder.extract_element(vector, cgutils.int32_t(0))
-
-
 @primitive(lambda vector, before: vector)
 def previous(builder: Any, result: Any, vector: Any, before: Any) -> Any:
     """Each lane's left neighbour; lane 0 gets the last lane of `before`."""
     return shuffle(builder, before, vector, range(LANES - 1, 2 * LANES - 1))
 
 
-def _reduction(name: str) -> Any:
-    @primitive(lambda vector: types.int64)
-    def reduce(builder: Any, result: Any, vector: Any) -> Any:
-        element = vector.type.element
-        function = cgutils.get_or_insert_function(
-            builder.module,
-            ir.FunctionType(element, [vector.type]),
-            f"llvm.vector.reduce.{name}.v{LANES}{element}",
-        )
-        return builder.sext(builder.call(function, [vector]), result)
+def _define_reduction(symbol: Any, name: str) -> None:
+    def typer(vector: Any) -> Any:
+        if vector == REALS:
+            return types.float32 if symbol is sum else None
+        return types.int64 if isinstance(vector, VectorType) else None
 
-    return reduce
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, element = values[0], values[0].type.element
+        if _is_real(vector):  # added in one fixed order
+            for half in (16, 8, 4, 2, 1):
+                halves = (shuffle(builder, vector, vector, range(first, first + half)) for first in (0, half))
+                vector = builder.fadd(*halves)
+            return builder.extract_element(vector, cgutils.int32_t(0))
+        kind, label = ir.FunctionType(element, [vector.type]), f"llvm.vector.reduce.{name}.v{LANES}{element}"
+        function = cgutils.get_or_insert_function(builder.module, kind, label)
+        return builder.sext(builder.call(function, [vector]), ir.IntType(64))
+
+    type_callable(symbol)(lambda context: typer)
+    lower_builtin(symbol, VectorType)(lower)
+
+
+for _symbol, _name in {sum: "add", max: "smax", min: "smin"}.items():
+    _define_reduction(_symbol, _name)
 
 
 def _scan(combine: Callable[..., Any]) -> Any:
@@ -235,6 +231,5 @@ def _scan(combine: Callable[..., Any]) -> Any:
     return scan
 
 
-total, largest, smallest = _reduction("add"), _reduction("smax"), _reduction("smin")
 # Both go on from the last lane of `before`, which for the maximum must not be negative.
 running_sum, running_max = _scan(ir.IRBuilder.add), _scan(maximum)

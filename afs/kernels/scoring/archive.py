@@ -35,6 +35,13 @@ def fill(archive: Archive, objectives: Buffer, sequences: Buffer) -> None:
 
 
 @inline
+def member(archive: Archive, n: int, index: int) -> tuple[int, int, Buffer]:
+    """Flowtime, tardiness and sequence."""
+    flowtime, tardiness, slot = point_at(archive.front, index)
+    return flowtime, tardiness, sequence_at(archive.sequences, n, slot)
+
+
+@inline
 def keep(archive: Archive, n: int, sequence: Buffer, flowtime: int, tardiness: int) -> None:
     """Add a sequence, unless the archive has one that is as good in both objectives."""
     slot = offer(archive.front, flowtime, tardiness)
@@ -46,5 +53,5 @@ def keep(archive: Archive, n: int, sequence: Buffer, flowtime: int, tardiness: i
 def merge(n: int, target: Archive, source: Archive) -> None:
     target, source = pointers(target), pointers(source)
     for index in range(source.front.count.size):
-        flowtime, tardiness, slot = point_at(source.front, index)
-        keep(target, n, sequence_at(source.sequences, n, slot), flowtime, tardiness)
+        flowtime, tardiness, sequence = member(source, n, index)
+        keep(target, n, sequence, flowtime, tardiness)

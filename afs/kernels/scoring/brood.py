@@ -6,7 +6,7 @@ import numpy as np
 
 from afs.kernels.machine.compiler import routine
 from afs.kernels.machine.memory import Buffer, at, zeros
-from afs.kernels.machine.vectors import LANES, filled, larger, load, previous, store, widened
+from afs.kernels.machine.vectors import LANES, filled, load, previous, store, widened
 from afs.kernels.scoring.insertion import pass_on
 from afs.kernels.scoring.tables import DUE, PARTS, Tables, sequence_at
 from afs.kernels.scoring.transposition import CHUNK, accumulator
@@ -49,9 +49,9 @@ def evaluate_brood(tables: Tables, brood: Brood, sequences: Buffer) -> None:
             offsets = at(brood.offsets, position)
             done = _add_first_chunk(tables.rows, offsets, busy)
             for column in range(CHUNK, tables.width, CHUNK):
-                done = larger(done, _add_chunk(at(tables.rows, column), offsets, at(busy, column * LANES)))
+                done = max(done, _add_chunk(at(tables.rows, column), offsets, at(busy, column * LANES)))
             transport, assembly = pass_on(done, transport, assembly, busy)
             flowtime += widened(tables.totals, assembly)
-            tardiness += widened(tables.totals, larger(assembly - load(busy, DUE * LANES), 0))
+            tardiness += widened(tables.totals, max(assembly - load(busy, DUE * LANES), 0))
     store(brood.flowtime, 0, flowtime)
     store(brood.tardiness, 0, tardiness)

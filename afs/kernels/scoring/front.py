@@ -6,7 +6,7 @@ import numpy as np
 
 from afs.kernels.machine.compiler import inline, routine
 from afs.kernels.machine.memory import Buffer, Record, at, copy, lowest_bit, pick, record, zeros
-from afs.kernels.machine.vectors import LANES, bits_of, counting, filled, load, smaller, smallest, where
+from afs.kernels.machine.vectors import LANES, bits_of, counting, filled, load, where
 from afs.kernels.scoring.lanes import Sweep
 
 FLOWTIME, TARDINESS, SLOT, FIELDS = 0, 1, 2, 3
@@ -108,8 +108,8 @@ def offer_sweep(front: Front, sweep: Sweep, lanes: int, origins: Buffer, origin:
     least = filled(sweep.flowtime, sweep.flowtime[0] + sweep.tardiness[0])
     for first in range(0, lanes, LANES):
         sums = load(sweep.flowtime, first) + load(sweep.tardiness, first)
-        least = where(counting(sweep.flowtime, first) < lanes, smaller(least, sums), least)
-    least_sum, best = smallest(least), 0
+        least = where(counting(sweep.flowtime, first) < lanes, min(least, sums), least)
+    least_sum, best = min(least), 0
     for first in range(0, lanes, LANES):
         found = bits_of(load(sweep.flowtime, first) + load(sweep.tardiness, first) == least_sum)
         if found:

@@ -2,18 +2,7 @@
 
 from afs.kernels.machine.compiler import inline, routine
 from afs.kernels.machine.memory import Buffer, at
-from afs.kernels.machine.vectors import (
-    LANES,
-    Vector,
-    counting,
-    filled,
-    larger,
-    load,
-    previous,
-    store,
-    where,
-    widened,
-)
+from afs.kernels.machine.vectors import LANES, Vector, counting, filled, load, previous, store, where, widened
 from afs.kernels.scoring.lanes import Progress, Sweep, finish_times, follow, store_progress
 from afs.kernels.scoring.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables, row_of
 from afs.kernels.scoring.timeline import lay_out
@@ -30,8 +19,8 @@ def fetch(tables: Tables, offsets: Buffer, target: Buffer) -> None:
 @inline
 def pass_on(parts_done: Vector, transport: Vector, assembly: Vector, times: Buffer) -> tuple[Vector, Vector]:
     """When transport and assembly are done with one more job. `times` holds its transposed rows."""
-    transport = larger(transport, parts_done) + load(times, TRANSPORT * LANES)
-    return transport, larger(assembly, transport) + load(times, ASSEMBLY * LANES)
+    transport = max(transport, parts_done) + load(times, TRANSPORT * LANES)
+    return transport, max(assembly, transport) + load(times, ASSEMBLY * LANES)
 
 
 @inline
@@ -75,20 +64,20 @@ def sweep_insertions(
         for column in range(PARTS, tables.columns):
             busy = load(line.busy, column * line.stride + lane - 1) + load(sweep.into, column * LANES)
             store(sweep.into, column * LANES, busy)
-            done = larger(done, busy)
+            done = max(done, busy)
         transport, assembly = pass_on(done, transport, assembly, sweep.into)
         flowtime += widened(tables.totals, assembly)
-        tardiness += widened(tables.totals, larger(assembly - load(sweep.into, DUE * LANES), 0))
+        tardiness += widened(tables.totals, max(assembly - load(sweep.into, DUE * LANES), 0))
         for index in range(1, count):
             times = at(tables.rows, row_of(tables, jobs[index - 1], jobs[index]))
             for column in range(PARTS, tables.columns):
                 busy = load(sweep.into, column * LANES) + times[column]
                 store(sweep.into, column * LANES, busy)
-                done = larger(done, busy)
-            transport = larger(transport, done) + times[TRANSPORT]
-            assembly = larger(assembly, transport) + times[ASSEMBLY]
+                done = max(done, busy)
+            transport = max(transport, done) + times[TRANSPORT]
+            assembly = max(assembly, transport) + times[ASSEMBLY]
             flowtime += widened(tables.totals, assembly)
-            tardiness += widened(tables.totals, larger(assembly - times[DUE], 0))
+            tardiness += widened(tables.totals, max(assembly - times[DUE], 0))
         rejoin(tables, sweep, lane, length, done, transport, assembly, flowtime, tardiness)
     follow(tables, sweep, 1, length, 0, length - 1, False)
 
@@ -110,12 +99,12 @@ def rejoin(
     for column in range(PARTS, tables.columns):
         busy = load(sweep.into, column * LANES) + load(sweep.out_of, column * LANES)
         store(sweep.shift, column * line.stride + lane, busy - load(line.busy, column * line.stride + lane))
-        done = larger(done, busy)
+        done = max(done, busy)
     transport, assembly = pass_on(done, transport, assembly, sweep.out_of)
     transport_idle = transport - load(line.busy, TRANSPORT * line.stride + lane)
     assembly_idle = assembly - load(line.busy, ASSEMBLY * line.stride + lane)
     in_use = counting(line.busy, lane) < length
-    late = larger(assembly_idle, load(line.slack, lane))
+    late = max(assembly_idle, load(line.slack, lane))
     flowtime += widened(tables.totals, where(in_use, assembly_idle, 0))
     tardiness += widened(tables.totals, where(in_use, late, 0))
     store_progress(sweep, lane, Progress(transport_idle, assembly_idle, flowtime, tardiness))

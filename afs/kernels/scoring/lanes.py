@@ -20,11 +20,7 @@ from afs.kernels.machine.vectors import (
     bits_of,
     counting,
     filled,
-    larger,
-    largest,
     load,
-    smaller,
-    smallest,
     store,
     where,
     widened,
@@ -100,8 +96,8 @@ def _bound_shifts(tables: Tables, sweep: Sweep, first_lane: int, end_lane: int) 
         least = most = where(in_use, load(sweep.shift, row + last), sweep.shift[row + last])
         for lane in range(first_lane, last, LANES):
             shift = load(sweep.shift, row + lane)
-            least, most = smaller(least, shift), larger(most, shift)
-        sweep.least_shift[column], sweep.most_shift[column] = smallest(least), largest(most)
+            least, most = min(least, shift), max(most, shift)
+        sweep.least_shift[column], sweep.most_shift[column] = min(least), max(most)
 
 
 @inline
@@ -113,10 +109,10 @@ def _list_leaders(tables: Tables, sweep: Sweep, stretch: int, low: int, high: in
     busy, stride = sweep.line.busy, sweep.line.stride
     idle = filled(busy, sweep.transport_idle[high - 1])
     for lane in range(low, high, LANES):
-        idle = where(counting(busy, lane) < high, smaller(idle, load(sweep.transport_idle, lane)), idle)
-    sure = load(busy, TRANSPORT * stride + stretch - 1) + smallest(idle)
+        idle = where(counting(busy, lane) < high, min(idle, load(sweep.transport_idle, lane)), idle)
+    sure = load(busy, TRANSPORT * stride + stretch - 1) + min(idle)
     for column in range(PARTS, tables.columns):
-        sure = larger(sure, load(busy, column * stride + stretch) + sweep.least_shift[column])
+        sure = max(sure, load(busy, column * stride + stretch) + sweep.least_shift[column])
     count = 0
     for column in range(PARTS, tables.columns):
         may_lead = bits_of(load(busy, column * stride + stretch) + sweep.most_shift[column] >= sure)
@@ -135,10 +131,10 @@ def _parts_done(
     for leader in range(leaders):
         row = sweep.leaders[leader]
         shift = load(sweep.shift, row + lane)
-        first = larger(first, shift + alternating(busy, row + position))
-        second = larger(second, shift + alternating(busy, row + position + 1))
-        third = larger(third, shift + alternating(busy, row + position + 2))
-        fourth = larger(fourth, shift + alternating(busy, row + position + 3))
+        first = max(first, shift + alternating(busy, row + position))
+        second = max(second, shift + alternating(busy, row + position + 1))
+        third = max(third, shift + alternating(busy, row + position + 2))
+        fourth = max(fourth, shift + alternating(busy, row + position + 3))
     return first, second, third, fourth
 
 
@@ -153,11 +149,11 @@ def _step(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """One job more in the lanes that meet it: the idle times, and what it adds to the two sums."""
     wait = parts_done - alternating(line.busy, TRANSPORT * line.stride + position - 1)
-    transport_idle = where(meets, larger(transport_idle, wait), transport_idle)
+    transport_idle = where(meets, max(transport_idle, wait), transport_idle)
     assembly_idle = where(
-        meets, larger(assembly_idle, transport_idle + alternating(line.handover, position)), assembly_idle
+        meets, max(assembly_idle, transport_idle + alternating(line.handover, position)), assembly_idle
     )
-    late = larger(assembly_idle, alternating(line.slack, position))
+    late = max(assembly_idle, alternating(line.slack, position))
     return transport_idle, assembly_idle, where(meets, assembly_idle, 0), where(meets, late, 0)
 
 
@@ -183,7 +179,7 @@ def _carry(
     progress, lanes = load_progress(sweep, lane), counting(sweep.shift, lane)
     # A lane meets the positions since..until-1, and all 32 meet all_since..all_until-1.
     if ahead:
-        since, until = filled(sweep.shift, begin), smaller(lanes - 1, end)
+        since, until = filled(sweep.shift, begin), min(lanes - 1, end)
         all_since, all_until = begin, min(end, lane - 1)
         stop = min(stop, lane + LANES)
     else:
@@ -198,7 +194,7 @@ def _carry(
             progress = _two_steps(sweep, progress, position + 2, done[2:], meets)
         else:
             met = (lanes & 1) - since + position  # jobs so far; an odd lane is one further on
-            span = larger(until - since, 0)
+            span = max(until - since, 0)
             meets = (within(met, span), within(met + 1, span))
             progress = _two_steps(sweep, progress, position, done[:2], meets)
             meets = (within(met + 2, span), within(met + 3, span))

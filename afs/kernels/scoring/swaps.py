@@ -2,7 +2,7 @@
 
 from afs.kernels.machine.compiler import routine
 from afs.kernels.machine.memory import Buffer, at
-from afs.kernels.machine.vectors import LANES, extended, filled, larger, load, store
+from afs.kernels.machine.vectors import LANES, extended, filled, load, store
 from afs.kernels.scoring.insertion import fetch, list_rows, pass_on, rejoin
 from afs.kernels.scoring.lanes import Progress, Sweep, finish_times, follow, load_progress, store_progress
 from afs.kernels.scoring.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables
@@ -35,15 +35,15 @@ def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> N
             partner = load(sweep.into, column * LANES) + busy[row + place - 1]
             following = partner + load(sweep.out_of, column * LANES)
             store(sweep.shift, row + lane, following - busy[row + place + 1])
-            partner_done, next_done = larger(partner_done, partner), larger(next_done, following)
+            partner_done, next_done = max(partner_done, partner), max(next_done, following)
         transport = filled(busy, line.transport_idle[place - 1] + transport_total[place - 1])
         assembly = filled(busy, line.assembly_idle[place - 1] + assembly_total[place - 1])
         transport, assembly = pass_on(partner_done, transport, assembly, sweep.into)
         flowtime = extended(totals, assembly - load(assembly_total, lane - 1)) + flowtime_rest
-        tardiness = extended(totals, larger(assembly - load(sweep.into, DUE * LANES), 0)) + tardiness_rest
+        tardiness = extended(totals, max(assembly - load(sweep.into, DUE * LANES), 0)) + tardiness_rest
         transport, assembly = pass_on(next_done, transport, assembly, sweep.out_of)
         idle = assembly - assembly_total[place + 1]
-        late = extended(totals, larger(idle, line.slack[place + 1]))
+        late = extended(totals, max(idle, line.slack[place + 1]))
         tardiness += extended(totals, load(line.slack, lane - 1)) + late
         flowtime += extended(totals, idle)
         progress = Progress(transport - transport_total[place + 1], idle, flowtime, tardiness)
@@ -60,11 +60,11 @@ def sweep_swaps(tables: Tables, sweep: Sweep, sequence: Buffer, place: int) -> N
             row = column * line.stride + lane
             moved = load(busy, row - 2) + load(sweep.shift, row) + load(sweep.into, column * LANES)
             store(sweep.into, column * LANES, moved)
-            done = larger(done, moved)
+            done = max(done, moved)
         progress = load_progress(sweep, lane)
         transport, assembly = finish_times(line, progress, lane - 2)
         transport, assembly = pass_on(done, transport, assembly, sweep.into)
-        tardiness = progress.tardiness + extended(totals, larger(assembly - load(sweep.into, DUE * LANES), 0))
+        tardiness = progress.tardiness + extended(totals, max(assembly - load(sweep.into, DUE * LANES), 0))
         flowtime = progress.flowtime + extended(totals, assembly)
         rejoin(tables, sweep, lane, n, done, transport, assembly, flowtime, tardiness)
     follow(tables, sweep, place + 4, n, first_lane, n - 1, False)

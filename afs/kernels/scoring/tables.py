@@ -13,6 +13,7 @@ from afs.kernels.scoring.transposition import CHUNK
 
 # The columns of a row. Part machine i is PARTS + i. All but DUE hold setup plus processing.
 TRANSPORT, ASSEMBLY, DUE, PARTS = 0, 1, 2, 3
+LARGE_TABLE = 2**24  # cells
 
 
 class Types(NamedTuple):
@@ -46,11 +47,7 @@ def new_tables(
     )
     # A critical path meets every job once, and two of them twice.
     horizon = int(longest.sum() + 2 * longest.max())
-    if types is None:
-        total = np.int32 if 2 * (n + 8) * horizon < 2**31 else np.int64
-        # A changed sequence may pass the horizon by two rows, and the timeline's head start is four.
-        fits_16_bits = horizon + 6 * longest.max() < 2**15 and total is np.int32
-        types = Types(np.int16 if fits_16_bits else total, total)
+    types = types or _types_for(n, width, horizon, int(longest.max()))
     rows = zeros(types.times, n + 1, n, width)
     processing = np.zeros((n, width), rows.dtype)
     processing[:, :columns] = np.column_stack([*times[:DUE], np.minimum(due, horizon), *times[DUE:]])
@@ -61,6 +58,15 @@ def new_tables(
             slab[:, :, column] = setup[first : first + step]
         slab += processing
     return Tables(n, columns, width, int(longest.max()), rows, zeros(types.totals, 0))
+
+
+def _types_for(n: int, width: int, horizon: int, longest: int) -> Types:
+    # A changed sequence may pass the horizon by two rows, and the timeline's head start is four.
+    reach = horizon + 6 * longest
+    if 2 * (n + 8) * horizon < 2**31:
+        return Types(np.int16 if reach < 2**15 else np.int32, np.int32)
+    # Half the memory is worth another compilation only in a large shop.
+    return Types(np.int32 if reach < 2**31 and n * n * width > LARGE_TABLE else np.int64, np.int64)
 
 
 def padded(n: int) -> int:

@@ -18,13 +18,11 @@ from afs.kernels.machine.vectors import (
     Vector,
     counting,
     filled,
-    larger,
     load,
     previous,
     running_max,
     running_sum,
     store,
-    total,
     where,
     widened,
 )
@@ -93,7 +91,7 @@ def _add_up(tables: Tables, line: Timeline, sequence: Buffer, length: int) -> No
 def _parts_done(tables: Tables, line: Timeline, first: int) -> Vector:
     done = load(line.busy, PARTS * line.stride + first)
     for column in range(PARTS + 1, tables.columns):
-        done = larger(done, load(line.busy, column * line.stride + first))
+        done = max(done, load(line.busy, column * line.stride + first))
     return done
 
 
@@ -113,7 +111,7 @@ def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[in
         handover = transport - previous(assembly, assembly_before)
         assembly_idle = running_max(transport_idle + handover, assembly_idle)
         slack = dues - previous(dues, dues_before) - assembly
-        late = larger(assembly_idle, slack)
+        late = max(assembly_idle, slack)
         in_use = counting(line.busy, first) < length
         flowtime += widened(tables.totals, where(in_use, assembly_idle + assembly, 0))
         tardiness += widened(tables.totals, where(in_use, late - slack, 0))
@@ -126,7 +124,7 @@ def _finish(tables: Tables, line: Timeline, length: int, keep: bool) -> tuple[in
             store(line.assembly_idle, first, assembly_idle)
             store(line.idle_sum, first, idle_sum)
             store(line.late_sum, first, late_sum)
-    return total(flowtime), total(tardiness)
+    return sum(flowtime), sum(tardiness)
 
 
 @routine

@@ -27,8 +27,8 @@ _ROUNDS_WIDE = (
 
 def _fetch(builder: Any, table: Any, offsets: Any, apart: int = 1) -> list[Any]:
     """Eight vectors; the r-th holds rows r, r + 8, r + 16 and r + 24."""
-    kind = ir.VectorType(table.type.pointee, CHUNK)
-    places = (builder.load(builder.gep(offsets, [cgutils.intp_t(lane * apart)])) for lane in range(LANES))
+    kind = ir.VectorType(table.element, CHUNK)
+    places = (read(builder, offsets.element, offsets, cgutils.intp_t(lane * apart)) for lane in range(LANES))
     rows = [read(builder, kind, table, place) for place in places]
     for step in (2 * CHUNK, CHUNK):  # each round joins rows that are 8 apart
         firsts = [block + row for block in range(0, 2 * step, 2 * CHUNK) for row in range(CHUNK)]
@@ -70,7 +70,7 @@ def transpose(builder: Any, result: Any, table: Any, offsets: Any, target: Any, 
 @primitive(lambda target, first, second: types.none)
 def add_chunk(builder: Any, result: Any, target: Any, first: Any, second: Any) -> None:
     """Add 8 columns of two rows."""
-    kind, start = ir.VectorType(target.type.pointee, CHUNK), cgutils.intp_t(0)
+    kind, start = ir.VectorType(target.element, CHUNK), cgutils.intp_t(0)
     write(builder, target, start, builder.add(*(read(builder, kind, row, start) for row in (first, second))))
 
 

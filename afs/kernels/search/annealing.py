@@ -10,19 +10,9 @@ import numpy as np
 from afs.kernels.machine.compiler import inline, kernel
 from afs.kernels.machine.memory import Buffer, Record, copy, lowest_bit, pointers, record, zeros
 from afs.kernels.machine.rng import below, gumbel
-from afs.kernels.machine.vectors import (
-    LANES,
-    Vector,
-    bits_of,
-    counting,
-    filled,
-    load,
-    smaller,
-    smallest,
-    where,
-)
-from afs.kernels.scoring.archive import Archive, new_archive
-from afs.kernels.scoring.front import offer, point_at
+from afs.kernels.machine.vectors import LANES, Vector, bits_of, counting, filled, load, where
+from afs.kernels.scoring.archive import Archive, member, new_archive
+from afs.kernels.scoring.front import offer
 from afs.kernels.scoring.tables import Tables, padded, sequence_at
 from afs.kernels.search.moves import Mix, Move, Mover, new_mover, sweep_a_move, write_move
 
@@ -96,8 +86,8 @@ def _draw_lane(chain: Chain, n: int, move: Move) -> int:
         for lane in range(first, first + LANES):
             rise = by_flowtime * sweep.flowtime[lane] + by_tardiness * sweep.tardiness[lane] - base
             energy[lane] = np.int32(max(min(rise, MOST_ENERGY), -MOST_ENERGY))
-        least = where(_in_move(energy, move, first), smaller(least, load(energy, first)), least)
-    limit = smallest(least) + CUTOFF
+        least = where(_in_move(energy, move, first), min(least, load(energy, first)), least)
+    limit = min(least) + CUTOFF
     chosen, best = -1, -UNIT * gumbel(rng)
     for first in range(aligned, move.end, LANES):
         found = bits_of(_in_move(energy, move, first) & (load(energy, first) <= limit))
@@ -131,9 +121,9 @@ def anneal(tables: Tables, chain: Chain, mix: Mix, until: int) -> None:
     n, state, archive, mover = tables.n, chain.state, chain.archive, chain.mover
     while state.steps_left and state.evaluations < until:
         if not state.uphill:
-            member = below(mover.rng, archive.front.count.size)
-            state.flowtime, state.tardiness, slot = point_at(archive.front, member)
-            copy(mover.current, sequence_at(archive.sequences, n, slot), n)
+            index = below(mover.rng, archive.front.count.size)
+            state.flowtime, state.tardiness, start = member(archive, n, index)
+            copy(mover.current, start, n)
         move = sweep_a_move(tables, mover, mix)
         state.steps_left -= 1
         state.evaluations += move.end - move.first

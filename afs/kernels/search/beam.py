@@ -16,18 +16,9 @@ from afs.kernels.machine.compiler import inline, kernel, routine
 from afs.kernels.machine.memory import Buffer, Record, at, copy, pointers, record, zeros
 from afs.kernels.machine.rng import below, uniform
 from afs.kernels.machine.vectors import LANES
-from afs.kernels.scoring.archive import Archive, new_archive
-from afs.kernels.scoring.front import offer, point_at
-from afs.kernels.scoring.tables import (
-    ASSEMBLY,
-    DUE,
-    PARTS,
-    TRANSPORT,
-    Tables,
-    new_sequences,
-    row_of,
-    sequence_at,
-)
+from afs.kernels.scoring.archive import Archive, keep, member, new_archive
+from afs.kernels.scoring.front import covers
+from afs.kernels.scoring.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables, new_sequences, row_of
 from afs.kernels.scoring.transposition import CHUNK, add_chunk
 from afs.kernels.search.children import (
     FLOWTIME,
@@ -207,11 +198,11 @@ def _adopt(tables: Tables, beam: Beam) -> None:
 
 
 @routine
-def _trace(beam: Beam, n: int, node: int, sequence: Buffer) -> None:
-    """Write out the sequence of a node of n jobs."""
+def _trace(beam: Beam, n: int, node: int) -> None:
+    """Write the jobs of a whole node into `beam.sequence`."""
     for k in range(n - 1, -1, -1):
         code = beam.trail[k * beam.children.state.wanted + node]
-        node, sequence[k] = code >> JOB_BITS, code & JOB_MASK
+        node, beam.sequence[k] = code >> JOB_BITS, code & JOB_MASK
 
 
 @inline
@@ -219,11 +210,11 @@ def _choose_head(beam: Beam, n: int) -> None:
     """For a tail, choose the first jobs of an archived sequence that does well under the weights."""
     front, weights, least = beam.archive.front, beam.prices.state, np.inf
     for _ in range(1 + below(beam.rng, PICKS)):
-        flowtime, tardiness, slot = point_at(front, below(beam.rng, front.count.size))
+        flowtime, tardiness, sequence = member(beam.archive, n, below(beam.rng, front.count.size))
         cost = weights.flowtime_weight * flowtime + weights.tardiness_weight * tardiness
         if cost < least:
             least = cost
-            copy(beam.sequence, sequence_at(beam.archive.sequences, n, slot), n)
+            copy(beam.sequence, sequence, n)
     beam.state.head = int(n * (SHORTEST_HEAD + (LONGEST_HEAD - SHORTEST_HEAD) * uniform(beam.rng)))
 
 
@@ -254,13 +245,13 @@ def _end_pass(tables: Tables, beam: Beam) -> None:
     best, least = 0, np.inf
     for node in range(state.size):
         labels = at(_nodes(tables, beam, n).labels, node * LABELS)
-        slot = offer(beam.archive.front, labels[FLOWTIME], labels[TARDINESS])
-        if slot >= 0:
-            _trace(beam, n, node, sequence_at(beam.archive.sequences, n, slot))
+        if not covers(beam.archive.front, labels[FLOWTIME], labels[TARDINESS]):
+            _trace(beam, n, node)
+            keep(beam.archive, n, beam.sequence, labels[FLOWTIME], labels[TARDINESS])
         cost = weights.flowtime_weight * labels[FLOWTIME] + weights.tardiness_weight * labels[TARDINESS]
         if cost < least:
             best, least = node, cost
-    _trace(beam, n, best, beam.sequence)
+    _trace(beam, n, best)
     state.size = 0
     state.steps_left -= 1
     state.evaluations += 1

@@ -19,19 +19,7 @@ import numpy as np
 
 from afs.kernels.machine.compiler import inline, routine
 from afs.kernels.machine.memory import Buffer, Record, at, count_bits, lowest_bit, record, zeros
-from afs.kernels.machine.vectors import (
-    LANES,
-    as_reals,
-    bits_of,
-    counting,
-    filled,
-    larger,
-    load,
-    mask_of,
-    real_total,
-    store,
-    where,
-)
+from afs.kernels.machine.vectors import LANES, as_reals, bits_of, counting, filled, load, store, where
 from afs.kernels.scoring.insertion import fetch
 from afs.kernels.scoring.tables import ASSEMBLY, DUE, PARTS, TRANSPORT, Tables
 from afs.kernels.scoring.transposition import CHUNK, transpose
@@ -126,7 +114,7 @@ def _set_terms(
     for first in range(0, n, LANES):
         job_price = load(lower, first) + (load(upper, first) - load(lower, first)) * (place - int(place))
         job_term = load(jobs.onward, first) * total - job_price
-        late = larger(finish - load(jobs.typical, DUE * room + first), 0)
+        late = max(finish - load(jobs.typical, DUE * room + first), 0)
         rough = job_term + late * prices.state.tardiness_weight
         for column in range(columns):
             rough += load(jobs.typical, column * room + first) * children.price[column]
@@ -172,14 +160,14 @@ def _score(tables: Tables, children: Children, prices: Prices, clocks: Buffer, c
     for column in range(PARTS, tables.columns):
         end = load(starts, column * LANES) + load(times, column * LANES)
         clock = as_reals(end - state.origin) + lead[column]
-        done = larger(done, end)
+        done = max(done, end)
         mean, square = mean + clock * share[column], square + clock * share[column] * clock
-    transport = larger(done, load(starts, TRANSPORT * LANES)) + load(times, TRANSPORT * LANES)
-    assembly = larger(transport, load(starts, ASSEMBLY * LANES)) + load(times, ASSEMBLY * LANES)
+    transport = max(done, load(starts, TRANSPORT * LANES)) + load(times, TRANSPORT * LANES)
+    assembly = max(transport, load(starts, ASSEMBLY * LANES)) + load(times, ASSEMBLY * LANES)
     clock, finish = as_reals(transport - state.origin) + lead[TRANSPORT], as_reals(assembly - state.origin)
     mean += clock * share[TRANSPORT] + finish * share[ASSEMBLY]
     square += clock * share[TRANSPORT] * clock + finish * share[ASSEMBLY] * finish
-    late = as_reals(larger(assembly - load(times, DUE * LANES), 0))
+    late = as_reals(max(assembly - load(times, DUE * LANES), 0))
     guide = load(children.known, 0) + finish * weights.flowtime_weight + late * weights.tardiness_weight
     guide += mean * state.total + (square - mean * mean) * state.uneven_weight
     store(children.known, 0, guide)
@@ -199,8 +187,8 @@ def _score(tables: Tables, children: Children, prices: Prices, clocks: Buffer, c
     if not state.scored:
         state.offset = children.known[0] - children.known[LANES]
     error = where(in_use, guide - load(children.known, LANES) - state.offset, 0)
-    state.errors += real_total(error)
-    state.squares += real_total(error * error)
+    state.errors += sum(error)
+    state.squares += sum(error * error)
     state.scored += count
     bias = state.errors / state.scored
     deviation = np.sqrt(max(0.0, state.squares / state.scored - bias * bias))
@@ -220,9 +208,8 @@ def choose_children(
     for node in range(size):
         costs = filled(known, 0)
         for word in range(words):
-            waiting = mask_of(np.int64(nodes.waiting[node * words + word]))
-            costs += where(waiting, load(children.job_price, word * LANES), 0)
-        children.waiting_cost[node] = real_total(costs)
+            costs += where(nodes.waiting[node * words + word], load(children.job_price, word * LANES), 0)
+        children.waiting_cost[node] = sum(costs)
     # Costs count from those of the first node, so that 32-bit floats are enough.
     limit, count, first_cost = np.float32(FAR), 0, children.waiting_cost[0]
     link_price = filled(known, state.total + weights.flowtime_weight)

@@ -14,19 +14,7 @@ import numpy as np
 from afs.kernels.machine.compiler import inline, routine
 from afs.kernels.machine.memory import Buffer, at, zeros
 from afs.kernels.machine.rng import rough_log
-from afs.kernels.machine.vectors import (
-    LANES,
-    as_reals,
-    counting,
-    filled,
-    larger,
-    load,
-    real_total,
-    rough_exp,
-    smaller,
-    store,
-    where,
-)
+from afs.kernels.machine.vectors import LANES, as_reals, counting, filled, load, rough_exp, store, where
 from afs.kernels.scoring.insertion import fetch
 from afs.kernels.scoring.tables import DUE, Tables
 from afs.kernels.search.machine_prices import Prices, total_price
@@ -110,14 +98,14 @@ def _expect_setups(tables: Tables, jobs: JobPrices) -> None:
         for group in range(groups):
             least = filled(jobs.links, FAR)
             for before in range(group, n + 1, groups):
-                least = smaller(least, load(jobs.links, before * room + first))
+                least = min(least, load(jobs.links, before * room + first))
             arrival += least
         store(jobs.arrival, first, where(counting(jobs.offsets, first) < n, arrival / groups, 0))
     scratch = jobs.job_scales
     for before in range(n):
         least, onward = filled(jobs.links, FAR), 0.0
         for first in range(0, n, LANES):
-            least = smaller(least, load(jobs.links, before * room + first) - load(jobs.arrival, first))
+            least = min(least, load(jobs.links, before * room + first) - load(jobs.arrival, first))
         store(scratch, 0, least)
         for lane in range(groups, LANES):
             scratch[lane % groups] = min(scratch[lane % groups], scratch[lane])
@@ -140,11 +128,11 @@ def _settle_multipliers(jobs: JobPrices, n: int, knots: int, blur: float) -> Non
     for first in range(0, n, LANES):
         least = filled(jobs.links, FAR)
         for knot in range(knots):
-            least = smaller(least, load(jobs.waiting, knot * room + first) - jobs.multipliers[knot])
+            least = min(least, load(jobs.waiting, knot * room + first) - jobs.multipliers[knot])
             jobs.scales[knot] = 1
         for knot in range(knots):
             power = (least - load(jobs.waiting, knot * room + first) + jobs.multipliers[knot]) * (1 / blur)
-            store(jobs.odds, knot * room + first, rough_exp(larger(smaller(power, 0), -30)))
+            store(jobs.odds, knot * room + first, rough_exp(max(min(power, 0), -30)))
     for _ in range(ROUNDS):
         for first in range(0, n, LANES):
             sums = zero
@@ -156,7 +144,7 @@ def _settle_multipliers(jobs: JobPrices, n: int, knots: int, blur: float) -> Non
             for first in range(0, n, LANES):
                 sums += load(jobs.odds, knot * room + first) * load(jobs.job_scales, first)
             positions = step if 0 < knot < knots - 1 else (step + 1) / 2  # that the knot stands for
-            jobs.scales[knot] = min(max(positions / real_total(sums), 1e-9), 1e9)
+            jobs.scales[knot] = min(max(positions / sum(sums), 1e-9), 1e9)
     for knot in range(knots):
         jobs.multipliers[knot] += blur * rough_log(jobs.scales[knot])
 
@@ -169,7 +157,7 @@ def price_jobs(tables: Tables, jobs: JobPrices, prices: Prices, from_scratch: bo
         k = int(knot * (n - 1) / max(1, knots - 1) + 0.5)
         price, total = at(prices.machines, k * tables.columns), total_price(tables, prices, k)
         for first in range(0, n, LANES):
-            late = larger(filled(price, prices.finish[k + 1]) - load(jobs.typical, DUE * room + first), 0)
+            late = max(filled(price, prices.finish[k + 1]) - load(jobs.typical, DUE * room + first), 0)
             cost = late * prices.state.tardiness_weight + load(jobs.arrival, first) * total
             for column in range(tables.columns):
                 cost += load(jobs.typical, column * room + first) * price[column]
@@ -182,7 +170,7 @@ def price_jobs(tables: Tables, jobs: JobPrices, prices: Prices, from_scratch: bo
         best = filled(jobs.links, FAR)
         for knot in range(knots - 1, -1, -1):
             here = load(jobs.waiting, knot * room + first) - jobs.multipliers[knot]
-            lower = smaller(here, best)
-            near = larger((lower - larger(here, best)) * (0.25 / blur) + 1, 0)
+            lower = min(here, best)
+            near = max((lower - max(here, best)) * (0.25 / blur) + 1, 0)
             best = lower - near * near * (0.75 * blur)  # a soft minimum
             store(jobs.waiting, knot * room + first, best)

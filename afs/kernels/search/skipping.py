@@ -25,10 +25,8 @@ class Walk(NamedTuple):
 
 
 def new_walk(tables: Tables, skips: Buffer, rng: Buffer) -> Walk:
-    """`skips` is (n, m). Whoever changes `current.jobs` must set `untimed`."""
-    state = record(
-        steps_left=0, untimed=0, flowtime_weight=0.0, tardiness_weight=0.0, temperature=0.0, cooling=0.0
-    )
+    """`skips` is (n, m)."""
+    state = record(steps_left=0, flowtime_weight=0.0, tardiness_weight=0.0, temperature=0.0, cooling=0.0)
     return Walk(new_path(tables, skips, np.int64), new_path(tables, skips, np.int64), rng, state)
 
 
@@ -44,9 +42,7 @@ def polish(tables: Tables, walk: Walk, archive: Archive, steps: int) -> None:
     """Anneal on a weighted sum for `steps` moves of a block, and offer every sequence to the archive."""
     tables, walk, archive = pointers(tables), pointers(walk), pointers(archive)
     n, current, trial, rng, state = tables.n, walk.current, walk.trial, walk.rng, walk.state
-    if state.untimed:
-        _retime(tables, current, np.int64(0))
-        state.untimed = 0
+    _retime(tables, current, np.int64(0))  # the caller may have given it other jobs
     old, new = prefix_of(current, n), prefix_of(trial, n)
     for _ in range(steps):
         # The jobs from `first` to `last` rotate by `shift`, which moves a block either way.
