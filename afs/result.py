@@ -21,7 +21,7 @@ class Result:
     Attributes:
         objectives: (k, 2) flowtime and tardiness: distinct, non-dominated, by rising flowtime.
         sequences: (k, n) the job order of each point.
-        parameters: the algorithm's parameters, defaults included.
+        parameters: the algorithm's parameters, defaults included. An operator's function is there itself.
         evaluations: candidates scored. As a budget with the same seed, it replays this run.
         iterations: generations for the two NSGAs.
         seconds, cpu_seconds: time spent, without compilation.

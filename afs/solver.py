@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from afs.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_parameters
 from afs.algorithms.base import Problem, Search, Start, flag
 from afs.algorithms.exact import Exact
+from afs.algorithms.own_operators import compiled
 from afs.algorithms.skipping import Polished
+from afs.algorithms.snapshots import snapshots
 from afs.algorithms.stages import MAX_POINTS, add_to_archive
 from afs.budget import Budget, Clock
 from afs.console import ProgressLine, noting_interrupts
@@ -59,7 +61,8 @@ def solve(
         workers: threads for "beam_search" and "pareto_search". They change its speed, not its path.
         progress: show a progress line, on stderr or below the cell. By default it waits three seconds.
         watch: called with the result so far, about ten times a second. True stops the run.
-        parameters: those of the algorithm; docs/algorithms.md lists them.
+        parameters: those of the algorithm; docs/algorithms.md lists them. The NSGAs' `mutation`,
+            `crossover` and `removal` may be plain functions, as in docs/operators.md.
 
     Ctrl-C ends the run and returns the best front so far, with `interrupted` set. Inside a function that a
     study runs, it stops the study.
@@ -83,10 +86,13 @@ def solve(
     clock = Clock(workers)
     problem = Problem(shop, skipping=shop.skips_matter)
     compiling = Clock(workers)
+    functions = snapshots(vars(settings))
+    for role, function in functions.items():
+        compiled(role, function)
     _compile(algorithm, problem.types, shop.skips_matter)
     clock.leave_out(compiling)
     start = Start(seed, problem.pad(given), workers)
-    search = _search(kind, problem, settings, start)
+    search = _search(kind, problem, replace(settings, **functions), start)
     budget = budget.times(search.budgets)
 
     def so_far() -> Result:
@@ -101,7 +107,7 @@ def solve(
         return Result(
             shop,
             algorithm,
-            asdict(settings),
+            dict(vars(settings)),
             seed,
             frozen(objectives[best]),
             frozen(sequences[best, : shop.n].astype(np.int64)),

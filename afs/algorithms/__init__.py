@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from functools import cache
 from types import MappingProxyType
 from typing import Any
@@ -13,6 +13,7 @@ from afs.algorithms.exact import Exact
 from afs.algorithms.grasp import Grasp
 from afs.algorithms.nsga2 import Nsga2, Nsga2Ig
 from afs.algorithms.pareto_search import ParetoSearch
+from afs.algorithms.snapshots import snapshots
 from afs.generator import generate
 from afs.measures import efficient
 from afs.wording import LABELS, suggestion
@@ -67,7 +68,7 @@ def checked_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) ->
 
 def resolve_parameters(algorithm: str, n: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """`checked_parameters`, as a dictionary."""
-    return asdict(checked_parameters(algorithm, n, parameters))
+    return dict(vars(checked_parameters(algorithm, n, parameters)))
 
 
 def _identifying(algorithm: str, n: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,7 +83,7 @@ def fingerprint(algorithm: str, parameters: Mapping[str, Any]) -> str:
 
     Faster code for the same search keeps its fingerprint, and so its stored runs.
     """
-    return _fingerprint(algorithm, checked_parameters(algorithm, 1, parameters))
+    return _fingerprint(algorithm, checked_parameters(algorithm, 1, {**parameters, **snapshots(parameters)}))
 
 
 @cache

@@ -1,12 +1,14 @@
 """NSGA-II as in section 3 of the paper, without and with Iterated Greedy."""
 
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
 from afs.algorithms.base import Parameters, Problem, Search, Start, flag, share
 from afs.algorithms.mope import Mope
+from afs.algorithms.own_operators import OwnOperators, operator
 from afs.instance import whole_number
 from afs.kernels.machine.memory import Buffer
 from afs.kernels.machine.rng import new_rng
@@ -21,34 +23,36 @@ BLOCK_SHARE = {"tpx": 0.0, "both": 0.5, "sb2ox": 1.0}
 @dataclass(frozen=True)
 class Nsga2Parameters(Parameters):
     population: int = 100
-    crossover: str = "both"
+    crossover: str | Callable[..., Any] = "both"
     crossover_rate: float = 1.0
     mutation_rate: float = 0.3
     swaps: int = 2  # in one mutation
     mope: bool = True  # False starts from random sequences only
     duplicates: bool = True  # False lets one parent at most have each pair of objectives
+    mutation: Callable[..., Any] | None = field(default=None, kw_only=True)  # in place of the swaps
 
     def checked(self, n: int) -> "Nsga2Parameters":
-        if not isinstance(self.crossover, str) or self.crossover not in BLOCK_SHARE:
-            raise ValueError(f"crossover must be one of {', '.join(BLOCK_SHARE)}, not {self.crossover!r}")
         return replace(
             self,
             population=whole_number("population", self.population, 2, MAX_POPULATION),
+            crossover=operator("crossover", self.crossover, *BLOCK_SHARE),
             crossover_rate=share("crossover_rate", self.crossover_rate),
             mutation_rate=share("mutation_rate", self.mutation_rate),
             swaps=whole_number("swaps", self.swaps, 1, 1_000),
             mope=flag("mope", self.mope),
             duplicates=flag("duplicates", self.duplicates),
+            mutation=operator("mutation", self.mutation, None),
         )
 
 
 @dataclass(frozen=True)
 class Nsga2IgParameters(Nsga2Parameters):
     d: int | None = None  # jobs that IG removes; the paper takes 4 up to 100 jobs, and 2 beyond
+    removal: Callable[..., Any] | None = None  # chooses them, in place of chance
 
     def checked(self, n: int) -> "Nsga2Parameters":
         d = (4 if n <= 100 else 2) if self.d is None else whole_number("d", self.d, 1)
-        return Nsga2Parameters.checked(replace(self, d=d), n)
+        return Nsga2Parameters.checked(replace(self, d=d, removal=operator("removal", self.removal, None)), n)
 
 
 class Nsga2(Search):
@@ -59,12 +63,13 @@ class Nsga2(Search):
         self.settings = Settings(
             parameters.population,
             parameters.crossover_rate,
-            BLOCK_SHARE[parameters.crossover],
+            0.0 if callable(parameters.crossover) else BLOCK_SHARE[parameters.crossover],
             parameters.mutation_rate,
             parameters.swaps,
             min(getattr(parameters, "d", 0), problem.n),  # plain NSGA-II has no d, and removes no job
             parameters.duplicates,
         )
+        self.operators = OwnOperators(vars(parameters), problem.n, start.seed)
         self.rebuild = new_rebuild(problem.n)
         self.mope = Mope(problem, self.rebuild) if parameters.mope else None
         if self.mope is None:
@@ -73,7 +78,11 @@ class Nsga2(Search):
     def _populate(self, sequences: Buffer) -> None:
         count = len(sequences)
         self.population = new_population(
-            self.problem.tables, self.settings.population, count, new_rng(self.start.seed)
+            self.problem.tables,
+            self.settings.population,
+            count,
+            new_rng(self.start.seed),
+            self.operators.hooks,
         )
         self.population.sequences[:count] = sequences
         self.population.state["evaluations"] = self.evaluations
@@ -90,7 +99,10 @@ class Nsga2(Search):
                 return
             self._populate(np.concatenate([self.start.initial, self.mope.sequences()]))
             self.mope = None
-        evolve(self.problem.tables, self.problem.sweep, self.rebuild, self.population, self.settings, until)
+        tables, sweep = self.problem.tables, self.problem.sweep
+        self.operators.during(
+            lambda: evolve(tables, sweep, self.rebuild, self.population, self.settings, until)
+        )
         state = self.population.state
         self.evaluations, self.iterations = int(state["evaluations"]), int(state["generations"])
 

@@ -5,6 +5,7 @@ They draw the same random numbers as the kernels, so a run must agree with its t
 
 from itertools import count
 
+import numpy as np
 import twin
 
 from afs.kernels.machine.rng import new_rng
@@ -74,7 +75,9 @@ def nsga2(
     swaps,
     mope,
     duplicates,
+    mutation=None,
     d=0,
+    removal=None,
     initial=(),
 ):
     """After each generation, yield the count of evaluations, and the parents followed by all they bred."""
@@ -90,9 +93,14 @@ def nsga2(
 
     def child_of(mother, father):
         crossed = dice.uniform() < crossover_rate
-        cross = twin.sb2ox if dice.uniform() < {"tpx": 0, "both": 0.5, "sb2ox": 1}[crossover] else twin.tpx
+        cross = twin.sb2ox if dice.uniform() < {"both": 0.5, "sb2ox": 1}.get(crossover, 0) else twin.tpx
         cuts = sorted([dice.below(n), dice.below(n)])
-        child = cross(mother, father, *cuts) if crossed else mother
+        if crossed and callable(crossover):
+            child = list(crossover(np.array(mother), np.array(father)))
+        else:
+            child = cross(mother, father, *cuts) if crossed else mother
+        if mutation:
+            return list(mutation(np.array(child))) if dice.uniform() < mutation_rate else child
         for _ in range(swaps if dice.uniform() < mutation_rate else 0):
             one = dice.below(n)
             child = swapped(child, one, [place for place in range(n) if place != one][dice.below(n - 1)])
@@ -108,7 +116,11 @@ def nsga2(
         if d:
             first_front = [order for (rank, _), order in parents if rank == 0]
             rest = list(first_front[dice.below(len(first_front))])
-            removed = [rest.pop(dice.below(len(rest))) for _ in range(d)]
+            if removal:
+                removed = list(removal(np.array(rest), d))
+                rest = [job for job in rest if job not in removed]
+            else:
+                removed = [rest.pop(dice.below(len(rest))) for _ in range(d)]
             found, scored = rebuild(shop, rest, removed)
             pool, evaluations = pool + found, evaluations + scored
         yield evaluations, pool

@@ -22,6 +22,25 @@ def begin(algorithm, shop, seed, initial=(), **parameters):
     return afs.ALGORITHMS[algorithm](problem, settings, Start(seed, problem.pad(initial)))
 
 
+# A user's operators. They draw nothing, so that the twin can call them, and they spoil their arguments.
+def turn_in_place(order):
+    cut = order[0] % 7
+    order[cut:] = order[cut:][::-1]
+    return order
+
+
+def head_then_rest(one, other):
+    head = [one[place] for place in range(other[0])]
+    one[:] = 0
+    return head + [job for job in other[::-1] if job not in head]
+
+
+def every_other(order, d):
+    jobs = order[::-2][:d].copy()
+    order[:] = 0
+    return jobs
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_mope_equals_its_twin(seed):
     shop = afs.generate(12, 3, seed) if seed % 2 else twin.random_shop(np.random.default_rng(seed), 12, 3)
@@ -39,6 +58,10 @@ def test_mope_equals_its_twin(seed):
         ("nsga2_ig", {}),
         ("nsga2_ig", {"mope": False, "d": 1, "duplicates": False}),
         ("nsga2_ig", {"d": 2, "initial": GIVEN}),
+        ("nsga2", {"mutation": turn_in_place}),
+        ("nsga2", {"crossover": head_then_rest, "crossover_rate": 0.7}),
+        ("nsga2_ig", {"removal": every_other}),
+        ("nsga2_ig", {"mutation": turn_in_place, "crossover": head_then_rest, "removal": every_other}),
     ],
 )
 def test_every_generation_equals_its_twin(algorithm, changes):

@@ -8,7 +8,8 @@ from afs.kernels.machine.compiler import inline, kernel, routine
 from afs.kernels.machine.memory import Buffer, Record, at, copy, pick, pointers, record, zeros
 from afs.kernels.machine.rng import below, shuffle, uniform
 from afs.kernels.machine.vectors import LANES
-from afs.kernels.paper.rebuild import MAX_PARTIALS, Rebuild, destroy, partial_at, reinsert
+from afs.kernels.paper.hooks import Hooks, ask, hand_over
+from afs.kernels.paper.rebuild import MAX_PARTIALS, Rebuild, destroy, destroy_as_asked, partial_at, reinsert
 from afs.kernels.paper.survival import Pool, add_member, choose_parents, new_pool
 from afs.kernels.paper.variation import Scratch, alike, clone, cross, invert, new_scratch, swap_at_random
 from afs.kernels.scoring.brood import Brood, evaluate_brood, new_brood
@@ -37,10 +38,11 @@ class Population(NamedTuple):
     brood: Brood
     scratch: Scratch
     rng: Buffer
+    hooks: Hooks
     state: Record
 
 
-def new_population(tables: Tables, size: int, given: int, rng: Buffer) -> Population:
+def new_population(tables: Tables, size: int, given: int, rng: Buffer, hooks: Hooks) -> Population:
     """Room for parents, children, IG's sequences and `given` sequences to start from."""
     n, capacity = tables.n, 2 * size + max(MAX_PARTIALS, given) + 1
     state = record(evaluations=0, generations=0, next_row=0, unscored=0, in_ig=0)
@@ -48,7 +50,7 @@ def new_population(tables: Tables, size: int, given: int, rng: Buffer) -> Popula
     in_use[:] = -1
     sequences, places = new_sequences(n, 2, capacity)
     workspace = zeros(np.int64, size), new_brood(tables), new_scratch(n)
-    return Population(new_pool(capacity), sequences, in_use, places, *workspace, rng, state)
+    return Population(new_pool(capacity), sequences, in_use, places, *workspace, rng, hooks, state)
 
 
 @inline
@@ -78,12 +80,12 @@ def _add_copy(pool: Pool, parent: int) -> None:
 @inline
 def _breed(n: int, population: Population, settings: Settings, one: int, other: int) -> None:
     """Add one child of two parents to the pool: a clone of `one`, maybe crossed and maybe mutated."""
-    pool, rng, state = population.pool, population.rng, population.state
+    pool, rng, hooks, state = population.pool, population.rng, population.hooks, population.state
     crossed = uniform(rng) < settings.crossover_rate
     blocks = uniform(rng) < settings.block_share
     cuts = below(rng, n), below(rng, n)
     mutated = uniform(rng) < settings.mutation_rate
-    crossed &= pool.row[one] != pool.row[other]  # else it would change nothing
+    crossed &= (pool.row[one] != pool.row[other]) | (hooks.crossover != 0)  # else ours would change nothing
     if not crossed and not mutated:
         _add_copy(pool, one)
         return
@@ -93,13 +95,18 @@ def _breed(n: int, population: Population, settings: Settings, one: int, other: 
     mother = sequence_at(population.sequences, n, pool.row[one])
     father = sequence_at(population.sequences, n, pool.row[other])
     clone(child, mother, n)
-    if crossed:
+    if crossed and hooks.crossover:
+        hand_over(hooks.other, father, n)
+        ask(hooks, hooks.crossover, child, n, n, child)
+    elif crossed:
         places = sequence_at(population.places, n, pool.row[other])
         if not places[n]:  # they are not filled in yet
             invert(places, father, n)
             places[n] = 1
         cross(child, father, places, n, cuts, blocks, population.scratch)
-    if mutated:
+    if mutated and hooks.mutation:
+        ask(hooks, hooks.mutation, child, n, n, child)
+    elif mutated:
         swap_at_random(child, n, settings.swaps, rng)
 
     if not mutated and alike(child, mother, n):
@@ -181,7 +188,10 @@ def evolve(
             _next_generation(tables, sweep, population, settings)
             if settings.removed:
                 chosen = sequence_at(population.sequences, n, pool.row[_random_best(pool, population.rng)])
-                destroy(rebuild, n, chosen, settings.removed, population.rng)
+                if population.hooks.removal:
+                    destroy_as_asked(rebuild, n, chosen, settings.removed, population.hooks)
+                else:
+                    destroy(rebuild, n, chosen, settings.removed, population.rng)
                 state.in_ig = 1
             else:
                 state.generations += 1

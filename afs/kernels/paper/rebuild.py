@@ -7,6 +7,7 @@ import numpy as np
 from afs.kernels.machine.compiler import inline, kernel, routine
 from afs.kernels.machine.memory import Buffer, Record, at, copy, pointers, record, zeros
 from afs.kernels.machine.rng import below
+from afs.kernels.paper.hooks import Hooks, ask
 from afs.kernels.scoring.front import Front, new_front, offer_sweep, point_at
 from afs.kernels.scoring.insertion import sweep_insertions
 from afs.kernels.scoring.lanes import Sweep
@@ -51,6 +52,17 @@ def destroy(rebuild: Rebuild, n: int, sequence: Buffer, removed: int, rng: Buffe
         place = below(rng, n - taken)
         rebuild.waiting[n - removed + taken] = rest[place]
         remove_from(rest, n - taken, place, 1)
+
+
+@inline
+def destroy_as_asked(rebuild: Rebuild, n: int, sequence: Buffer, removed: int, hooks: Hooks) -> None:
+    """`destroy`, with the jobs that the user's function names."""
+    ask(hooks, hooks.removal, sequence, n, removed, at(rebuild.waiting, n - removed))
+    rest, length = partial_at(rebuild, n, 0), 0
+    for place in range(n):
+        rest[length] = sequence[place]
+        length += hooks.named[sequence[place]] != hooks.call.number
+    rebuild.state.length, rebuild.state.partials, rebuild.state.swept = length, 1, 0
 
 
 @routine

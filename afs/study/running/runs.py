@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -17,12 +17,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms import ALGORITHMS, _identifying, checked_parameters, fingerprint
+from afs.algorithms.snapshots import Snapshot, name_of, snapshots
 from afs.budget import Budget, Clock
+from afs.digest import Digest
 from afs.evaluator import Evaluator
 from afs.generator import USER_SET, named, size_of
 from afs.instance import Instance, check_size, whole_number
 from afs.solver import solve
-from afs.study.running.digest import Digest
 from afs.study.running.fingerprints import recorded
 from afs.study.running.functions import ONE_AT_A_TIME, PREFIX, Function
 from afs.wording import LABELS, suggestion
@@ -113,7 +114,7 @@ class Run:
             object.__setattr__(self, name, value)  # the class is frozen
 
     def __str__(self) -> str:
-        given = {"seed": self.seed, **self.budget, **self.parameters}
+        given = {"seed": self.seed, **self.budget, **shown_parameters([self])[0]}
         return f"{self.algorithm} on {self.instance} ({spell(given)})"
 
     @property
@@ -127,15 +128,29 @@ class Run:
         return {"cpu_seconds": float(self.cpu_seconds or 0)}
 
     @cached_property
+    def _operators(self) -> dict[str, Snapshot]:
+        """The functions among a built-in algorithm's parameters. The key and the search use the same."""
+        return {} if self.function else snapshots(self.parameters)
+
+    def _settled(self) -> "Run":
+        """A copy that no later edit of its operators can change."""
+        return replace(self, parameters={**self.parameters, **self._operators})
+
+    @cached_property
     def identity(self) -> dict[str, str]:
         """All that determines the front, as the store spells it."""
         if self.function:
             parameters = {name: _storable(value) for name, value in self.parameters.items()}
             algorithm, code = PREFIX + _slug(self.algorithm), self.function.fingerprint
         else:
-            parameters = _identifying(self.algorithm, self.size[0], self.parameters)
+            plain = {name: value for name, value in self.parameters.items() if name not in self._operators}
+            parameters = _identifying(self.algorithm, self.size[0], plain)
             algorithm, variant = self.algorithm, f"{self.algorithm} {spell(dict(sorted(parameters.items())))}"
             code = recorded().get(variant) or fingerprint(algorithm, parameters)
+        if self._operators:
+            parameters |= {role: PREFIX + _slug(name_of(call)) for role, call in self._operators.items()}
+            hashes = " ".join(call.digest for _, call in sorted(self._operators.items()))
+            code = PREFIX + Digest(f"{code} {hashes}").hex[:12]
         if self.shop is None:
             instance, checksum = self.instance, checksum_of(self.instance)
         else:
@@ -181,7 +196,8 @@ def perform(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
         key = run.key if shop.checksum.startswith(run.identity["checksum"]) else ""
         objectives, sequences = run.function.scored(shop, answer)
         return Outcome(key, objectives, sequences, *spent)
-    key = replace(run).key  # a copy computes it anew, with this machine's code
+    run = run._settled()
+    key = run.key  # a copy computes it anew, with this machine's code
     result = solve(
         shop,
         run.algorithm,
@@ -209,6 +225,7 @@ def grid(
     An instance is a name or an `Instance`. An algorithm is a name, or a function
     `(evaluator, seed, **parameters)` that returns sequences; docs/open-benchmark.md has examples.
     A parameter goes to the algorithms that take it. A list gives its levels, and None its default.
+    The NSGAs' `mutation`, `crossover` and `removal` may be functions, as in docs/operators.md.
     """
     if isinstance(algorithms, str) or callable(algorithms):
         algorithms = [algorithms]
@@ -227,25 +244,32 @@ def grid(
 
 def _variants(algorithms: list[dict[str, Any]], parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The fields of a `Run` for each algorithm, at each combination of the levels of its parameters."""
-    built_in = {name: {entry.name for entry in fields(kind.Parameters)} for name, kind in ALGORITHMS.items()}
+    built_in = {name: vars(kind.Parameters()) for name, kind in ALGORITHMS.items()}
     known = {name for names in built_in.values() for name in names}
     variants = []
     for algorithm in algorithms:
+        defaults = built_in.get(algorithm["algorithm"], {})
         if algorithm["function"]:
             taken = set(filter(algorithm["function"].takes, parameters))
             known.update(taken, algorithm["function"].parameters)
         else:
-            taken = built_in.get(algorithm["algorithm"], set())
+            taken = set(defaults)
         levels = {
             name: list(value) if isinstance(value, list | tuple | range) else [value]
             for name, value in parameters.items()
             if value is not None and name in taken
         }
         for values in product(*levels.values()):
-            variants.append({**algorithm, "parameters": dict(zip(levels, values, strict=True))})
-    for name in sorted(parameters):
+            pairs = zip(levels, values, strict=True)
+            chosen = {name: defaults.get(name) if value is None else value for name, value in pairs}
+            variants.append({**algorithm, "parameters": chosen})
+    for name, value in sorted(parameters.items()):
         if name not in known:
             raise ValueError(f"no algorithm takes the parameter {name!r}{suggestion(name, known)}")
+        if isinstance(value, list | tuple | range) and not value:
+            raise ValueError(
+                f"{name}={value!r} has no level to run; give one or more, or None for the default"
+            )
     return variants
 
 
@@ -254,7 +278,17 @@ def as_they_stand(runs: Iterable[Run]) -> list[Run]:
     listed = list(runs)
     calls = {id(run.function.call): run.function.call for run in listed if run.function}
     fresh = {address: Function(call) for address, call in calls.items()}
-    return [replace(run, function=fresh[id(run.function.call)]) if run.function else run for run in listed]
+    snapshot = cache(Snapshot)  # one for all the runs of a function
+
+    def renewed(run: Run) -> Run:
+        if run.function:
+            return replace(run, function=fresh[id(run.function.call)])
+        if any(map(callable, run.parameters.values())):
+            run = replace(run)
+            run._set(_operators=snapshots(run.parameters, snapshot))
+        return run
+
+    return list(map(renewed, listed))
 
 
 def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:
@@ -263,6 +297,22 @@ def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:
     shops = [(run.instance, "" if run.shop is None else run.shop.checksum[:6]) for run in listed]
     algorithms = [(run.algorithm, run.function.fingerprint[-6:] if run.function else "") for run in listed]
     return list(zip(_told_apart(shops), _told_apart(algorithms), strict=True))
+
+
+def shown_parameters(runs: Iterable[Run]) -> list[dict[str, Any]]:
+    """Each run's parameters, with an operator's name for its function. Namesakes get their hashes added."""
+    listed = list(runs)
+    shown = [dict(run.parameters) for run in listed]
+    for role in {role for run in listed for role in run._operators}:
+        calls = [run._operators.get(role) for run in listed]
+        levels = [
+            (name_of(call), call.digest[:6]) if call else (str(run.parameters.get(role)), "")
+            for run, call in zip(listed, calls, strict=True)
+        ]
+        for parameters, call, name in zip(shown, calls, _told_apart(levels), strict=True):
+            if call:
+                parameters[role] = name
+    return shown
 
 
 def _told_apart(names_and_hashes: list[tuple[str, str]]) -> list[str]:

@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from afs.console import tell
+from afs.digest import GLOBAL_GENERATORS, Digest
 from afs.study.errors import StudyError
-from afs.study.running.digest import Digest
 from afs.study.running.functions import ONE_AT_A_TIME
 from afs.study.running.runs import Outcome, Run, perform
 
@@ -140,7 +140,8 @@ def _packed(runs: list[Run]) -> bytes:
     """The runs with the user's own modules inside, so that a worker neither needs nor uses a copy of them."""
     import cloudpickle
 
-    digest = Digest([(run.function.call, run.parameters) for run in runs if run.function])
+    runs = [run._settled() if run._operators else run for run in runs]
+    digest = Digest([(run.function.call, run.parameters) if run.function else run._operators for run in runs])
     imported_late = {
         name: sys.modules[name] for name in digest.modules if name.partition(".")[0] in digest.imported_late
     }
@@ -150,6 +151,10 @@ def _packed(runs: list[Run]) -> bytes:
             # A cached function would go by its name, which only an import resolves.
             if type(value) is type(cache(id)) and value.__module__ in {"__main__", *digest.modules}:
                 return _cached, (value.__wrapped__, value.cache_parameters())
+            # After `from random import shuffle`, a copy of the generator would travel, which no seed reaches.
+            for module, generator in GLOBAL_GENERATORS.items():
+                if getattr(value, "__self__", None) is generator:
+                    return getattr, (module, value.__name__)
             return super().reducer_override(value)
 
     modules = [sys.modules[name] for name in digest.modules - cloudpickle.list_registry_pickle_by_value()]
@@ -160,7 +165,7 @@ def _packed(runs: list[Run]) -> bytes:
         Packer(parcel).dump((runs, imported_late))
         return parcel.getvalue()
     except (TypeError, pickle.PicklingError) as error:
-        functions = ", ".join(sorted({run.algorithm for run in runs if run.function}))
+        functions = ", ".join(sorted({run.algorithm for run in runs if run.function or run._operators}))
         raise StudyError(f"cannot send {functions} to the workers: {error}") from error
     finally:
         for module in modules:

@@ -11,9 +11,9 @@ import pytest
 import yaml
 
 import afs
-from afs import operators
+from afs import digest, operators
 from afs.study import Effort, Study, grid
-from afs.study.running import digest, workers
+from afs.study.running import workers
 from afs.study.running.functions import Function
 from afs.study.running.runs import labels
 from afs.wording import LABELS
