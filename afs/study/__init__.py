@@ -3,9 +3,10 @@
 It needs the `study` extra.
 """
 
+from typing import Any
+
 try:
     from afs.study.chapters.chapter import Chapter
-    from afs.study.comparison import compare
     from afs.study.designs import paper_runs
     from afs.study.errors import StudyError
     from afs.study.running.runs import Effort, Run, grid
@@ -31,3 +32,11 @@ __all__ = [
     "paper_runs",
     "score",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "compare":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from afs.study.comparison import compare  # on first use, since an unchanged chapter compares nothing
+
+    return compare
