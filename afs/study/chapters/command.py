@@ -128,8 +128,8 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
         notebook.name: {"parameters": of_design(notebook.defaults), "runs": hash_of(designs[notebook])}
         for notebook in sorted(notebooks, key=lambda notebook: notebook.name)
     }
-    edits = differences(record) if out == checkout and not options.publish else []
-    if edits:
+    edits = [] if options.publish else differences(record)
+    if edits and out == checkout:
         complaint = f"This is not our full study: {'; '.join(edits)}."
         if options.out:
             raise StudyError(f"{complaint} Give another --out, or --publish it.")
@@ -146,16 +146,24 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
         study.run(runs)
         if options.publish:
             write_record(record)
-        written = sorted(_execute(notebooks, out, values, options.workers))
+        trial = bool(edits) or values != {"profile": "full"}
+        written = sorted(_execute(notebooks, out, values, trial, options.workers))
         print(f"Figures are in {out / 'figures'}, and tables in {out / 'data' / 'tables'}")
-        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-        print(f"Open the summary: {join(['jupyter', 'lab', str(written[0])])}")
+        print(f"Open the summary: {lab_command(written[0], checkout)}")
         if options.html:
             from afs.study.chapters.pages import export
 
             print(f"Or, in a browser: {export(written, out / 'html')}")
         if options.publish:
             _check_findings(checkout)
+
+
+def lab_command(notebook: Path, checkout: Path) -> str:
+    """Given a notebook alone, JupyterLab serves its folder alone, and no link to ../figures works."""
+    out = notebook.parents[1]
+    option = f"--config={out / 'notebooks' / 'lab.py'}" if out == checkout else f"--notebook-dir={out}"
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["jupyter", "lab", option, str(notebook)])
 
 
 def _parameters(pairs: Sequence[Sequence[str]], notebooks: Sequence[Notebook]) -> dict[str, Any]:
@@ -178,7 +186,9 @@ def _announce(profile: str, runs: list[Run], missing: list[Run], study: Study) -
     print(f"{text}.", flush=True)
 
 
-def _execute(notebooks: Sequence[Notebook], out: Path, values: dict[str, Any], workers: int) -> list[Path]:
+def _execute(
+    notebooks: Sequence[Notebook], out: Path, values: dict[str, Any], trial: bool, workers: int
+) -> list[Path]:
     """Execute notebooks side by side. In running order, none waits for one that has not begun."""
     futures: dict[str, Future[Path]] = {}
 
@@ -186,7 +196,7 @@ def _execute(notebooks: Sequence[Notebook], out: Path, values: dict[str, Any], w
         for name in notebook.needs:
             futures[name].result()
         began = time.monotonic()
-        path = notebook.execute(out, values)
+        path = notebook.execute(out, values, trial)
         print(f"  {path.name} ({duration(time.monotonic() - began)})\n", end="", flush=True)  # in one write
         return path
 

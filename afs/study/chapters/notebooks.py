@@ -9,6 +9,7 @@ from typing import Any
 
 from afs.atomic import replace_file
 from afs.study.chapters.baseline import with_defaults
+from afs.study.chapters.links import relinked
 from afs.study.chapters.parameters import assigned, check_names
 from afs.study.chapters.published import of_design, read_record
 from afs.study.errors import StudyError
@@ -16,6 +17,8 @@ from afs.study.running.runs import Run
 from afs.study.storing.checkout import checkout
 
 _TAKE_OVER = re.compile(r"""take_over\(\s*["']([^"']+)["'],\s*["']([^"']+)["']""")
+_FINDING = re.compile(r"^(?=[> *]*In our full study)", re.MULTILINE)
+TRIAL_MARK = "> ⚠ *This page is a trial. The next paragraph is about our results, not those shown here.*\n>\n"
 
 
 class Notebook:
@@ -24,8 +27,9 @@ class Notebook:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.name = path.stem
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        self._cells = [cell for cell in cells if cell["cell_type"] == "code"]
+        content = json.loads(path.read_text(encoding="utf-8"))
+        self._metadata = content.get("metadata", {})
+        self._cells = [cell for cell in content["cells"] if cell["cell_type"] == "code"]
         self.parameters = assigned(self._tagged("parameters"))
         taken = [pair for cell in self._cells for pair in _TAKE_OVER.findall("".join(cell["source"]))]
         self.needs = {notebook for notebook, _ in taken}  # the notebooks from which it takes over
@@ -74,16 +78,17 @@ class Notebook:
                 runs += [twin for _, twin in scope["chapter"].twins(runs)]
         return runs
 
-    def execute(self, out: Path, values: Mapping[str, Any]) -> Path:
+    def execute(self, out: Path, values: Mapping[str, Any], trial: bool = True) -> Path:
         """Write the executed notebook into `out`/notebooks. If it fails, the one that was there stays."""
         import nbformat
         import papermill
+        from nbclient.exceptions import DeadKernelError
 
         target = out / "notebooks" / self.path.name
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             executed = papermill.execute_notebook(
-                self.path,
+                str(self.path).replace("{", "{{").replace("}", "}}"),  # papermill fills in braces
                 None,
                 self._its_parameters({**values, "out": ".."}),  # relative, so that the notebook holds no path
                 kernel_name="python3",
@@ -96,7 +101,18 @@ class Notebook:
         except papermill.PapermillExecutionError as error:
             where = f"{self.name} failed in code cell {error.exec_count}"
             raise StudyError(f"{where}: {error.ename}: {error.evalue}\n{error.source}") from None
-        _tidy(executed, keep_injected=target.resolve() != self.path.resolve())
+        except DeadKernelError:
+            raise StudyError(f"{self.name} failed: its kernel died, perhaps for lack of memory") from None
+        elsewhere = target.resolve() != self.path.resolve()
+        for cell in executed.cells:
+            if cell.metadata.papermill.get("exception"):  # papermill takes this for success
+                where = f"{self.name} failed in code cell {cell.execution_count}"
+                raise StudyError(
+                    f"{where}: it calls sys.exit(), so the later cells did not run\n{cell.source}"
+                )
+            if cell.cell_type == "markdown" and elsewhere:
+                cell.source = relinked(_FINDING.sub(TRIAL_MARK if trial else "", cell.source), out)
+        _tidy(executed, self._metadata, keep_injected=elsewhere)
         replace_file(target, nbformat.writes(executed) + "\n")
         return target
 
@@ -133,10 +149,15 @@ def published_design() -> list[Run]:
     return runs
 
 
-def _tidy(notebook: Any, keep_injected: bool) -> None:
+def _tidy(notebook: Any, saved: Mapping[str, Any], keep_injected: bool) -> None:
     """Drop times and paths, so that a notebook changes only when its content does."""
     parameters = notebook.metadata.papermill["parameters"]
-    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
+    # JupyterLab saves a notebook that lacks these as soon as it is open. Once there, the version stays.
+    language = saved["language_info"] if "version" in saved.get("language_info", {}) else None
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+        "language_info": language or notebook.metadata.language_info,
+    }
     if keep_injected:
         notebook.metadata["papermill"] = {"parameters": parameters}
     for cell in list(notebook.cells):

@@ -23,6 +23,25 @@ def test_a_page_holds_ordinary_outputs_and_its_pictures(tmp_path):
 
     page = export([path], tmp_path / "html").read_text(encoding="utf-8")
     assert re.findall(r'src="data:image/png;base64,(\w+)"', page) == ["UE5H", "AAAA"]
-    assert set(re.findall(r'href="([^"]+)"', page)) == {"00_first.html"}
+    assert re.findall(r'href="([^"]+)"', page.split("<main>")[1].split("</main>")[0]) == [
+        "00_first.html#part"
+    ]
     for shown in ("<table>", "KruskalResult(&lt;1)", "printed", "notebooks/verdicts.py"):
         assert shown in page
+
+
+def test_headings_get_anchors_and_a_table_of_contents_and_the_docs_get_pages(tmp_path):
+    texts = [
+        "# Title\n[lab's way](#H*-&-d_av) [docs](../linked/docs/study.md#writing-a-chapter)",
+        "## H\\* & `d_av`",
+        "### Again\n## Again",
+    ]
+    path = tmp_path / "00_first.ipynb"
+    nbformat.write(new_notebook(cells=list(map(new_markdown_cell, texts))), path)
+
+    page = export([path], tmp_path / "html").read_text(encoding="utf-8")
+    assert re.findall(r'id="([^"]+)"', page) == ["title", "h--d_av", "again", "again-1"]
+    assert re.findall(r'href="#([^"]+)"', page) == ["h--d_av", "again", "again-1"]
+    assert 'href="00_first.html#h--d_av"' in page
+    assert 'href="docs-study.html#writing-a-chapter"' in page
+    assert 'id="writing-a-chapter"' in (tmp_path / "html" / "docs-study.html").read_text(encoding="utf-8")

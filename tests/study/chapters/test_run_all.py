@@ -14,6 +14,7 @@ import pytest
 from afs.study import by_instance
 from afs.study.chapters import command
 from afs.study.chapters.notebooks import Notebook
+from tests.study.chapters.lab import Lab
 
 ROOT = Path(__file__).parents[3]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -31,7 +32,7 @@ def out(tmp_path_factory):
         "--profile",
         "smoke",
         "--out",
-        "my study",
+        "my {study}",
         "--html",
         "-p",
         "d_levels",
@@ -49,8 +50,8 @@ def out(tmp_path_factory):
     )
     assert done.returncode == 0, done.stderr
     assert "runs done" in done.stderr
-    assert "00_summary.ipynb" in done.stdout.split("Open the summary")[1]
-    return folder / "my study"
+    (folder / "said.txt").write_text(done.stdout, encoding="utf-8")
+    return folder / "my {study}"
 
 
 @pytest.fixture
@@ -115,12 +116,32 @@ def test_parameters_reach_the_notebooks_as_values(out):
 
 
 def test_the_pages_link_to_each_other_and_to_no_server(out):
-    for page in (out / "html").glob("*.html"):
-        text = page.read_text(encoding="utf-8")
-        links = set(re.findall(r'href="(?!https://doi)([^"]+)"', text))
-        assert links == {f"{path.stem}.html" for path in NOTEBOOKS}
+    pages = {page.name: page.read_text(encoding="utf-8") for page in (out / "html").glob("*.html")}
+    assert {f"{path.stem}.html" for path in NOTEBOOKS} | {"docs-paper.html"} <= pages.keys()
+    for name, text in pages.items():
+        links = set(re.findall(r'href="(?!https?:)([^"#]*)#?([^"]*)"', text))
+        assert {page or name for page, _ in links} | {"index.html"} == pages.keys()
+        for page, anchor in links:
+            assert not anchor or f'id="{anchor}"' in pages[page or name], f"{name}: {page}#{anchor}"
         assert not re.search(r'src="(?!data:)|<script|<link', text)
     assert "<math" in (out / "html" / "01_problem.html").read_text(encoding="utf-8")
+
+
+def test_a_trial_is_marked_at_each_finding(out):
+    for text in (out / "html" / "04_experiment.html", out / "notebooks" / "04_experiment.ipynb"):
+        *before_findings, _ = re.split(
+            r"(?:<strong>|\*\*)In our full study", text.read_text(encoding="utf-8")
+        )
+        assert before_findings
+        assert all("This page is a trial" in part[-200:] for part in before_findings)
+
+
+@pytest.mark.slow
+def test_every_link_works_under_the_printed_command(out, tmp_path):
+    [printed] = re.findall("Open the summary: (.*)", (out.parent / "said.txt").read_text(encoding="utf-8"))
+    with Lab(printed, tmp_path, tmp_path) as lab:
+        assert lab.opens == "notebooks/00_summary.ipynb"
+        assert lab.broken_links() == []
 
 
 def test_a_notebook_that_runs_alone_fetches_what_it_needs_and_draws_the_same(tmp_path):
