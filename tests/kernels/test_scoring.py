@@ -87,12 +87,17 @@ def test_swap_sweep_equals_the_twin(top, width):
                 check_swaps(shop, order, place)
 
 
-@pytest.mark.parametrize("bits", [15, 31])
-def test_sweeps_are_exact_on_both_sides_of_a_change_of_width(bits):
+@pytest.mark.parametrize(
+    ("limit", "large"),
+    [(2**15, False), (2**31 / (2 * 78), False), pytest.param(2**31, True, marks=pytest.mark.slow)],
+)
+def test_sweeps_are_exact_on_both_sides_of_a_change_of_width(monkeypatch, limit, large):
     """One job is as long as all others together, so that shifts and idle times are near the horizon."""
-    rng, n, seen = np.random.default_rng(bits), 70, set()
+    if large:  # then times keep 32 bits for longer than their sums
+        monkeypatch.setattr("afs.kernels.scoring.tables.LARGE_TABLE", 0)
+    rng, n, seen = np.random.default_rng(int(limit)), 70, set()
     for scale in np.geomspace(0.05, 1.5, 12):
-        horizon = int(scale * 2**bits / (1 if bits == 15 else 2 * (n + 8)))
+        horizon = int(scale * limit)
         times = rng.integers(0, horizon // n + 1, (n, 5))
         times[rng.integers(n), rng.integers(5)] = horizon // 2
         shop = afs.Instance(times[:, :3], times[:, 3], times[:, 4], rng.integers(0, horizon, n))
