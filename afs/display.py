@@ -27,7 +27,7 @@ def instance_html(shop: Instance) -> str:
     def row(job: int) -> list[str]:
         times = np.where(shop.skips[job], "-", [number(time) for time in shop.parts[job]])
         parts = [GAP if machine is None else times[machine] for machine in machines]
-        due = number(shop.due[job]) if ticks.has_due[job] else "none"
+        due = number(shop.due[job]) if shop.due[job] < np.inf else "none"
         return [shop.jobs[job], *parts, number(shop.transport[job]), number(shop.assembly[job]), due]
 
     names = [GAP if machine is None else shop.machines[machine] for machine in machines]

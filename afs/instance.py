@@ -42,6 +42,11 @@ def check_size(n: int, m: int) -> None:
         )
 
 
+def _in_units(name: str) -> "cached_property[NDArray[Any]]":
+    """One of a shop's arrays in the user's unit. It is built at first use, since setups are large."""
+    return cached_property(lambda shop: frozen(from_ticks(getattr(shop._ticks, name), shop.scale)))
+
+
 class Instance:
     """An immutable three-stage assembly flowshop with n jobs and m part machines.
 
@@ -59,7 +64,8 @@ class Instance:
             job's family ("" for none), what a time counts, and the dates. `afs.read` fills them in.
         clock_fractions: hold thirds, sixtieths and the like exactly too, as 20 minutes need in hours.
 
-    Times may be decimal. They are held exactly up to nine decimal places, and rounded beyond.
+    Times may be decimal. They are held exactly up to nine decimal places, and rounded beyond. If totals leave
+    no room for nine, longer fractions get fewer with a warning, or are refused if six digits would not stay.
 
     >>> Instance(parts=[[2, 3], [4, 1]], transport=[1, 1], assembly=[2, 2], due=[6, 9])
     Instance(2 jobs, 2 part machines)
@@ -76,6 +82,7 @@ class Instance:
     scale: int  # ticks in one unit of the user's time
     _ticks: Ticks
     _skipped: tuple[int, ...] = ()  # flat indices into `parts`
+    _far_due: tuple[float, ...] = ()  # all due dates, if the ticks leave out some that no job can miss
 
     def __init__(
         self,
@@ -119,7 +126,10 @@ class Instance:
         if len(families) not in (0, n):
             raise ValueError(f"families has {len(families)} names; it must have {n}")
 
-        self.scale = _scale(times, clock_fractions)
+        self.scale, far = ticks.choose_scale(times, clock_fractions)
+        if far.any():
+            self._far_due = tuple(map(float, dates))
+            has_due, times["due"] = has_due & ~far, np.where(far, 0, times["due"])
         whole = {label: ticks.to_ticks(values, self.scale) for label, values in times.items()}
         for label in ("part_setups", "transport_setups", "assembly_setups"):
             whole[label] = _with_idle_row(whole[label])
@@ -131,34 +141,19 @@ class Instance:
         self.calendar = calendar
         self._ticks = Ticks(**whole, has_due=frozen(has_due))  # last, since it makes the shop immutable
 
-    @cached_property
-    def parts(self) -> NDArray[Any]:
-        return self._in_units(self._ticks.parts)
-
-    @cached_property
-    def transport(self) -> NDArray[Any]:
-        return self._in_units(self._ticks.transport)
-
-    @cached_property
-    def assembly(self) -> NDArray[Any]:
-        return self._in_units(self._ticks.assembly)
+    parts = _in_units("parts")
+    transport = _in_units("transport")
+    assembly = _in_units("assembly")
+    part_setups = _in_units("part_setups")
+    transport_setups = _in_units("transport_setups")
+    assembly_setups = _in_units("assembly_setups")
 
     @cached_property
     def due(self) -> NDArray[Any]:
-        dates = self._in_units(self._ticks.due)
-        return dates if self._ticks.has_due.all() else frozen(np.where(self._ticks.has_due, dates, np.inf))
-
-    @cached_property
-    def part_setups(self) -> NDArray[Any]:
-        return self._in_units(self._ticks.part_setups)
-
-    @cached_property
-    def transport_setups(self) -> NDArray[Any]:
-        return self._in_units(self._ticks.transport_setups)
-
-    @cached_property
-    def assembly_setups(self) -> NDArray[Any]:
-        return self._in_units(self._ticks.assembly_setups)
+        dates = from_ticks(self._ticks.due, self.scale)
+        if not self._ticks.has_due.all():
+            dates = np.where(self._ticks.has_due, dates, self._far_due or np.inf)
+        return frozen(dates)
 
     @cached_property
     def skips(self) -> NDArray[np.bool_]:
@@ -180,10 +175,8 @@ class Instance:
                 digest.update(matrix.astype("<i8").tobytes())
         if self.skips_matter:
             digest.update(self.skips.tobytes())
+        digest.update(np.array(self._far_due, "<f8").tobytes())
         return digest.hexdigest()
-
-    def _in_units(self, array: NDArray[Any]) -> NDArray[Any]:
-        return frozen(from_ticks(array, self.scale))
 
     def __setattr__(self, name: str, value: object) -> None:
         if hasattr(self, "_ticks"):
@@ -275,32 +268,6 @@ def _skipped(skips: ArrayLike | None, parts: NDArray[Any]) -> tuple[int, ...]:
         raise ValueError(f"skips must hold True or False in the shape of parts, {parts.shape}")
     ticks.refuse_first("parts", parts, mask & (parts != 0), "0, since the job skips that machine")
     return tuple(np.flatnonzero(mask).tolist())
-
-
-def _scale(times: dict[str, NDArray[Any]], clock_fractions: bool) -> int:
-    """The ticks in a unit that make all times whole, checked against the range of 64 bits."""
-    n = len(times["parts"])
-    largest = {label: max(float(array.max()), -float(array.min())) for label, array in times.items()}
-    # No total flowtime or tardiness can be larger than this.
-    total = n * (largest["due"] + n * sum(size for label, size in largest.items() if label != "due"))
-    needed = [ticks.decimals_needed(array) for array in times.values()]
-    decimals = least_decimals = max(places or 0 for places in needed)
-    if None in needed and clock_fractions:
-        for scale in ticks.CLOCK_SCALES:
-            fits = total * scale < ticks.MAX_TOTAL
-            if fits and all(ticks.are_whole(array, scale) for array in times.values()):
-                return scale
-    if None in needed:  # these times get rounded anyway, so take as many places as fit
-        decimals = ticks.MAX_DECIMALS
-        while decimals > least_decimals and total * 10**decimals >= ticks.MAX_TOTAL:
-            decimals -= 1
-    if total * 10**decimals >= ticks.MAX_TOTAL:
-        label = max(largest, key=lambda label: largest[label])
-        raise ValueError(
-            f"{label} reaches {largest[label]:g}, too large for exact totals over {n} jobs with "
-            f"{decimals} decimal places; use a coarser time unit or fewer decimals"
-        )
-    return int(10**decimals)
 
 
 def _names(label: str, names: Sequence[str] | None, default: list[str]) -> tuple[str, ...]:

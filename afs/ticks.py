@@ -3,7 +3,8 @@
 A tick is 1 / scale of the user's unit: with the times 1.5 and 2.25, they are 150 and 225 at scale 100.
 """
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,59 @@ def refuse_first(name: str, values: NDArray[Any], wrong: NDArray[np.bool_], expe
         raise ValueError(f"{name}[{', '.join(map(str, place))}] is {shown}; it must be {expected}")
 
 
-def decimals_needed(times: NDArray[Any]) -> int | None:
+def choose_scale(times: dict[str, NDArray[Any]], clock_fractions: bool) -> tuple[int, NDArray[np.bool_]]:
+    """The best scale at which a shop's totals fit 64 bits, and the due dates that must stay out of its ticks.
+
+    Those are placeholders such as 1e12: no job can miss them, and they would take the room of the decimals.
+    """
+    n, scales = len(times["due"]), _scales(times.values(), clock_fractions)
+    largest = {label: _reach(array) for label, array in times.items()}
+    horizon = n * sum(size for label, size in largest.items() if label != "due")  # no job ends later
+
+    def best_scale(due: float) -> int:
+        return next((scale for scale in scales if n * (due + horizon) * scale < MAX_TOTAL), 0)
+
+    far = times["due"] > np.float64(2 * horizon)  # twice, since rounding may lengthen the jobs
+    with_far, largest["due"] = best_scale(largest["due"]), _reach(times["due"][~far])
+    scale = best_scale(largest["due"])
+    if scale != scales[0]:
+        label = max(largest, key=lambda label: largest[label])
+        cause = f"{label} reaches {largest[label]:g}, too large for exact totals over {n} jobs"
+        if not scale or any(_loses_digits(array, scale) for array in times.values()):
+            raise ValueError(f"{cause}; use smaller numbers or fewer decimals")
+        warnings.warn(f"{cause}, so times are rounded to multiples of {1 / scale:g}", stacklevel=3)
+    return scale, far & (scale != with_far)
+
+
+@np.errstate(over="ignore")  # a placeholder may be the largest float
+def _scales(times: Collection[NDArray[Any]], clock_fractions: bool) -> list[int]:
+    """The scales that would do, the best first. There are several only if decimals must round the times."""
+    needed = [_decimals_needed(array) for array in times]
+    least = max(places or 0 for places in needed)
+    if None not in needed:
+        return [10**least]
+    decimal = [10**places for places in range(MAX_DECIMALS, least - 1, -1)]
+    for scale in CLOCK_SCALES if clock_fractions else ():
+        if all(_are_whole(array, scale) for array in times):
+            return [scale, *decimal]
+    return decimal
+
+
+def _loses_digits(times: NDArray[Any], scale: int) -> bool:
+    """Would most of the times that `scale` rounds keep fewer than six digits?"""
+    for matrix in matrices(times):
+        scaled = np.abs(matrix.astype(np.float64).round(MAX_DECIMALS)) * scale
+        changed = scaled[np.abs(scaled - np.rint(scaled)) > 1e-13 * scaled]
+        if len(changed) and np.median(changed) < 10**5:
+            return True
+    return False
+
+
+def _reach(times: NDArray[Any]) -> float:
+    return max(float(times.max(initial=0)), -float(times.min(initial=0)))
+
+
+def _decimals_needed(times: NDArray[Any]) -> int | None:
     """The fewest decimal places that hold every time; None if MAX_DECIMALS are not enough."""
     if times.dtype.kind != "f":
         return 0
@@ -59,7 +112,7 @@ def decimals_needed(times: NDArray[Any]) -> int | None:
     return decimals
 
 
-def are_whole(times: NDArray[Any], scale: int) -> bool:
+def _are_whole(times: NDArray[Any], scale: int) -> bool:
     """Whether all times are whole ticks, but for the noise of a spreadsheet's fifteen digits."""
     scaled = (matrix.astype(np.float64) * scale for matrix in matrices(times))
     return all(np.allclose(matrix, np.rint(matrix), rtol=1e-13, atol=0) for matrix in scaled)
@@ -67,7 +120,7 @@ def are_whole(times: NDArray[Any], scale: int) -> bool:
 
 def to_ticks(times: NDArray[Any], scale: int) -> NDArray[Any]:
     """A read-only copy of `times * scale` in the narrowest integer type, since setup tables are large."""
-    reach = round(max(float(times.max(initial=0)), -float(times.min(initial=0))) * scale)
+    reach = round(_reach(times) * scale)
     narrow = next(kind for kind in (np.int8, np.int16, np.int32, np.int64) if reach < np.iinfo(kind).max)
     ticks = np.empty(times.shape, narrow)
     for source, target in zip(matrices(times), matrices(ticks), strict=True):

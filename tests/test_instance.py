@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -47,6 +48,50 @@ def test_decimal_times_are_exact():
     shop = afs.Instance([[0.1], [0.2]], due=[0.05, 0.3])
     assert afs.evaluate(shop, [0, 1]) == (0.4, 0.05)
     assert afs.solve(shop, evaluations=100).objectives.tolist() == [[0.4, 0.05]]
+
+
+@pytest.mark.parametrize("far", [1e9, 1e12, 1e15, 2**63 - 1, sys.float_info.max])
+@pytest.mark.parametrize(("time", "held"), [(1 / 3, 0.333333333), (0.25, 0.25), (3, 3)])
+def test_a_far_due_date_costs_no_decimal_and_is_kept(far, time, held):
+    due = [0.5, np.inf] + [far] * 28
+    shop, undated = (
+        afs.Instance([[time]] * 30, due=due),
+        afs.Instance([[time]] * 30, due=[0.5] + [np.inf] * 29),
+    )
+    assert shop.parts.tolist() == [[held]] * 30
+    assert shop.due.tolist() == list(map(float, due))
+    assert afs.evaluate(shop, range(29, -1, -1)) == afs.evaluate(undated, range(29, -1, -1))
+    assert pickle.loads(pickle.dumps(shop)) == shop != undated
+
+
+def test_a_shop_with_far_due_dates_is_solved_shown_and_written(tmp_path):
+    shop = afs.Instance([[1 / 3]] * 30, due=[0] + [1e15] * 29)
+    assert afs.solve(shop, evaluations=100).objectives.tolist() == [[154.999999845, 0.333333333]]
+    assert "1,000,000,000,000,000" in shop._repr_html_()
+    afs.write(shop, tmp_path / "jobs.csv")
+    with pytest.warns(UserWarning, match="check the due dates"):
+        assert afs.read(tmp_path / "jobs.csv") == shop
+
+
+def test_a_far_due_date_leaves_room_for_the_fractions_of_a_clock():
+    assert afs.Instance([[1 / 3]] * 30, due=[1e15] * 30, clock_fractions=True).scale == 60
+
+
+def test_a_far_due_date_that_fits_keeps_the_released_checksum():
+    assert afs.Instance([[0.25]] * 30, due=[0] + [1e12] * 29).checksum.startswith("a92411f35baacc67")
+
+
+@pytest.mark.parametrize("label", ["due", "transport", "assembly_setups"])
+def test_no_other_far_number_rounds_the_times_away(label):
+    def with_one(size):
+        values = np.zeros((30, 30) if "setups" in label else 30)
+        values.flat[1] = -size if label == "due" else size
+        return afs.Instance([[100 / 3]] * 30, **{label: values})
+
+    with pytest.raises(ValueError, match=f"{label} reaches 1e\\+14"):
+        with_one(1e14)
+    with pytest.warns(UserWarning, match=f"{label} reaches 1e\\+08.*rounded"):
+        assert with_one(1e8).parts[0, 0] == pytest.approx(100 / 3, abs=1e-6)
 
 
 @pytest.mark.parametrize(
