@@ -9,7 +9,7 @@ import pandas as pd
 import afs
 from afs.kernels.machine.compiler import kernel
 from afs.kernels.machine.memory import Buffer, pointers, zeros
-from afs.kernels.machine.vectors import LANES, larger, load, store
+from afs.kernels.machine.vectors import LANES, load, store
 from afs.kernels.scoring.tables import PARTS
 from afs.kernels.scoring.transposition import CHUNK
 from benchmarks.speed import sweeps_per_second
@@ -32,8 +32,8 @@ def _add_and_compare(values: Buffer, rounds: int) -> None:
     one, two, three = load(memory, 0), load(memory, 1), load(memory, 2)
     four, five, step = load(memory, 3), load(memory, 4), load(memory, 5)
     for _ in range(rounds):
-        one, two, three = larger(one + step, step), larger(two + step, step), larger(three + step, step)
-        four, five = larger(four + step, step), larger(five + step, step)
+        one, two, three = max(one + step, step), max(two + step, step), max(three + step, step)
+        four, five = max(four + step, step), max(five + step, step)
     store(memory, 0, one + two + three + four + five)
 
 

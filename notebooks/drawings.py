@@ -58,7 +58,7 @@ def iterated_greedy_step(shop: Instance, start: Sequence[int], removed: Sequence
     return ax
 
 
-def family(orders: Mapping[str, NDArray[Any]], cuts: tuple[int, int]) -> Axes:
+def family(orders: Mapping[str, Sequence[int]], cuts: tuple[int, int]) -> Axes:
     """A row of letters for each order, shaded where it differs from the first. The cuts skip the last row."""
     _, ax = plt.subplots(figsize=(7.2, 2.7))
     jobs = np.array(list(orders.values()))

@@ -38,7 +38,7 @@ def agree(algorithm, shop, seed, size, mutation_rate, generations=25):
 
 
 @pytest.mark.parametrize(
-    ("n", "size", "mutation_rate"), [(3, 4, 0.3), (25, 20, 0.3), (40, 30, 1.0), (101, 10, 0.5)]
+    ("n", "size", "mutation_rate"), [(1, 4, 1.0), (3, 4, 0.3), (25, 20, 0.3), (40, 30, 1.0), (101, 10, 0.5)]
 )
 def test_the_page_finds_the_same_orders_as_the_compiled_nsga2_ig(n, size, mutation_rate):
     assert agree(from_chapter_2(), afs.generate(n, 3, seed=n), n, size, mutation_rate)
@@ -78,6 +78,14 @@ def test_a_magic_in_another_cell_does_no_harm(edited):
 def test_a_renamed_algorithm_is_refused_by_name(edited):
     with pytest.raises(ValueError, match="defines no function plain_nsga2_ig"):
         edited("def plain_nsga2_ig", "def other")
+
+
+def test_the_pages_h_star_is_the_packages():
+    page, rng = from_chapter_2().__globals__, np.random.default_rng(0)
+    for size in (1, 2, 50):
+        fronts = [afs.measures.merge([rng.integers(0, 1_000, (size, 2))]) for _ in range(2)]
+        scene = fronts[0], afs.measures.merge(fronts), afs.measures.reference_point(fronts)
+        assert page["h_star"](*scene) == pytest.approx(afs.measures.hypervolume_gap(*scene))
 
 
 def test_the_page_scores_as_the_package_does():
