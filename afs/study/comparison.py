@@ -24,7 +24,7 @@ from afs.console import ProgressLine, duration, tell
 from afs.generator import generate
 from afs.instance import Instance, whole_number
 from afs.study.designs import runs_as_reported
-from afs.study.forecast import modelled_seconds, published_store
+from afs.study.forecast import OVERHEAD_SECONDS, modelled_seconds, published_store
 from afs.study.running.runs import Effort, Run, perform
 from afs.study.running.workers import cores
 from afs.study.scores import PAPER_ALGORITHMS
@@ -298,8 +298,8 @@ def _slowness(run: Run) -> int:
     """
     if not any(map(callable, run.parameters.values())):
         return 1
-    short = replace(run, evaluations=max(1, (run.evaluations or 0) // 30))
-    factor = min(perform(short).cpu_seconds for _ in range(2)) / modelled_seconds(short)
+    short = replace(run, evaluations=3000 * run.size[0])
+    factor = min(perform(short).cpu_seconds for _ in range(2)) / (modelled_seconds(short) - OVERHEAD_SECONDS)
     return int(4 ** math.floor(math.log(max(1, factor), 4)))
 
 
