@@ -1,33 +1,69 @@
 """The runs of the paper's experiment, as the report makes them."""
 
-from collections.abc import Iterable
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from itertools import product
 from typing import Any
 
-from afs.generator import SETS
-from afs.instance import Instance
+from afs.generator import SETS, generate, size_of
+from afs.instance import Instance, whole_number
 from afs.study.running.runs import Effort, Run, grid
 from afs.study.scores import PAPER_ALGORITHMS
 
+SHOP_OPTIONS = {"tightness": 1, "max_setup": 49}  # of `generate`, as every named shop has them
 _FIRST_READING = tuple(f"{name}-" for name in SETS if name != "second")
 
 
-def paper_runs(instances: Iterable[str | Instance], runs: int, effort: Effort, **settings: Any) -> list[Run]:
+@dataclass(frozen=True)
+class VariedRun(Run):
+    """A run on the named shop `original`, drawn again with the options `shop_options`."""
+
+    original: str = ""
+    shop_options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+
+def paper_runs(
+    instances: Iterable[str | Instance],
+    runs: int,
+    effort: Effort,
+    *,
+    algorithms: Iterable[Any] = tuple(PAPER_ALGORITHMS),
+    **settings: Any,
+) -> list[Run]:
     """GRASP, NSGA-II and NSGA2-IG on every instance, with seeds 1 to `runs`, as the report runs them.
 
     It differs from `grid` in NSGA-II's start. That is random, except on the first reading's sets, such as
-    `benchmark`, where it is MOPE. `settings` are as for `grid`, and a `mope` among them goes to both NSGAs.
+    `benchmark`, where it is MOPE. `algorithms` and `settings` are as for `grid`, and a `mope` goes to both
+    NSGAs. The settings `tightness` and `max_setup` change named shops, as they do in `afs.generate`.
 
     >>> [run.parameters for run in paper_runs(["second-30x5-01"], 1, Effort(1000))]
     [{}, {'mope': False}, {}]
     """
-    return runs_as_reported(instances, PAPER_ALGORITHMS, runs, effort, **settings)
+    shops = [instances] if isinstance(instances, str | Instance) else list(instances)
+    options = {name: value for name in SHOP_OPTIONS if (value := settings.pop(name, None)) is not None}
+    chosen = (
+        [algorithms] if isinstance(algorithms, str) or callable(algorithms) else dict.fromkeys(algorithms)
+    )
+    if all(value == SHOP_OPTIONS[name] for name, value in options.items()):
+        return runs_as_reported(shops, chosen, runs, effort, **settings)
+    levels = {name: _levels(name, value) for name, value in options.items()}
+    design: list[Run] = []
+    for name, values in product(shops, product(*levels.values())):
+        if not isinstance(name, str):
+            raise ValueError(f"{' and '.join(options)} can change only shops that are given by their names")
+        level = dict(zip(levels, values, strict=True))
+        for run in runs_as_reported([varied_shop(name, **level)], chosen, runs, effort, **settings):
+            given = {entry.name: getattr(run, entry.name) for entry in fields(run)}
+            design.append(VariedRun(**given, original=name, shop_options=level))
+    return design
 
 
 def runs_as_reported(
     instances: Iterable[str | Instance], algorithms: Iterable[Any], runs: int, effort: Effort, **settings: Any
 ) -> list[Run]:
-    """`paper_runs` for any algorithms."""
-    shops = [instances] if isinstance(instances, str | Instance) else list(instances)
+    """`grid`, with NSGA-II's start as in `paper_runs`."""
+    shops = list(instances)
     design = []
     for algorithm in algorithms:
         for shop in shops:
@@ -36,3 +72,34 @@ def runs_as_reported(
             start = {"mope": False} if at_random and settings.get("mope") is None else {}
             design += grid([shop], algorithm, runs, effort, **settings | start)
     return design
+
+
+def varied_shop(name: str, **options: Any) -> str | Instance:
+    """The named shop with these options of `generate`, or just its name if they leave it as it is."""
+    changed = [f"{option} = {value}" for option, value in options.items() if value != SHOP_OPTIONS[option]]
+    if not changed:
+        return name
+    seed = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
+    due_dates = "stages" if name.startswith("second-") else "machines"
+    title = f"{name} ({', '.join(changed)})"
+    return generate(*size_of(name), seed, name=title, due_dates=due_dates, **options)
+
+
+def checked_sizes(sizes: Any) -> list[tuple[int, int]]:
+    try:
+        pairs = [(n, m) for n, m in sizes]
+    except (TypeError, ValueError):
+        pairs = []
+    if not pairs:
+        raise ValueError(
+            f"sizes must be pairs of jobs and machines, such as [[30, 5], [50, 10]], not {sizes!r}"
+        )
+    checked = [(whole_number("n in sizes", n, 1), whole_number("m in sizes", m, 1)) for n, m in pairs]
+    return list(dict.fromkeys(checked))  # without repeats
+
+
+def _levels(name: str, value: Any) -> list[Any]:
+    levels = list(value) if isinstance(value, list | tuple | range) else [value]
+    if not levels:
+        raise ValueError(f"{name}={value!r} has no level to run; give one or more")
+    return list(dict.fromkeys(SHOP_OPTIONS[name] if level is None else level for level in levels))

@@ -1,7 +1,6 @@
 """A folder of results that grows by the runs it is asked for and does not have."""
 
 import os
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,15 +12,18 @@ from numpy.typing import NDArray
 
 from afs.console import ProgressLine, duration, tell
 from afs.instance import whole_number
+from afs.study.designs import VariedRun
 from afs.study.errors import StudyError
 from afs.study.forecast import first_runs, workload
 from afs.study.running.failures import error_for
+from afs.study.running.functions import PREFIX
 from afs.study.running.progress import Progress
-from afs.study.running.runs import Outcome, Run, as_they_stand, labels
+from afs.study.running.runs import Outcome, Run, as_they_stand, labels, shown_parameters
 from afs.study.running.workers import Finished, cores, in_threads, on_cluster
 from afs.study.storing.access import locked
 from afs.study.storing.best_known import improve_best, is_kept, list_instances, path_of, read_best, unlisted
-from afs.study.storing.store import Store, and_more
+from afs.study.storing.replay import witnesses
+from afs.study.storing.store import SPENT, Store, and_more
 from afs.study.storing.verify import repeatable, replayable
 from afs.wording import counted
 
@@ -32,7 +34,7 @@ class Study:
     Args:
         workers: threads on this machine; by default, one for each core.
         scheduler: the address of a Dask scheduler, to use in their place.
-        published: a folder of results to copy runs from, before any is computed.
+        published: a folder of results to copy runs from, before any is computed; or the checkout.
     """
 
     def __init__(
@@ -45,7 +47,11 @@ class Study:
         self.folder, self.scheduler = Path(folder), scheduler
         self.workers = cores() if workers is None else whole_number("workers", workers, 1)
         self._published = None if published is None else Path(published)
+        if self._published is not None and not (self._published / "runs.csv").exists():
+            inner = self._published / "data"  # where a checkout, or a folder from `--out`, has its runs
+            self._published = inner if (inner / "runs.csv").exists() else self._published
         self._store = Store(self.folder)
+        self._published_store: Store | None = None
         self._reported: set[str] = set()
 
     def run(self, runs: Iterable[Run]) -> pd.DataFrame:
@@ -54,22 +60,40 @@ class Study:
         If runs fail, the others are finished and stored, and then `StudyError` shows their tracebacks.
         """
         listed = as_they_stand(runs)
-        self._report_reuse(listed)
-        return pd.DataFrame(self._rows(listed))
+        if _own_code(listed):
+            self._store = Store(self.folder)  # another study may have stored their runs since
+        self._report_damage(self._store, self._store.damage)
+        stale = self._check_functions(self._store, listed)
+        doubts = {run.algorithm: run.function.doubt for run in listed if run.function and run.function.doubt}
+        for name, doubt in doubts.items():
+            tell(f"{name} runs afresh: it reaches {doubt}, and a change there would go unseen.")
+        if stale or _not_stored(listed, self._store) or self._without_best(listed):
+            with locked(self.folder):
+                self._store = Store(self.folder)  # another study may have been here
+                self._report_damage(self._store, self._store.damage + self._store.strays)
+                self._store.set_aside(stale)
+                self._rebuild_best(self._without_best(listed), listed)
+                self._complete(listed)
+        rows = list(map(self._describe, listed, labels(listed), shown_parameters(listed)))
+        return pd.DataFrame(
+            rows, columns=None if rows else ["instance", "n", "m", "algorithm", "seed", *SPENT, "front"]
+        )
 
     def missing(self, runs: Iterable[Run]) -> list[Run]:
-        """The distinct runs that `run` would have to compute."""
-        return self._absent(as_they_stand(runs))
+        """The distinct runs that are not stored. Only `run` finds out whether a function's are stale."""
+        absent = _not_stored(as_they_stand(runs), self._store)
+        self._report_damage(self._store, self._store.damage + (self._store.strays if absent else []))
+        return _not_stored(absent, self._source()) if absent else []
 
     def best_known(self, instance: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The objectives and the sequences of the best front found on a benchmark instance.
+        """The objectives and the sequences of the best front found on a shop that the report uses.
 
         Raises `StudyError` if there is none. A lost file is rebuilt from the stored runs.
         """
         if not is_kept(instance):
             raise StudyError(
-                f"best-known fronts are kept for names such as 'benchmark-30x5-01', not for {instance!r}; "
-                "afs.measures.merge joins the fronts of any runs"
+                "best-known fronts are kept for `benchmark` shops and `second` ones numbered 01 to 10, "
+                f"such as 'second-30x5-01', not for {instance!r}; afs.measures.merge joins any runs' fronts"
             )
         if unlisted(self._store, instance):
             with locked(self.folder):
@@ -97,27 +121,6 @@ class Study:
             self._store = Store(self.folder)
         return aside
 
-    # `run` and `missing` fingerprint the user's functions anew. `_rows` and `_absent` take the keys as they
-    # come, so that a chapter can take several steps with a function that changes its variables as it runs.
-
-    def _rows(self, runs: Sequence[Run]) -> list[dict[str, Any]]:
-        self._report_damage(self._store, self._store.damage)
-        if _not_stored(runs, self._store) or self._without_best(runs):
-            with locked(self.folder):
-                self._store = Store(self.folder)  # another study may have been here
-                self._report_damage(self._store, self._store.damage + self._store.strays)
-                self._rebuild_best(self._without_best(runs), runs)
-                self._complete(runs)
-        return list(map(self._describe, runs, labels(runs)))
-
-    def _absent(self, runs: Iterable[Run]) -> list[Run]:
-        absent = _not_stored(runs, self._store)
-        if not absent:
-            self._report_damage(self._store, self._store.damage)
-            return []
-        self._report_damage(self._store, self._store.damage + self._store.strays)
-        return _not_stored(absent, self._source())
-
     @property
     def _replaced(self) -> Path:
         return self.folder / "replaced"
@@ -130,9 +133,18 @@ class Study:
         """The store from which runs may be copied."""
         if self._copies_from is None:
             return self._store
-        source = Store(self._copies_from)
+        if self._published_store is None or self._published_store.is_outdated:
+            self._published_store = Store(self._copies_from)
+        source = self._published_store
         self._report_damage(source, source.damage + source.strays)
+        if not source.rows and source.folder.resolve() != self.folder.resolve():
+            self._report_once(f"published: {source.runs_path} is missing or empty, so no run is copied.")
         return source
+
+    def _report_once(self, text: str) -> None:
+        if text not in self._reported:
+            self._reported.add(text)
+            tell(text)
 
     def _report_damage(self, store: Store, causes: Sequence[str]) -> None:
         news = [cause for cause in causes if cause not in self._reported]
@@ -146,20 +158,28 @@ class Study:
             "To spare that, stop and restore runs.csv and fronts.csv from Git or a backup."
         )
 
-    def _report_reuse(self, runs: Sequence[Run]) -> None:
-        """Say which of the user's functions will not be called, and which can never find their runs."""
-        names = {run.key: run.algorithm for run in runs if run.function}
-        if not names.keys() <= self._store.rows.keys():
-            self._store = Store(self.folder)  # another study may have stored them since
-        absent = {run.key for run in self._absent(run for run in runs if run.function)}
-        for name, count in Counter(name for key, name in names.items() if key not in absent).items():
-            tell(f"Reusing {counted(count, 'stored run')} of {name}: its code and variables are unchanged.")
-        doubts = {run.algorithm: run.function.doubt for run in runs if run.function and run.function.doubt}
-        for name, doubt in doubts.items():
-            tell(f"{name} runs afresh: it reaches {doubt}, and a change there would go unseen.")
+    def _check_functions(self, store: Store, runs: Sequence[Run]) -> set[str]:
+        """Repeat one stored run of each user's function, and give the fingerprints of those that differ."""
+        stale = set()
+        for stored, replay in witnesses(store, _own_code(runs)):
+            [(_, outcome)] = self._perform([replay])
+            if not isinstance(outcome, Outcome):
+                raise error_for([(stored, outcome)], 1)
+            fingerprint, name = stored.identity["fingerprint"], _function_name(stored)
+            keys = {run.key for run in runs if run.identity["fingerprint"] == fingerprint} & store.rows.keys()
+            if not np.array_equal(outcome.objectives, store.front(stored.key)):
+                stale.add(fingerprint)
+                tell(
+                    f"No stored run of {name} counts, since one gave another front when run again. It reads "
+                    "something that has changed, or the clock, or random numbers that its seed does not fix."
+                )
+            elif keys:
+                count = counted(len(keys), "stored run")
+                tell(f"Reusing {count} of {name}: its code and variables are unchanged.")
+        return stale
 
     def _without_best(self, runs: Iterable[Run]) -> list[str]:
-        """The benchmark instances that have stored runs, and no best-known file."""
+        """The instances that have stored runs, and lack the best-known file that is kept for them."""
         names = {run.instance for run in runs if run.shop is None and is_kept(run.instance)}
         lost = {name for name in names if not path_of(self.folder, name).exists()}
         stored = {row["instance"] for row in self._store.rows.values()}
@@ -202,6 +222,8 @@ class Study:
         """Store all of `runs`: copy those that are published, and compute the others."""
         store, source = self._store, self._source()
         copied = [run for run in _not_stored(runs, store) if run.key in source.rows]
+        stale = self._check_functions(source, copied)
+        copied = [run for run in copied if run.identity["fingerprint"] not in stale]
         for instance in {run.instance for run in copied if run.shop is None}:
             improve_best(self.folder, instance, read_best(source.folder, instance))
         store.adopt(source, (run.key for run in copied))
@@ -253,7 +275,7 @@ class Study:
     def _perform(self, runs: Sequence[Run]) -> Finished:
         return on_cluster(runs, self.scheduler) if self.scheduler else in_threads(runs, self.workers)
 
-    def _describe(self, run: Run, names: tuple[str, str]) -> dict[str, Any]:
+    def _describe(self, run: Run, names: tuple[str, str], parameters: dict[str, Any]) -> dict[str, Any]:
         """The row of the results for a stored run, under these names of its instance and algorithm."""
         row = self._store.rows[run.key]
         return {
@@ -261,7 +283,8 @@ class Study:
             "n": run.size[0],
             "m": run.size[1],
             "algorithm": names[1],
-            **run.parameters,
+            **(run.shop_options if isinstance(run, VariedRun) else {}),
+            **parameters,
             "seed": run.seed,
             "evaluations": int(row["evaluations"]),
             "iterations": int(row["iterations"]),
@@ -273,6 +296,19 @@ class Study:
 
 def _not_stored(runs: Iterable[Run], store: Store) -> list[Run]:
     return list({run.key: run for run in runs if run.key not in store.rows}.values())
+
+
+def _own_code(runs: Iterable[Run]) -> list[Run]:
+    """The runs that call a user's function, as the algorithm or as an operator."""
+    return [run for run in runs if run.identity["fingerprint"].startswith(PREFIX)]
+
+
+def _function_name(run: Run) -> str:
+    [shown] = shown_parameters([run])
+    operators = [
+        shown[role] for role, value in run.parameters.items() if callable(value) and not run.function
+    ]
+    return f"{run.algorithm} with {' and '.join(operators)}" if operators else run.algorithm
 
 
 def _points_with_sequences(outcome: Outcome) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -11,24 +12,23 @@ import pandas as pd
 
 from afs.atomic import replace_file
 from afs.console import by_hand, in_notebook
-from afs.study.chapters import baseline, effects, handover, kernel, parameters, tables
+from afs.study.chapters import handover, kernel, parameters, tables
 from afs.study.chapters.notebooks import Notebook
-from afs.study.chapters.origin import AS_PREVIEW, UNCHANGED, Origin, chapter_number
-from afs.study.chapters.parameters import SCALE, SETTINGS, code
-from afs.study.chapters.preview import Preview, choose
+from afs.study.chapters.origin import UNCHANGED, Origin, chapter_number
+from afs.study.chapters.parameters import SCALE, SETTINGS, code, with_defaults
 from afs.study.chapters.profiles import PROFILES
-from afs.study.chapters.published import hash_of, of_design, published_for, read_record
+from afs.study.chapters.published import is_edited, of_design, published_for, read_record
 from afs.study.errors import StudyError
-from afs.study.forecast import published_rows
-from afs.study.running.runs import Run, as_they_stand
+from afs.study.running.runs import Run
 from afs.study.storing.access import make_writable
 from afs.study.storing.checkout import checkout
-from afs.study.storing.store import SPENT
 from afs.study.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from afs.study.chapters.trial import Trial
 
 
 class Chapter:
@@ -49,9 +49,8 @@ class Chapter:
         self.settings: dict[str, Any] = {}  # of the algorithms, for `grid`
         self._origin = Origin(rescaled=self.scale != PROFILES[profile])
         self._variables: dict[str, Any] = {}  # the notebook's
-        self._plain_levels: dict[str, Any] = {}  # our value of each setting that the reader made a list
+        self._checked: list[str] = []  # its parameters, if it is one of the published notebooks
         self._preview_seconds: float | None = None
-        self._previews: dict[frozenset[str], Preview | None] = {}  # by the keys of each design that was run
         self._notes: list[str] = []  # wait for the first output, since a design cell shows nothing
         if in_notebook():
             from afs.plots import use_style
@@ -77,13 +76,15 @@ class Chapter:
         values = {
             name: parameters.understood(name, variables.get(name, ours[name]), ours[name]) for name in ours
         }
+        checked = list(ours) if notebook in read_record() else []  # of another we know no usual values
+        values |= {name: parameters.like(name, values[name], ours[name]) for name in checked}
         scale = {name: values[name] for name in SCALE if name in values}
         chapter = cls(variables["profile"], variables.get("out"), **scale)
         chapter._origin = Origin(notebook)
-        chapter._variables = variables
+        chapter._variables, chapter._checked = variables, checked
         chapter._preview_seconds = parameters.preview_seconds(variables.get("preview", True))
-        for name in SETTINGS:
-            if isinstance(values.get(name), list) and not levels:
+        for name in parameters.TAKE_LEVELS:
+            if isinstance(values.get(name), list) and not isinstance(ours[name], list) and not levels:
                 chapter._notes.append(
                     f"This chapter varies other things, and needs one value of `{name}`. It keeps that of "
                     f"our full study; chapter 4 compares the levels {code(repr(values[name]))}."
@@ -91,7 +92,7 @@ class Chapter:
                 values[name] = ours[name]
         variables.update(values)
         chapter._notice_changes(values, ours)
-        chapter._take_settings(values, ours)
+        chapter._take_settings(values, ours, levels)
         return chapter
 
     @cached_property
@@ -110,49 +111,42 @@ class Chapter:
 
     def pick(self, value: Any, *, smoke: Any, quick: Any, full: Any) -> Any:
         """`value`, or if that is None, this profile's default. `paper` has those of `full`."""
-        if value is not None:
-            return value
-        return {"smoke": smoke, "quick": quick}.get(self.profile, full)
+        if value is None:
+            return {"smoke": smoke, "quick": quick}.get(self.profile, full)
+        names = [
+            name for name in self._checked if name in self._origin.changes and self._variables[name] is value
+        ]
+        if names and not any(name in parameters.MAY_BE_NOTHING for name in names):
+            return parameters.like(" or ".join(names), value, [smoke, quick, full])
+        return value
 
     def run(self, runs: Iterable[Run]) -> pd.DataFrame:
         """A row for each run. Those that are not stored yet are computed now.
 
-        Give it the whole design first. If that becomes a preview, a later call for a part returns all of
-        the part if it is stored, and otherwise what the preview keeps of it.
+        A preview is planned for the notebook's variable `design`. Of a part of that, it keeps all if all
+        is stored, and otherwise its share.
         """
-        asked = [baseline.with_defaults(run, self.settings) for run in runs]
-        if not asked:
-            return pd.DataFrame(columns=["instance", "n", "m", "algorithm", "seed", *SPENT, "front"])
-        keys = frozenset(run.key for run in asked)  # as `grid` made them, so that a part is recognised
-        asked = as_they_stand(asked)
-        for design, preview in self._previews.items():
-            if keys < design:
-                kept = preview.of(asked) if preview and self.study._absent(asked) else asked
-                return pd.DataFrame(self._rows(kept))
-
-        self._notice_edits()
-        self.study._report_reuse(asked)
-        pairs = self.twins(asked)
-        preview = self._plan(asked, [twin for _, twin in pairs])
-        self._previews[keys] = preview
+        asked = [with_defaults(run, self.settings) for run in runs]
+        design = [with_defaults(run, self.settings) for run in self._variables.get("design", [])]
+        origin = self._origin
+        if (
+            design
+            and not origin.changes
+            and not origin.edited
+            and is_edited(origin.notebook, self.profile, design)
+        ):
+            origin.edited = True
+            self._note_change("a cell or an algorithm, and so the runs")
         self._show_notes()
-        return self._run_beside_ours(preview.of(asked) if preview else asked, pairs)
+        must_wait = self._preview_seconds is not None and self.study.missing(asked)
+        if not asked or not (origin.changes or must_wait):
+            return self.study.run(asked)
+        is_part = {run.key for run in asked} <= {run.key for run in design}
+        return self._trial.run(asked, design if is_part else asked)
 
     def twins(self, runs: Sequence[Run]) -> list[tuple[Run, Run]]:
-        """Changed runs, each with its twin under the settings of our full study, where that costs little.
-
-        That is where the twin is stored, and for the first three seeds on the first instance of each size.
-        """
-        changes = self._origin.changes
-        our_effort = self.scale.effort
-        if "evaluations_per_job" in changes:
-            _, ours = changes["evaluations_per_job"]
-            our_effort = PROFILES[self.profile].changed(evaluations_per_job=ours).effort
-        if changes.keys().isdisjoint(SETTINGS) and our_effort == self.scale.effort:
-            return []
-        distinct = {run.key: run for run in runs}.values()
-        pairs = [(run, baseline.twin_of(run, changes, self.scale.effort, our_effort)) for run in distinct]
-        return baseline.affordable([(run, twin) for run, twin in pairs if twin.key != run.key], self.study)
+        """Changed runs, each with the runs that have our settings and that it will be compared with."""
+        return self._trial.twins(runs) if self._origin.changes else []
 
     def state_scale(self) -> None:
         """Tell the reader at which scale the outputs were made, and whether it can bear conclusions."""
@@ -168,7 +162,7 @@ class Chapter:
 
     def state_source(self) -> None:
         """Tell the reader from which design the tables that were taken over come."""
-        unchanged = {name for (name, _), origin in self._origin.sources.items() if origin == UNCHANGED}
+        unchanged = {name for (name, _), source in self._origin.sources.items() if source.words == UNCHANGED}
         numbers = [chapter_number(name) for name in sorted(unchanged)]
         if not numbers:  # `take_over` has told of those that were changed
             return
@@ -197,7 +191,11 @@ class Chapter:
 
         whole = figure.figure.figure  # from an Axes, through a subfigure if it has one
         make_writable(self.out)
-        png, _ = save_figure(whole, self.out / "figures", name)
+        if self._stamp:
+            lines = textwrap.fill(self._stamp, round(15 * whole.get_figwidth()))
+            whole.text(0, 1.01, lines, va="bottom", fontsize=8, color="#B00020", parse_math=False)
+        with plt.rc_context({"savefig.bbox": "tight"} if self._stamp else {}):  # makes room for the stamp
+            png, _ = save_figure(whole, self.out / "figures", name)
         plt.close(whole)
         width = round(100 * whole.get_figwidth())
         self._display(Image(png.read_bytes(), width=width, alt=name.replace("_", " ")))
@@ -208,13 +206,14 @@ class Chapter:
             frame = frame.to_frame("value" if frame.name is None else frame.name)
         path = tables.path_of(self.out, name)
         make_writable(self.out)
-        replace_file(path, tables.as_csv(frame))
-        replace_file(path.with_suffix(".tex"), tables.as_latex(frame, digits))
-        self._display({"text/html": tables.as_html(frame, digits), "text/plain": f"Table: {name}"}, raw=True)
+        replace_file(path, tables.as_csv(frame, self._stamp))
+        replace_file(path.with_suffix(".tex"), tables.as_latex(frame, digits, self._stamp))
+        html = tables.as_html(frame, digits, self._stamp)
+        self._display({"text/html": html, "text/plain": f"Table: {name}"}, raw=True)
 
     def hand_over(self, frame: pd.DataFrame, name: str) -> None:
         """Save a tidy table for a later chapter, with the design from which it comes."""
-        handover.save(frame.assign(profile=self.profile, design=str(self._origin)), name, self.out)
+        handover.save(frame, name, self.out, self.profile, self._origin)
 
     def take_over(self, notebook: str, name: str) -> pd.DataFrame:
         """The table that `notebook` last handed over here, or else that of our full study.
@@ -229,15 +228,31 @@ class Chapter:
             make_writable(self.out)
             source.execute(self.out, {**source.published, "profile": self.profile})
             table = pd.read_csv(tables.path_of(self.out, name))
-        origin = str(table["design"].iloc[0])
-        if origin != UNCHANGED and origin not in self._origin.sources.values():
+        frame, origin = handover.unpack(table)
+        if origin.words != UNCHANGED and origin not in self._origin.sources.values():
             self._notes.append(
-                f"**These numbers are not those of our full study.** They come from {origin}. To return to "
-                "ours, set that back and run all cells there."
+                f"**These numbers are not those of our full study.** They come from {origin.words}. "
+                "To return to ours, set that back and run all cells there."
             )
             self._show_notes()
         self._origin.sources[notebook, name] = origin
-        return table.drop(columns=["profile", "design"])
+        return frame
+
+    @cached_property
+    def _trial(self) -> "Trial":
+        from afs.study.chapters.trial import Trial
+
+        alpha, margin = self._variables.get("alpha", 0.05), self._variables.get("margin")
+        return Trial(self, self._origin, self._preview_seconds, alpha, margin)
+
+    @property
+    def _stamp(self) -> str:
+        """The line that keeps a saved figure or table from passing for a published one."""
+        if self.as_published:
+            return ""
+        if str(self._origin) == UNCHANGED:
+            return f"A trial under the profile {self.profile}, not our full study."
+        return f"A trial under the profile {self.profile}, from {self._origin}.".replace("`", "")
 
     def _notice_changes(self, values: dict[str, Any], ours: dict[str, Any]) -> None:
         profile_scale = PROFILES[self.profile]
@@ -252,20 +267,13 @@ class Chapter:
         elif self.profile != "full":
             self._refuse_checkout()
 
-    def _take_settings(self, values: dict[str, Any], ours: dict[str, Any]) -> None:
+    def _take_settings(self, values: dict[str, Any], ours: dict[str, Any], levels: bool) -> None:
         self.settings = {name: values[name] for name in SETTINGS if name in values}
-        for name, levels in self.settings.items():
-            if isinstance(levels, list) and not isinstance(ours[name], list):
+        for name, value in self.settings.items():
+            given = [value] if levels and callable(value) else value  # a function competes under its name
+            if isinstance(given, list) and not isinstance(ours[name], list):
                 plain = parameters.plain_level(name, ours[name])
-                self._plain_levels[name] = plain
-                self.settings[name] = [plain, *(level for level in levels if level != plain)]
-
-    def _notice_edits(self) -> None:
-        recorded = read_record().get(self._origin.notebook)
-        if self.profile == "full" and recorded and not self._origin.changes:
-            self._origin.edited = hash_of(self._variables.get("design", [])) != recorded["runs"]
-            if self._origin.edited:
-                self._note_change("a cell or an algorithm, and so the runs")
+                self.settings[name] = [plain, *(level for level in given if level not in (plain, None))]
 
     def _note_change(self, what: str) -> None:
         self._refuse_checkout()
@@ -277,40 +285,6 @@ class Chapter:
     def _refuse_checkout(self) -> None:
         if self.out == checkout():
             raise StudyError("the checkout holds our full study, unchanged; give another out")
-
-    def _plan(self, design: list[Run], twins: list[Run]) -> Preview | None:
-        """A preview of the design, or None if it runs whole."""
-        if self._preview_seconds is None:
-            return None
-        free = published_rows() if self.profile == "full" else {}
-        chosen = choose(design, twins, self.study, self._preview_seconds, free)
-        if chosen is None:
-            return None
-        preview, banner = chosen
-        self._origin.preview = preview.extent(design)
-        self._notes.append(banner)
-        return preview
-
-    def _rows(self, runs: list[Run]) -> list[dict[str, Any]]:
-        rows = self.study._rows(runs)
-        for row, run in zip(rows, runs, strict=True):
-            row["algorithm"] = baseline.label(row["algorithm"], run, self._plain_levels)
-        return rows
-
-    def _run_beside_ours(self, runs: list[Run], pairs: baseline.Pairs) -> pd.DataFrame:
-        """A row for each run. If `pairs` has twins for some, show what the reader's change did."""
-        our_runs = baseline.our_runs(runs, pairs, PROFILES[self.profile].runs, self.study)
-        # All at once, for one line of progress, and so that both sides call a function by the same name.
-        rows = self._rows(runs + [twin for _, twin in our_runs])
-        results = pd.DataFrame(rows[: len(runs)])
-        if our_runs:
-            yours = results.assign(case=[baseline.case_of(run) for run in runs])
-            ours = pd.DataFrame(rows[len(runs) :]).assign(case=[case for case, _ in our_runs])
-            alpha = self._variables.get("alpha", 0.05)
-            self.say(effects.CAPTION.format(confidence=100 * (1 - alpha)))
-            table = effects.effects(yours[yours["case"].isin(ours["case"])], ours, alpha)
-            self.table(table, f"change_in_{self._origin.notebook}", digits=1)
-        return results
 
     def _show_notes(self) -> None:
         notes, self._notes = self._notes, []
@@ -326,4 +300,4 @@ class Chapter:
 
 def took_over_a_preview(chapter: Chapter) -> bool:
     """Does any table that the chapter took over rest on a preview, directly or through other chapters?"""
-    return any(AS_PREVIEW in origin for origin in chapter._origin.sources.values())
+    return chapter._origin.took_over_a_preview

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -124,7 +125,7 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
     designs = {notebook: notebook.design(aside, values, twins=not options.publish) for notebook in notebooks}
     runs = [run for design in designs.values() for run in design]
     compile_side_by_side(["beam_search", "nsga2_ig", "grasp", "exact"], options.workers)  # all the kernels
-    record = {
+    record: dict[str, Any] = {
         notebook.name: {"parameters": of_design(notebook.defaults), "runs": hash_of(designs[notebook])}
         for notebook in sorted(notebooks, key=lambda notebook: notebook.name)
     }
@@ -145,6 +146,9 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
             print(f"The earlier runs are kept in {study.start_afresh()}")
         study.run(runs)
         if options.publish:
+            for notebook, profile in product(notebooks, sorted(PROFILES.keys() - {"full"})):
+                under = record[notebook.name].setdefault("runs_under", {})
+                under[profile] = hash_of(notebook.design(aside, {"profile": profile}))
             write_record(record)
         trial = bool(edits) or values != {"profile": "full"}
         written = sorted(_execute(notebooks, out, values, trial, options.workers))

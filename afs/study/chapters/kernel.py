@@ -1,6 +1,7 @@
 """What a chapter asks of the Jupyter kernel that runs it: plain words for a stop, and for a long silence."""
 
 import os
+import sys
 from functools import cache
 from typing import Any
 
@@ -15,10 +16,17 @@ COMPILING = "Compiling the algorithms. This takes up to about a minute, and only
 
 def spare_tracebacks() -> None:
     """An interrupt, or a mistake that the study can name, ends the cell with one sentence."""
-    from IPython import get_ipython
-
-    shell: Any = get_ipython()
+    shell = sys.modules["IPython"].get_ipython()
     shell.set_custom_exc((KeyboardInterrupt, StudyError), _show_one_sentence)
+    shell.events.register("post_run_cell", _fail_on_exit)  # IPython ignores a second registration
+
+
+def _fail_on_exit(result: Any) -> None:
+    """Papermill takes sys.exit() for success, unless the cell shows another error."""
+    if isinstance(getattr(result, "error_in_exec", None), SystemExit):
+        error = StudyError("this cell calls sys.exit(), so the later cells do not run")
+        shell = sys.modules["IPython"].get_ipython()
+        shell.showtraceback((StudyError, error, None), exception_only=True)
 
 
 def _show_one_sentence(shell: Any, kind: type, error: Any, trace: Any, tb_offset: Any = None) -> None:

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from afs.atomic import replace_file
-from afs.study.chapters.baseline import with_defaults
 from afs.study.chapters.links import relinked
-from afs.study.chapters.parameters import assigned, check_names
+from afs.study.chapters.parameters import assigned, check_names, with_defaults
 from afs.study.chapters.published import of_design, read_record
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run

@@ -1,11 +1,18 @@
 """Where a chapter's numbers come from, in the words that go with each table it hands to a later chapter."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from afs.study.chapters.parameters import Changes, code, spell_changes
 
 UNCHANGED = "unchanged"
-AS_PREVIEW = "as a preview of"
+
+
+class Source(NamedTuple):
+    """The origin of a table that was handed over."""
+
+    words: str
+    from_preview: bool
 
 
 @dataclass
@@ -14,11 +21,14 @@ class Origin:
 
     notebook: str = ""
     changes: Changes = field(default_factory=dict)
-    edited: bool = False  # the runs are not those of our full study, though the parameters are
+    edited: bool = False  # the code is not that of our full study
     rescaled: bool = False  # the scale was given to `Chapter` itself, not as a notebook's parameter
     preview: str = ""  # how much of the design a preview kept
-    # The origin of each table that was taken over, by its notebook and its name.
-    sources: dict[tuple[str, str], str] = field(default_factory=dict)
+    sources: dict[tuple[str, str], Source] = field(default_factory=dict)  # by notebook and table
+
+    @property
+    def took_over_a_preview(self) -> bool:
+        return any(source.from_preview for source in self.sources.values())
 
     def __str__(self) -> str:
         """UNCHANGED, or such as "chapter 5 with ...; and from chapter 4 as a preview of ..."."""
@@ -30,9 +40,9 @@ class Origin:
         if self.rescaled:
             departures.append("at a scale of its own")
         if self.preview:
-            departures.append(f"{AS_PREVIEW} {self.preview}")
+            departures.append(f"as a preview of {self.preview}")
 
-        origins = [origin for origin in dict.fromkeys(self.sources.values()) if origin != UNCHANGED]
+        origins = list(dict.fromkeys(words for words, _ in self.sources.values() if words != UNCHANGED))
         if departures:
             place = f"chapter {chapter_number(self.notebook)}" if self.notebook else "a notebook"
             origins.insert(0, f"{place} {', '.join(departures)}")

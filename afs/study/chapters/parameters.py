@@ -1,8 +1,10 @@
 """Notebook parameters as people give them: on a command line, through papermill, or in the cell."""
 
 import ast
+import math
 import re
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -11,13 +13,23 @@ import yaml
 
 from afs.algorithms.grasp import Grasp
 from afs.console import by_hand
+from afs.study.designs import SHOP_OPTIONS
 from afs.study.errors import StudyError
+from afs.study.running.runs import Run
 from afs.wording import suggestion
 
 SCALE = ("sizes", "per_size", "runs", "evaluations_per_job")
-SETTINGS = ("population", "mutation_rate", "d", "greediness")  # of the algorithms; a list gives levels
+SETTINGS = (  # of the algorithms
+    *("population", "mutation_rate", "d", "greediness"),
+    *("crossover", "crossover_rate", "swaps", "duplicates", "mutation", "removal"),
+)
+TAKE_LEVELS = (*SETTINGS, *SHOP_OPTIONS)
+MAY_BE_NOTHING = (  # their chapters make sense of an empty list or a zero
+    *("wider_mutation_rates", "mutation_max_jobs"),
+    *("fresh_per_size", "fresh_max_jobs", "example_algorithms"),
+)
 PAPERMILL_CELL = "# Parameters\n"
-PREVIEW_SECONDS = 60.0
+PREVIEW_SECONDS = 10.0
 
 Changes: TypeAlias = dict[str, tuple[Any, Any]]  # a parameter's new value, and that of our full study
 
@@ -57,14 +69,15 @@ def assigned(source: str) -> list[str]:
 
 def understood(name: str, value: Any, ours: Any) -> Any:
     """A parameter's value, in the shape that it has in our full study, where it is `ours`."""
-    if isinstance(value, str) and not isinstance(ours, str):
+    is_list = name in TAKE_LEVELS and isinstance(value, str) and value.startswith(("[", "("))
+    if isinstance(value, str) and (is_list or not isinstance(ours, str)):
         value = from_text(name, value)  # `papermill -p` passes a list as text
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, tuple | range):
         value = list(value)
 
-    if isinstance(value, list) and name in SETTINGS:
+    if isinstance(value, list) and name in TAKE_LEVELS and not isinstance(ours, list):
         levels = [level for index, level in enumerate(value) if level not in value[:index]]
         if not levels:
             raise StudyError(f"{name} is an empty list; give one value, or the levels to compare")
@@ -72,12 +85,45 @@ def understood(name: str, value: Any, ours: Any) -> Any:
     if isinstance(ours, list) and not isinstance(value, list) and value is not None:
         return from_text(name, f"[{value}]") if isinstance(value, str) else [value]
     if isinstance(value, list) and isinstance(ours, Real | str):
-        raise StudyError(f"{name} takes one value, not {value}; only {', '.join(SETTINGS)} take levels")
+        raise StudyError(f"{name} takes one value, not {value}; only {', '.join(TAKE_LEVELS)} take levels")
     if name == "alpha" and not (isinstance(value, Real) and 0 < float(value) < 1):
         raise StudyError(f"alpha must be a number between 0 and 1, not {value!r}")
     if name == "reading" and value not in ("first", "second", ours):
         raise StudyError(f'reading must be "first" or "second", not {value!r}')
     return value
+
+
+def like(name: str, value: Any, usual: Any) -> Any:
+    """`value`, if it is of the kind of the `usual` values: no empty list, and a count where they are counts.
+
+    Whole numbers start at 1, unless a 0 is usual. Where a float is usual, any number from 0 will do.
+    """
+    if value is None or name in (*SCALE, *TAKE_LEVELS, *MAY_BE_NOTHING):  # their users check the first two
+        return value
+    if isinstance(value, list):
+        if not value and usual != []:
+            raise StudyError(f"{name} is an empty list; give it one value or more")
+        return [like(name, item, usual) for item in value]
+    examples = _leaves(usual)
+    if examples and isinstance(value, Real) and all(isinstance(example, str) for example in examples):
+        raise StudyError(f"{name} takes names such as {examples[0]!r}, not {value!r}")
+    if not examples or any(type(example) not in (int, float) for example in examples):
+        return value
+    whole = all(type(example) is int for example in examples)
+    least = min(1 if whole else 0, *examples)
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) < math.inf
+    if not is_number or (whole and value % 1):
+        raise StudyError(f"{name} takes {'whole ' if whole else ''}numbers from {least}, not {value!r}")
+    return int(value) if whole else value
+
+
+def with_defaults(run: Run, settings: Mapping[str, Any]) -> Run:
+    """A level of None stands for the default, and a user's function does not know that."""
+    unset = [name for name, levels in settings.items() if isinstance(levels, list) and None in levels]
+    if not run.function or not unset:
+        return run
+    given = {name: value for name, value in run.parameters.items() if value is not None or name not in unset}
+    return replace(run, parameters=given)
 
 
 def plain_level(name: str, ours: Any) -> Any:
@@ -104,6 +150,10 @@ def spell_changes(changes: Mapping[str, tuple[Any, Any]]) -> str:
         f"{code(f'{name} = {yours!r}')} (our full study: {code(repr(ours))})"
         for name, (yours, ours) in changes.items()
     )
+
+
+def _leaves(value: Any) -> list[Any]:
+    return [leaf for item in value for leaf in _leaves(item)] if isinstance(value, list | tuple) else [value]
 
 
 def _as_python(value: Any) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 
 from afs.generator import SIZES, instance_names
 from afs.instance import whole_number
+from afs.study.designs import checked_sizes
 from afs.study.running.runs import Effort
 
 NOMINAL_EVALUATIONS = 100  # for each job and millisecond of Effort.cpu_ms, where the clock is not used
@@ -37,7 +38,7 @@ class Scale:
         """This scale with the values that are not None."""
         return replace(
             self,
-            sizes=self.sizes if sizes is None else _sizes(sizes),
+            sizes=self.sizes if sizes is None else tuple(checked_sizes(sizes)),
             per_size=self.per_size if per_size is None else whole_number("per_size", per_size, 1),
             runs=self.runs if runs is None else whole_number("runs", runs, 1),
             effort=self.effort if evaluations_per_job is None else Effort(evaluations_per_job),
@@ -50,16 +51,3 @@ PROFILES = {
     "full": Scale(SIZES, 10, 10, Effort(100_000)),
     "paper": Scale(SIZES, 10, 10, Effort(cpu_ms=110)),
 }
-
-
-def _sizes(sizes: Any) -> tuple[tuple[int, int], ...]:
-    try:
-        pairs = [(n, m) for n, m in sizes]
-    except (TypeError, ValueError):
-        pairs = []
-    if not pairs:
-        raise ValueError(
-            f"sizes must be pairs of jobs and machines, such as [[30, 5], [50, 10]], not {sizes!r}"
-        )
-    checked = [(whole_number("n in sizes", n, 1), whole_number("m in sizes", m, 1)) for n, m in pairs]
-    return tuple(dict.fromkeys(checked))  # without repeats

@@ -20,7 +20,8 @@ RECORD = Path("data", "design.json")
 FORMAT = 1
 NO_PART_OF_DESIGN = ("profile", "out", "preview")  # parameters that say how to run it
 
-Record: TypeAlias = dict[str, dict[str, Any]]  # each notebook's "parameters", and the hash of its "runs"
+# Each notebook's "parameters", the hash of its "runs", and in "runs_under" that for each other profile.
+Record: TypeAlias = dict[str, dict[str, Any]]
 
 
 def published_for(profile: str) -> Path | None:
@@ -45,7 +46,7 @@ def read_record() -> Record:
         content = json.loads(path.read_text(encoding="utf-8-sig"))
         check_format(str(content["format"]), str(path))
         return {
-            name: {"parameters": {**entry["parameters"]}, "runs": entry["runs"]}
+            name: {**entry, "parameters": {**entry["parameters"]}, "runs": entry["runs"]}
             for name, entry in content["notebooks"].items()
         }
     except FileNotFoundError:
@@ -53,6 +54,13 @@ def read_record() -> Record:
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         advice = "restore it, or delete it and use --publish"
         raise StudyError(f"{path} is damaged ({error!r}); {advice}") from None
+
+
+def is_edited(notebook: str, profile: str, design: Iterable[Run]) -> bool:
+    """Are these other runs than the published notebook makes under that profile?"""
+    entry = read_record().get(notebook, {})
+    recorded = entry.get("runs") if profile == "full" else entry.get("runs_under", {}).get(profile)
+    return recorded is not None and hash_of(design) != recorded
 
 
 def write_record(record: Record) -> None:
@@ -66,7 +74,7 @@ def differences(record: Record) -> list[str]:
     for name, entry in record.items():
         if name not in stored:
             phrases.append(f"{name} is new")
-        elif entry != stored[name]:
+        elif any(entry[part] != stored[name][part] for part in ("parameters", "runs")):
             yours, ours = entry["parameters"], stored[name]["parameters"]
             changes = {key: (yours[key], ours.get(key)) for key in yours if yours[key] != ours.get(key)}
             phrases.append(f"{name} has {spell_changes(changes) if changes else 'other runs or parameters'}")

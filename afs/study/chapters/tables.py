@@ -32,20 +32,23 @@ def path_of(out: Path, name: str) -> Path:
     return out / "data" / "tables" / f"{name}.csv"
 
 
-def as_html(frame: pd.DataFrame, digits: int) -> str:
+def as_html(frame: pd.DataFrame, digits: int, trial: str = "") -> str:
     # Not pandas' Styler: GitHub strips its styles, and its random ids would change the notebook at every run.
     spelled = _spelled(frame, digits, _html_text)
     with pd.option_context("display.max_colwidth", None):
-        return str(spelled.to_html(border=0, index=_has_labels(frame), justify="right", escape=False))
+        html = str(spelled.to_html(border=0, index=_has_labels(frame), justify="right", escape=False))
+    return f"<p><small>{display.text(trial)}</small></p>\n{html}" if trial else html
 
 
-def as_csv(frame: pd.DataFrame) -> str:
+def as_csv(frame: pd.DataFrame, trial: str = "") -> str:
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
     flat = frame.set_axis(names, axis=1)
+    if trial:
+        flat.insert(len(names), "trial", trial, allow_duplicates=True)
     return str(flat.to_csv(index=_has_labels(frame), lineterminator="\n", float_format="%.8g"))
 
 
-def as_latex(frame: pd.DataFrame, digits: int) -> str:
+def as_latex(frame: pd.DataFrame, digits: int, trial: str = "") -> str:
     """Needs the LaTeX packages booktabs and, for rare signs, amssymb."""
     style = _spelled(frame, digits, _latex_text).style
     layout = "".join("r" if dtype.kind in "iuf" else "l" for dtype in frame.dtypes)
@@ -53,7 +56,8 @@ def as_latex(frame: pd.DataFrame, digits: int) -> str:
         layout = "l" * frame.index.nlevels + layout
     else:
         style = style.hide(axis=0)
-    return str(style.to_latex(hrules=True, column_format=layout, multirow_align="naive", multicol_align="c"))
+    latex = str(style.to_latex(hrules=True, column_format=layout, multirow_align="naive", multicol_align="c"))
+    return f"{latex}\\par{{\\footnotesize {_latex_text(trial)}}}\n" if trial else latex
 
 
 def _has_labels(frame: pd.DataFrame) -> bool:

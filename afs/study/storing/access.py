@@ -32,10 +32,20 @@ def locked(folder: Path) -> Iterator[None]:
     make_writable(folder)
     lock = FileLock(folder / ".lock")
     try:
-        lock.acquire(timeout=1)
-    except Timeout:
-        tell("Another study is using this folder; waiting for it to finish.")
-        lock.acquire()
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            tell("Another study is using this folder; waiting for it to finish.")
+            lock.acquire()
+    except (OSError, NotImplementedError) as error:  # the second is an older filelock's word for no flock
+        if isinstance(error, PermissionError):
+            remedy = "It may be another user's; delete it if no study is running there, or choose"
+        else:
+            remedy = "Its file system may have no locks, as some network drives do; on a local disk, choose"
+        raise StudyError(
+            f"cannot lock {folder / '.lock'} ({getattr(error, 'strerror', None) or error}). {remedy} a "
+            "folder of your own, with `out` in a notebook or --out for run_all.py."
+        ) from None
     try:
         yield
     finally:

@@ -1,4 +1,4 @@
-"""The best front that any run has found on each benchmark instance, with the sequence of every point."""
+"""The best front that any run has found on each reported instance, with the sequence of every point."""
 
 import re
 from pathlib import Path

@@ -7,7 +7,7 @@ need no lock. Writers must hold the study's lock. The order of lines, and how a 
 import os
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
@@ -40,6 +40,7 @@ class Store:
         self.damage: list[str] = []  # what is wrong with rows, a sentence for each cause
         self.strays: list[str] = []  # the same of points without a row, which a write under way leaves too
         self._points: dict[str, str] = {}  # a run's lines of fronts.csv
+        self._read_at = self._state()
         # Rows first: a run's points are on disk before its row is.
         lines = read_lines(self.runs_path, COLUMNS)
         point_lines = read_lines(self.fronts_path, POINT_COLUMNS)
@@ -53,6 +54,15 @@ class Store:
                 unsound.append((place, line))
         unused = {key: group for key, group in points_of.items() if key and key not in self.rows}
         self._explain(unsound, unused)
+
+    def _state(self) -> tuple[int, int] | None:
+        status = self.runs_path.stat() if self.runs_path.exists() else None
+        return None if status is None else (status.st_mtime_ns, status.st_size)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Has runs.csv been written since it was read?"""
+        return self._state() != self._read_at
 
     def _take(self, line: str, points_of: Mapping[str, list[str]]) -> bool:
         """Keep the run of this line of runs.csv if it matches its checksum, and say whether it does."""
@@ -132,6 +142,13 @@ class Store:
         """Take runs from another store. `rewrite` saves them."""
         for key in keys:
             self.rows[key], self._points[key] = other.rows[key], other._points[key]
+
+    def set_aside(self, fingerprints: Collection[str]) -> None:
+        """Move the runs of these functions to stale.txt. `rewrite` saves the others."""
+        keys = [key for key, row in self.rows.items() if row["fingerprint"] in fingerprints]
+        if keys:
+            lines = (_line(self.rows.pop(key)) + self._points.pop(key) for key in keys)
+            _append(self.folder / "stale.txt", "".join(lines))
 
     def rewrite(self) -> None:
         """Write both tables in an order that does not depend on which run finished first."""

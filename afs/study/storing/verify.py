@@ -115,7 +115,7 @@ def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
 
 
 def best_known_faults(store: Store, instance: str) -> Iterator[str]:
-    """What is wrong with the instance's best-known file. Only benchmark instances have one."""
+    """What is wrong with the instance's best-known file. Not every instance has one."""
     if not is_kept(instance):
         return
     path, shop = path_of(store.folder, instance), shop_named(instance)

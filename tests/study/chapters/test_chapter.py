@@ -16,15 +16,18 @@ import numpy as np
 import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
+from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import afs
 from afs.study import Chapter, Effort, Study, StudyError, grid
-from afs.study.chapters import command, effects
+from afs.study.chapters import command, trial
 from afs.study.chapters.chapter import took_over_a_preview
 from afs.study.chapters.kernel import COMPILING
 from afs.study.chapters.launcher import Launcher
 from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
 from afs.study.chapters.origin import Origin
+from afs.study.comparison import differences
 from afs.study.running import workers
 from afs.study.running.runs import perform
 
@@ -127,12 +130,15 @@ def test_a_changed_chapter_refuses_the_checkout_as_its_folder(checkout):
         opened(out=checkout, mutation_rate=0.6)
 
 
-def test_an_edited_design_cell_is_not_called_published(checkout, said):
-    for algorithms, published in ((["grasp", "nsga2_ig"], True), (["grasp"], False)):
-        chapter, variables = opened()
+@pytest.mark.parametrize("profile", ["full", "smoke", "quick"])
+def test_an_edited_design_cell_is_not_handed_over_as_unchanged(checkout, said, profile):
+    for algorithms, unchanged in ((["grasp", "nsga2_ig"], True), (["grasp"], False)):
+        chapter, variables = opened(profile=profile)
         variables["design"] = [run for run in design_of(chapter) if run.algorithm in algorithms]
-        chapter.run(variables["design"])
-        assert chapter.as_published == published
+        chapter.hand_over(chapter.run(variables["design"])[["seed"]], "scores")
+        [origin] = set(pd.read_csv(chapter.out / "data/tables/scores.csv")["design"])
+        assert origin == ("unchanged" if unchanged else "chapter 4 with a changed cell or algorithm")
+        assert chapter.as_published == (unchanged and profile == "full")
     assert [text[:25] for text in said] == ["> **You changed** a cell "]
 
 
@@ -154,8 +160,16 @@ def test_levels_become_competitors_beside_the_published_setting(checkout, said):
     assert results["algorithm"].value_counts().to_dict() == dict.fromkeys(["grasp", "nsga2_ig", *names], 6)
     assert "`d = [1, 8]` (our full study: `None`)" in said[0]
     table = pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv", index_col=0)
-    assert list(table.index) == names
-    assert table["H*, ours"].nunique() == 1
+    assert list(table.index.unique()) == names
+    assert list(table["measure"]) == ["H*", "d_av"] * 2 and set(table["instances"]) == {3}
+    assert results.groupby("algorithm")["d"].max().dropna().tolist() == [1, 8, 4]
+
+
+@pytest.mark.parametrize(("sizes", "competitors"), [([[12, 2]], 4), ([[12, 2], [101, 1]], 5)])
+def test_a_level_that_is_the_papers_on_every_shop_is_entered_once(checkout, said, sizes, competitors):
+    chapter, _ = opened(d=[1, 4, 8], sizes=sizes, per_size=1, runs=1)
+    assert chapter.run(design_of(chapter))["algorithm"].nunique() == competitors
+    assert any("`NSGA2-IG (d = 4)` is NSGA2-IG" in text for text in said) == (competitors == 4)
 
 
 @pytest.mark.parametrize(
@@ -204,11 +218,28 @@ def test_values_are_read_as_meant(checkout, given, meant):
         ({"d": "[1, 8"}, "cannot read"),
         ({"reading": "third"}, '"first" or "second"'),
         ({"preview": "soon"}, "preview must be"),
+        ({"steps": []}, "steps is an empty list"),
+        ({"steps": [2, 0]}, "steps takes whole numbers from 1, not 0"),
+        ({"steps": 1.5}, "steps takes whole numbers from 1, not 1.5"),
     ],
 )
 def test_mistaken_values_are_named(checkout, given, message):
     with pytest.raises(StudyError, match=message):
         opened(**given)
+
+
+def test_pick_holds_a_value_to_the_kind_of_its_defaults(checkout):
+    write_first(checkout, f"{PARAMETERS}\nrepeats = None")
+    chapter, variables = opened(repeats=2.5)
+    assert chapter.pick(variables["repeats"], smoke=1, quick=1.1, full=2) == 2.5
+    with pytest.raises(StudyError, match="repeats takes whole numbers from 1, not 2.5"):
+        chapter.pick(variables["repeats"], smoke=1, quick=1, full=2)
+
+
+def test_an_unpublished_chapter_takes_any_value(checkout):
+    write(checkout / "notebooks" / "11_own.ipynb", parameters='profile, x, extra = "full", 5, [1]')
+    variables = opened("11_own", x=2.5, extra=[])[1]
+    assert (variables["x"], variables["extra"]) == (2.5, [])
 
 
 def test_a_later_chapter_names_the_design_of_its_numbers(checkout, said):
@@ -246,17 +277,69 @@ def test_a_table_that_another_release_left_is_not_taken_over(checkout, said):
     yours.hand_over(pd.DataFrame({"score": [2.5, 3.5]}), "scores")
     assert taken() == {"score": [2.5, 3.5]}
 
-    pd.read_csv(path).iloc[:1, ::-1].to_csv(path, index=False, lineterminator="\r\n")  # edited by hand
-    assert taken() == {"score": [2.5]}
+    pd.read_csv(path).iloc[::-1, ::-1].to_csv(path, index=False, lineterminator="\r\n")  # sorted by hand
+    assert taken() == {"score": [3.5, 2.5]}
     path.with_suffix(".format").write_text("1")
     assert taken() == {"score": [1.5]}
 
 
+def test_a_table_of_release_5f699c2_is_taken_over_with_its_preview(checkout, said):
+    path = checkout / "out/full/data/tables/scores.csv"
+    path.parent.mkdir(parents=True)
+    path.write_text("score,profile,design\n9.5,full,chapter 4 as a preview of 2 of the 3 instances\n")
+    path.with_suffix(".format").write_text("2")
+    later = opened("05_second")[0]
+    assert later.take_over("04_first", "scores").to_dict("list") == {"score": [9.5]}
+    assert took_over_a_preview(later)
+
+
+@pytest.mark.parametrize("in_checkout", [True, False])
+@pytest.mark.parametrize("lines", [slice(3), slice(1), slice(None)])
+def test_a_table_that_lost_rows_is_refused(checkout, in_checkout, lines):
+    chapter = opened(out=checkout if in_checkout else None)[0]
+    chapter.hand_over(pd.DataFrame({"score": range(4)}), "scores")
+    path = chapter.out / "data/tables/scores.csv"
+    kept = "".join(path.read_text().splitlines(True)[lines])
+    path.write_text(kept[:-5] if lines == slice(None) else kept)
+    with pytest.raises(StudyError, match="scores.csv is not as 04_first saved it"):
+        opened("05_second")[0].take_over("04_first", "scores")
+
+
+def test_words_in_a_value_do_not_make_a_preview(checkout, said):
+    write_first(checkout, f"{PARAMETERS}\ntitle = ''")
+    opened(title="as a preview of")[0].hand_over(pd.DataFrame({"score": [1]}), "scores")
+    later = opened("05_second")[0]
+    later.take_over("04_first", "scores")
+    assert not later.as_published and not took_over_a_preview(later)
+
+
+@pytest.mark.parametrize(("changes", "marked"), [({}, False), ({"d": 8}, True), ({"profile": "quick"}, True)])
+def test_a_trials_figures_and_tables_say_so(checkout, monkeypatch, changes, marked):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", lambda thing, raw: shown.append(thing))
+    chapter, figure = opened(**changes)[0], Figure((3, 2))
+    chapter.table(pd.DataFrame({"ours": [1.5]}), "means")
+    saved = [path.read_text() for path in (chapter.out / "data/tables").glob("means.*")]
+    assert ["A trial" in text for text in [*saved, shown[-1]["text/html"]]] == [marked] * 3
+    figure.subplots().set_title("Ours")
+    chapter.figure(figure, "means")
+    pixels = imread(chapter.out / "figures/means.png")
+    assert (pixels[..., 0] - pixels[..., 1] > 0.4).any() == marked  # only the mark is red
+
+
+@pytest.mark.slow
+def test_an_unchanged_chapter_loads_no_preview_and_no_comparison(checkout):
+    script = f"{PARAMETERS}\npreview = 5\n{DESIGN}\nchapter.run(design)\nimport sys\nprint(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    names = {name.rpartition(".")[2] for name in loaded if name.startswith("afs.")}
+    assert "chapter" in names and not names & {"trial", "preview", "comparison"}
+
+
 def test_a_preview_marks_all_that_follows_from_it(checkout, said):
-    chapter, _ = opened(mutation_rate=0.6, preview=1e-6)
-    design = design_of(chapter)
+    chapter, variables = opened(mutation_rate=0.6, preview=1e-6)
+    variables["design"] = design = design_of(chapter)
     assert len(chapter.run(design)) == 4  # two instances, one seed and both algorithms
-    assert "2 of the 3 instances, with 1 of the 2 seeds" in said[0]
+    assert "2 of the 3 instances, with 1 of the 2 seeds" in said[1]
     assert len(chapter.run(grid(["tuning-9x2-01"], "grasp", 1, Effort(50)))) == 1
     assert len(chapter.run([run for run in design if run.algorithm == "nsga2_ig"])) == 2
     table = pd.DataFrame({"score": [1.5]})
@@ -273,33 +356,70 @@ def test_a_preview_marks_all_that_follows_from_it(checkout, said):
     assert took_over_a_preview(later) and took_over_a_preview(last)
 
 
-def test_a_preview_leaves_a_stored_part_whole_and_cuts_no_budget(checkout, said):
-    chapter, _ = opened(d=8, preview=1e-6)
+@pytest.mark.parametrize("whole_first", [True, False])
+def test_a_preview_leaves_a_stored_part_whole_and_cuts_no_budget(checkout, said, whole_first):
+    chapter, variables = opened(d=8, preview=1e-6)
     design = design_of(chapter)
     large = grid(["tuning-20x2-01", "tuning-20x2-02", "tuning-21x2-01"], "nsga2_ig", 2, Effort(300))
-    assert set(chapter.run(design + large)["n"]) == {12}
-    assert "none above 12 jobs" in said[0]
+    slow = grid(["tuning-12x2-01"], "grasp", 1, Effort(cpu_ms=1000))
+    variables["design"] = design + large + slow
+    if whole_first:
+        assert set(chapter.run(variables["design"])["n"]) == {12}
     assert len(chapter.run([run for run in design if run.algorithm == "grasp"])) == 6
     assert chapter.run(large)["n"].tolist() == [20, 20]
+    assert chapter.run(slow)["front"].empty
+    [banner] = [text for text in said if "This is a preview" in text]
+    assert "none above" not in banner and "its two smallest shops" in banner and "are left out" in banner
     stored = pd.read_csv(checkout / "out/full/data/runs.csv")
     assert set(stored["budget"]) == {"evaluations=3600", "evaluations=6000"}
 
 
+@pytest.mark.parametrize("change", [{"d": 1}, {"per_size": 9}])  # with a comparison, and without
+@pytest.mark.parametrize(("margin", "too_small"), [(0.01, True), (1e6, False)])
+def test_a_preview_says_if_it_is_too_small_for_the_margin(checkout, said, change, margin, too_small):
+    chapter, _ = opened(**change, sizes=[[20, 2]], margin=margin, preview=1e-6)
+    chapter.run(design_of(chapter))
+    assert any("too small to see an effect of `margin" in text for text in said) == too_small
+
+
 def test_a_changed_run_meets_all_stored_seeds(checkout, said, monkeypatch):
     sides = []
-    monkeypatch.setattr(effects, "effects", lambda *given: sides.extend(given[:2]) or pd.DataFrame([[0]]))
+    monkeypatch.setattr(trial, "differences", lambda *given: sides.extend(given[:2]) or differences(*given))
     chapter, _ = opened(mutation_rate=0.301, runs=1)
     chapter.run(design_of(chapter))
-    yours, ours = sides
-    assert (set(yours["seed"]), set(yours["mutation_rate"])) == ({1}, {0.301})
-    assert (sorted(ours["seed"]), set(ours["mutation_rate"])) == ([1, 1, 1, 2, 2, 2], {0.3})
+    assert [list(map(len, side.values())) for side in sides] == [[1, 1, 1], [2, 2, 2]]
 
 
-def test_twins_keep_the_settings_that_were_not_changed(checkout):
+def test_a_setting_is_not_blamed_for_a_smaller_budget(checkout, said):
+    def mine(evaluator, seed, greediness=0.5):
+        while True:
+            evaluator([range(12)])
+
+    chapter, _ = opened(greediness=0.9, evaluations_per_job=15)  # 0.9 is what None stands for
+    results = chapter.run(grid(chapter.scale.instances(), mine, 2, Effort(15), **chapter.settings))
+    assert set(results["evaluations"]) == {180}
+    chapter, _ = opened(mutation_rate=0.3000001, evaluations_per_job=15)
+    chapter.run(design_of(chapter))
+    table = pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv")
+    assert table["difference"].tolist() == [0, 0] and set(table["verdict"]) == {"unclear"}
+    budgets = set(pd.read_csv(checkout / "out/full/data/runs.csv")["budget"])
+    assert budgets == {"evaluations=180"}
+
+
+def test_a_changed_budget_alone_meets_our_stored_runs(checkout, said):
+    chapter, _ = opened(evaluations_per_job=15, per_size=4)
+    chapter.run(design_of(chapter))
+    table = pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv")
+    assert (table["difference"] > 0).all() and set(table["instances"]) == {3}
+
+
+def test_twins_keep_the_settings_that_were_not_changed_and_pass_over_a_chapters_variants(checkout):
+    def runs(seeds, **settings):
+        return grid(["second-12x2-01"], "nsga2", seeds, chapter.scale.effort, mope=False, **settings)
+
     chapter, _ = opened(mutation_rate=0.6)
-    design = grid(["second-12x2-01"], "nsga2", 5, chapter.scale.effort, mope=False, **chapter.settings)
-    twins = [twin for _, twin in chapter.twins(design)]
-    assert twins == grid(["second-12x2-01"], "nsga2", 3, chapter.scale.effort, mope=False, mutation_rate=0.3)
+    design = runs(5, mutation_rate=0.0) + runs(5, **chapter.settings) + runs(5, **chapter.settings, swaps=1)
+    assert [twin for _, twin in chapter.twins(design)] == runs(2, mutation_rate=0.3)
 
 
 def test_another_reading_whose_runs_are_stored_is_a_change_that_computes_nothing(checkout, said, monkeypatch):
@@ -323,7 +443,7 @@ def test_two_functions_of_one_name_keep_two_labels_and_their_own_default(checkou
     functions = [shifted_by(0), shifted_by(1)]
     results = chapter.run(grid(chapter.scale.instances(), functions, 2, Effort(300), **chapter.settings))
     assert results["algorithm"].value_counts().tolist() == [6] * 6
-    assert len(pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv")) == 4
+    assert len(pd.read_csv(checkout / "out/full/data/tables/change_in_04_first.csv")) == 4 * 2
 
 
 def test_a_function_that_keeps_a_log_runs_once_for_each_run_and_twin(checkout, said):
@@ -333,20 +453,17 @@ def test_a_function_that_keeps_a_log_runs_once_for_each_run_and_twin(checkout, s
         log.append((evaluator.shop.name, seed, d))
         return [np.roll(np.arange(12), d)]
 
-    chapter, _ = opened(d=8, preview=1000)
+    chapter, _ = opened(d=8)
     results = chapter.run(grid(chapter.scale.instances(), mine, 2, Effort(300), **chapter.settings))
-    assert len(log) == len(set(log)) == 6 + 2  # the twins are on the first instance
+    assert len(log) == len(set(log)) == 6 + 6
     assert results["d"].tolist() == [8] * 6 and results["d"].dtype.kind == "i"
 
 
-def test_reuse_is_told_once_and_a_part_notices_an_edit(checkout, said, capsys):
+def test_a_part_notices_an_edit(checkout, said):
     order = list(range(12))
     chapter, _ = opened(d=8)
     design = grid(chapter.scale.instances(), lambda evaluator, seed, d=2: order, 2, Effort(300), d=8)
-    for told in (0, 1):
-        chapter.run(design)
-        before = chapter.run(design[:1])["front"][0]
-        assert capsys.readouterr().err.count("Reusing") == told
+    before = chapter.run(design)["front"][0]
     order.reverse()
     assert not np.array_equal(chapter.run(design[:1])["front"][0], before)
 
@@ -417,6 +534,21 @@ def test_publish_fails_where_a_finding_no_longer_fits(checkout, capsys, status):
     assert ("d = 4 is no longer best" in capsys.readouterr().err) == bool(status)
 
 
+@pytest.mark.slow
+def test_plain_papermill_fails_where_a_cell_exits(checkout):
+    import papermill
+
+    write_first(checkout, body="import sys; sys.exit()")
+    with pytest.raises(papermill.PapermillExecutionError, match="calls sys.exit"):
+        papermill.execute_notebook(
+            checkout / "notebooks/04_first.ipynb",
+            None,
+            kernel_manager_class="afs.study.chapters.launcher.Launcher",
+            progress_bar=False,
+        )
+
+
+@pytest.mark.slow
 def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
     from jupyter_client import KernelManager
 
@@ -448,7 +580,7 @@ def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
         )
         change = f"{PARAMETERS}\nper_size, runs, evaluations_per_job = 99, 20, 50_000\n"
         _, shown = execute(f"{change}{DESIGN}\nchapter.run(design);")
-        assert re.search(r"per_size = 99.*a preview:\S* \d+ of the 99 instances.*preview = False", shown)
+        assert re.search(r"(?s)per_size = 99.*a preview:\S* \d+ of the 99 instances.*preview = False", shown)
         stored = len(pd.read_csv(checkout / "out/full/data/runs.csv"))
 
         compiling = "import numba\ndef new(): pass\nnew.__module__ = {!r}\nnumba.njit(new)()"

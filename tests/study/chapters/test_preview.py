@@ -21,7 +21,7 @@ def kept(design, seconds, stored=()):
 def test_more_time_keeps_more_of_one_order_and_every_comparison_whole():
     design = grid(INSTANCES, ["grasp", "nsga2"], 3, Effort(100))
     earlier = []
-    for seconds, instances, seeds in [(60, 2, 1), (240, 6, 1), (1440, 17, 1), (5600, 30, 2), (9000, 30, 3)]:
+    for seconds, instances, seeds in [(60, 2, 1), (240, 7, 1), (1440, 22, 1), (5600, 30, 2), (9000, 30, 3)]:
         runs = kept(design, seconds)
         assert set(earlier) < set(runs) <= set(design)
         assert sum(costs(runs).values()) <= seconds
