@@ -19,12 +19,16 @@ from afs.benchmark.export import write_instances
 from afs.files import ShopFileWarning, read
 from afs.files.cells.options import ROLES, Options
 from afs.files.example import write_example
+from afs.files.reading.asking import OpenColumns
 from afs.files.reading.summary import understood
 from afs.files.writing.answer import as_json, as_text, simple_orders, thinned
 from afs.files.writing.export import PLAN_FILE, prepare_folder, write_answer
 from afs.wording import LABELS
 
 KEPT_POINTS = 30
+# The options of `afs solve` that go to `read` as they are.
+READING = ("sheet", "ignore_sheets", "setup_rows", "per_piece", "day_first", "decimal", "encoding")
+TIME = ("unit", "start", "hours", "closed")
 ENCODING = "such as cp1250, for CSV files that are neither Unicode nor Windows-1252"
 ABOUT = """\
 Find good job orders for a shop that makes parts on several machines, then
@@ -49,6 +53,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _tell(f"note: {message}")
             return int(arguments.run(arguments))
+    except OpenColumns as error:
+        _tell(f"error: {error}\n  Fill this in, and drop what you do not need:\n  {_command(argv, error)}")
     except ValueError as error:
         _tell(f"error: {error}")
     except OSError as error:
@@ -59,6 +65,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         _tell("interrupted")
         return 130
     return 1
+
+
+def _command(argv: Sequence[str] | None, error: OpenColumns) -> str:
+    """The user's own command, with blanks for what is open."""
+    columns = argparse.ArgumentParser(add_help=False)
+    columns.add_argument("--column")
+    settled = (word for column in error.settled for word in ("--column", column))
+    return " ".join([shlex.join(["afs", *columns.parse_known_args(argv)[1], *settled]), *error.blanks])
 
 
 def _solve(arguments: argparse.Namespace) -> int:
@@ -99,24 +113,10 @@ def _read(arguments: argparse.Namespace) -> tuple[afs.Instance, list[str]]:
     columns: dict[str, list[str]] = {}
     for role, title in arguments.column:
         columns.setdefault(role, []).append(title)
+    options = {name: getattr(arguments, name) for name in (*READING, *TIME)}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ShopFileWarning)
-        shop = read(
-            arguments.file,
-            arguments.setups,
-            columns=columns,
-            sheet=arguments.sheet,
-            start=arguments.start,
-            unit=arguments.unit,
-            day_first=arguments.day_first,
-            decimal=arguments.decimal,
-            encoding=arguments.encoding,
-            hours=arguments.hours,
-            closed=arguments.closed,
-            per_piece=arguments.per_piece,
-            ignore_sheets=arguments.ignore_sheet,
-            setup_rows=arguments.setup_rows,
-        )
+        shop = read(arguments.file, arguments.setups, columns=columns, **options)
     notices = [str(warning.message) for warning in caught]
     for notice in notices:
         _tell(f"note: {notice}")
@@ -249,7 +249,8 @@ def _add_options_of_solve(solve: argparse.ArgumentParser) -> None:
     roles = f"what a column holds, as in due=Deadline; may be repeated. Roles: {', '.join(ROLES)}"
     add("--column", metavar="ROLE=TITLE", type=_column, action="append", default=[], help=roles)
     add("--sheet", metavar="NAME", help="the sheet with the jobs")
-    add("--ignore-sheet", metavar="NAME", action="append", default=[], help="do not read it; may be repeated")
+    ignored = "do not read it; may be repeated"
+    add("--ignore-sheet", metavar="NAME", dest="ignore_sheets", action="append", default=[], help=ignored)
     add("--setup-rows", choices=("from", "to"), help="which job of a setup a matrix has in its rows")
     add("--per-piece", action="store_true", help="multiply times, but not setups, by the column 'quantity'")
     add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04/2026 is 3 April")

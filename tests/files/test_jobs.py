@@ -98,9 +98,9 @@ def test_an_option_names_the_columns(read):
     assert shop == afs.Instance([[1, 2]], None, [3], [4], jobs=["A"], machines=["Säge", "Fräse"])
 
 
-def test_another_code_page_is_refused_until_named(read):
+def test_another_code_page_is_shown_garbled_until_named(read):
     content = CLEAN.replace("Gehäuse", "Корпус").encode("cp1251")
-    with pytest.raises(ShopFileError, match="row 3: .*encoding option"):
+    with pytest.warns(ShopFileWarning, match="row 3: .*'Êîðïóñ.*--encoding"):
         read(content)
     assert read(content, encoding="cp1251").jobs[1] == "Корпус"
 

@@ -126,11 +126,11 @@ def test_the_options_that_settle_a_stop(read):
     assert read({"X": "product,wash\npump,20"}, ignore_sheets="x") == read()
 
 
-def test_spare_names_get_a_notice_and_a_slip_among_the_jobs_stops(read):
+def test_spare_names_and_a_slip_among_the_jobs_get_a_notice(read):
     read({"Data": MASTER})
     assert "passed over the setups of 'gear', 'pump XL', 'shaft', 'hub'" in read.notices
-    with pytest.raises(ShopFileError, match="family 'pmup' of job 'K4'; did you mean 'pump'"):
-        read({"X": LIST}, JOBS + "K4,pmup,1,1,1,1")
+    read({"X": LIST}, JOBS + "K4,pmup,1,1,1,1")
+    assert "family 'pmup', so its jobs have none; did you mean 'pump'" in read.notices
 
 
 @pytest.mark.parametrize("title", ["Product group", "Tuote", "Part"])
@@ -153,7 +153,7 @@ def test_another_weeks_jobs_are_no_setups(read):
 
 
 def test_part_numbers_alone_are_no_machine(read):
-    with pytest.raises(ShopFileError, match="column B .*holds no times"):
+    with pytest.raises(ShopFileError, match="no column 'part'\n.*'Part', 'Saw'"):
         read(jobs="job,Part,Saw,assembly\nA,410233,5,6\nB,410587,7,8")
 
 

@@ -1,5 +1,6 @@
 """What only a workbook has: typed cells, formulas, merged cells and several sheets."""
 
+import struct
 import zipfile
 from datetime import datetime, time, timedelta
 
@@ -86,6 +87,46 @@ def test_cells_are_read_as_the_user_sees_them(book):
     with pytest.warns(ShopFileWarning, match="hidden rows are read like the others: 3"):
         shop = afs.read(book(edit, jobs=[HEADER, [7, 1, 2, 30], [8.0, "4,5", 5]]))
     assert (shop.jobs, shop.due.tolist(), shop.parts[1, 0]) == (("007", "8"), [30, 30], 4.5)
+
+
+def record(kind, data=b""):
+    """One of a binary workbook's records, of at most 127 bytes."""
+    return bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128]) + bytes([len(data)]) + data
+
+
+def wide(text):
+    return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+
+def binary_sheet(rows, merged):
+    data = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 3)) + record(145)
+    for number, row in enumerate(rows):
+        data += record(0, struct.pack("<I13x", number))
+        for column, cell in enumerate(row):
+            kind, value = (6, wide(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
+            data += record(kind, struct.pack("<I4x", column) + value)
+    ranges = b"".join(record(176, struct.pack("<4I", *corners)) for corners in merged)
+    return (
+        data + record(146) + record(177, struct.pack("<I", len(merged))) + ranges + record(178) + record(130)
+    )
+
+
+def test_a_merged_cell_of_a_binary_workbook_holds_for_its_rows_on_its_own_sheet(tmp_path):
+    jobs = [HEADER, ["A", 1, 2, 30], ["B", 4, 5], ["C", 7, 9], ["D", 3, 1, 40], ["E", 9, 9]]
+    sheets = {
+        "Notes": binary_sheet([["x"]], [(2, 3, 3, 3)]),
+        "Aufträge": binary_sheet(jobs, [(1, 2, 3, 3), (4, 5, 3, 3)]),
+    }
+    with zipfile.ZipFile(tmp_path / "shop.xlsb", "w") as archive:
+        book, links = record(131) + record(143), ""
+        for number, (name, data) in enumerate(sheets.items(), 1):
+            archive.writestr(f"xl/worksheets/sheet{number}.bin", data)
+            book += record(156, struct.pack("<4xI", number) + wide(f"rId{number}") + wide(name))
+            links += f'<Relationship Id="rId{number}" Target="worksheets/sheet{number}.bin"/>'
+        archive.writestr("xl/workbook.bin", book + record(144) + record(157) + record(132))
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
+    with pytest.warns(ShopFileWarning, match="#N/A read as empty cells"):
+        assert afs.read(tmp_path / "shop.xlsb").due.tolist() == [30, 30, float("inf"), 40, 40]
 
 
 def test_sheets_are_found_by_their_content(book):

@@ -2,7 +2,6 @@
 
 import csv
 import math
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -50,64 +49,6 @@ def test_round_trip(tmp_path, kind, files):
     paths = [tmp_path / name for name in files]
     afs.write(SHOPS[kind], *paths)
     assert afs.read(*paths) == SHOPS[kind]
-
-
-@pytest.mark.filterwarnings("ignore::afs.files.ShopFileWarning")
-@pytest.mark.parametrize("seed", range(60))
-def test_round_trip_of_names_made_of_words_that_the_reader_knows(tmp_path, seed):
-    known = "cost kg time setup family job part weight no start any from to rows due min h (h) total 1 1:30"
-    random = np.random.default_rng(seed)
-
-    def names(prefix):
-        return list(
-            dict.fromkeys(prefix + " ".join(random.choice(known.split(), size)) for size in (1, 1, 2))
-        )
-
-    shop = random_shop(names(""), names(["", "part ", "Part_"][seed % 3]))
-    paths = [tmp_path / name for name in (["shop.xlsx"] if seed % 2 else ["jobs.csv", "setups.csv"])]
-    afs.write(shop, *paths)
-    assert afs.read(*paths) == shop
-
-
-STEPS = ("part saw setup", "part saw run")
-
-
-def check_that_steps_are_machines(path):
-    with pytest.warns(afs.files.ShopFileWarning, match="is read as a machine"):
-        assert afs.read(path).machines == STEPS
-
-
-def test_steps_of_work_are_machines_in_a_csv_file_that_an_earlier_write_plainly_saved(tmp_path):
-    text = "job,part saw setup,part saw run,transport,assembly,due\n{},1,2,3,4,5\n"
-    path = tmp_path / "jobs.csv"
-    for saved in (text.format(0).encode(), text.format("Gehäuse").encode("utf-8-sig")):
-        path.write_bytes(saved)
-        check_that_steps_are_machines(path)
-    path.write_text(text.format("A"))
-    with pytest.raises(afs.ShopFileError, match="seem to be for one machine.*part=TITLE"):
-        afs.read(path)
-    assert afs.read(path, columns={"part": STEPS}).machines == STEPS
-
-
-@pytest.mark.parametrize("release", ["released", "released_37a3336"])
-def test_steps_of_work_are_machines_on_a_sheet_that_begins_as_an_earlier_write_began_it(tmp_path, release):
-    book, sheet = openpyxl.Workbook(), "xl/worksheets/sheet1.xml"
-    book.active.title, book.active.freeze_panes = "jobs", "A2"
-    book.active.append(["job", *STEPS, "transport", "assembly", "due"])
-    book.active.append(["A", 1, 2, 3, 4, 5])
-    book.save(tmp_path / "planner.xlsx")
-    with pytest.raises(afs.ShopFileError, match="seem to be for one machine"):
-        afs.read(tmp_path / "planner.xlsx")
-    with zipfile.ZipFile(Path(__file__).parents[1] / "promises" / release / "shops" / "bare.xlsx") as stored:
-        beginning = stored.read(sheet).partition(b"<sheetData")[0]
-    with (
-        zipfile.ZipFile(tmp_path / "planner.xlsx") as old,
-        zipfile.ZipFile(tmp_path / "shop.xlsx", "w") as new,
-    ):
-        for name in old.namelist():
-            data = old.read(name)
-            new.writestr(name, beginning + data[data.index(b"<sheetData") :] if name == sheet else data)
-    check_that_steps_are_machines(tmp_path / "shop.xlsx")
 
 
 def test_write_neither_drops_setups_nor_overwrites(tmp_path):

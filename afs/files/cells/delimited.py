@@ -10,14 +10,13 @@ from pathlib import Path
 from afs.files.cells.table import Row, Table, trim
 
 DELIMITERS = ",;\t|"
+ENCODING_OPTION = "the encoding option, as --encoding cp1250"
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 WEB_PAGE = re.compile(rb"(?is)[^\w<]*(<[!?a-z][^>]*>.*</\w|MIME-Version:)")
 TIDY_CELL = re.compile(r"[^,;\t|]+|[-\d. ]+,\d+")
 
@@ -28,7 +27,6 @@ def load_csv(path: Path, encoding: str | None) -> Table:
     if WEB_PAGE.match(data[:100_000].replace(b"\0", b"")):  # whatever its encoding
         advice = "open it in a spreadsheet program and save it as .xlsx"
         raise table.error(f"this is a web page or XML, whatever its name says; {advice}")
-    table.has_write_mark = data.startswith(codecs.BOM_UTF8) and b"\r" not in data  # Excel writes \r
     text = _decode(table, data, encoding).rstrip("\x1a")  # DOS's end-of-file mark
     lines = io.StringIO(text, newline=None).readlines()
     if declared := re.match(r'"?sep=([^\r\n])', text, re.IGNORECASE):  # Excel's hint
@@ -52,7 +50,7 @@ def load_csv(path: Path, encoding: str | None) -> Table:
 
 
 def _decode(table: Table, data: bytes, encoding: str | None) -> str:
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), encoding)
+    encoding = next((name for name, marks in MARKS.items() if data.startswith(marks)), encoding)
     if encoding is None and data.count(0) > len(data) / 8:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
@@ -60,23 +58,17 @@ def _decode(table: Table, data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         row = Row(data.count(b"\n", 0, error.start) + 1, [])
         text = data.decode("cp1252", errors="replace")
-        if encoding or _garbled(text):
+        if encoding or re.search("\ufffd|Ã[\xa0-\xbf]", text):  # the latter is UTF-8 with a stray byte
             problem = f"this is not {encoding or 'UTF-8 or Windows-1252'} text"
-            raise table.error(f"{problem}; save it as UTF-8, or give the encoding option", row) from None
+            raise table.error(f"{problem}; save it as UTF-8, or give {ENCODING_OPTION}", row) from None
+        table.is_code_page = True
         # Code pages cannot be told apart, so show a word by which the user can judge the guess.
         word = text[: error.start][-20:].rpartition("\n")[2] + text[error.start :][:20].splitlines()[0]
-        table.notice(f"read as Windows-1252; if {word!r} looks wrong, give the encoding option", row)
+        table.notice(f"read as Windows-1252; if {word!r} looks wrong, give {ENCODING_OPTION}", row)
     if "\0" in text:
         row = Row(text.count("\n", 0, text.index("\0")) + 1, [])
         raise table.error("there is a NUL byte, so this is neither CSV text nor an .xlsx workbook", row)
     return text
-
-
-def _garbled(text: str) -> bool:
-    """Whether text decoded as Windows-1252 is plainly of another script, or UTF-8 with a stray byte."""
-    runs = re.findall(r"[^\x00-\x7f\xa0]{3,}", text)
-    foreign = any(set(run.lower()) - set("äöüßéèêàçñãõåøæ€„“”–") for run in runs)
-    return foreign or bool(re.search("\ufffd|Ã[\xa0-\xbf]", text))
 
 
 def _tidy_cells(lines: list[str], delimiter: str) -> int:

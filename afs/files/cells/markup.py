@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -17,45 +18,55 @@ UNCALCULATED = "is a formula without a stored value; open the workbook in a spre
 MONEY = "is formatted as money, so it is no time"
 CURRENCY = re.compile(r"\$(?!-)|[€£¥₹]|\b(EUR|USD|CHF|GBP|kr|zł)\b")  # [$-409] only names a locale
 BUILT_IN = dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$") | dict.fromkeys(("45", "47"), "mm:ss")
-# How a sheet begins that `write` saved through openpyxl, or later as its own XML.
-OLD_WRITE = re.compile(
-    rb'main"><sheetPr>(<outlinePr[^>]*><pageSetUpPr ?/></sheetPr>|<pageSetUpPr fitToPage="1"/></sheetPr>'
-    rb'<dimension[^>]*>)<sheetViews><sheetView workbookViewId="0"><pane '
-)
+# In .xlsb, the records of a sheet's merged cells, between the two that begin and end their list.
+MERGED = re.compile(rb"(?s)\xb1\x01\x04.{4}((?:\xb0\x01\x10.{16})*)\xb2\x01\x00")
 Place = tuple[int, int]  # a row from 1 and a column from 0
 
 
 @dataclass
 class Markup:
+    sees_errors: bool = True  # whether the format's errors are looked for
     cells: dict[Place, Cell] = field(default_factory=dict)  # in place of the stored values
     units: dict[Place, timedelta] = field(default_factory=dict)  # that the cells' formats show
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[tuple[Place, Place]] = field(default_factory=list)  # the corners of each merged cell
-    has_write_mark: bool = False
+
+
+def _member(archive: zipfile.ZipFile, ending: str) -> bytes:
+    for name in archive.namelist():
+        if f"/{name}".lower().replace("\\", "/").endswith(f"/{ending.lower().lstrip('./')}"):
+            return archive.read(name)
+    return b"<none/>"
+
+
+def xlsb_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
+    """The merged cells of a binary workbook, by the name of each sheet that has any."""
+    book, markups = _member(archive, "workbook.bin"), {}
+    for link in ElementTree.fromstring(_member(archive, "workbook.bin.rels")):
+        if found := MERGED.search(_member(archive, link.attrib["Target"])):
+            # A sheet's name follows the id of its link. Each is its length, and then UTF-16.
+            key = link.attrib["Id"]
+            rest = book.partition(struct.pack("<I", len(key)) + key.encode("utf-16-le"))[2]
+            markup = markups[rest[4 : 4 + 2 * rest[0]].decode("utf-16-le")] = Markup(False)
+            for top, bottom, left, right in struct.iter_unpack("<3x4I", found[1]):
+                markup.merged.append(((top + 1, left), (bottom + 1, right)))
+    return markups
 
 
 def xlsx_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
     """By the name of each sheet. Namespaces are passed over, since Strict Open XML has its own."""
-
-    def member(ending: str) -> bytes:
-        for name in archive.namelist():
-            if f"/{name}".lower().replace("\\", "/").endswith(f"/{ending.lower()}"):
-                return archive.read(name)
-        return b"<none/>"
-
-    book = ElementTree.fromstring(member("workbook.xml"))
-    links = ElementTree.fromstring(member("workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "").lstrip("./") for link in links}
-    formats = _formats(ElementTree.fromstring(member("styles.xml")))
+    book = ElementTree.fromstring(_member(archive, "workbook.xml"))
+    links = ElementTree.fromstring(_member(archive, "workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    formats = _formats(ElementTree.fromstring(_member(archive, "styles.xml")))
     stale = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in book.findall("{*}calcPr"))
     markups = {}
     for sheet in book.findall("{*}sheets/*"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        name, xml = sheet.get("name", ""), member(targets.get(link, "?"))
+        name, xml = sheet.get("name", ""), _member(archive, targets.get(link, "?"))
         _check_size(name, xml)
         worth_parsing = formats or re.search(rb"""[<:]f[ >/]|t=["']e["']|hidden=["'][1t]""", xml)
         markups[name] = _scan(xml, formats, stale) if worth_parsing else Markup()
-        markups[name].has_write_mark = name == "jobs" and bool(OLD_WRITE.search(xml[:500]))
     return markups
 
 

@@ -51,8 +51,8 @@ class Table:
     rows: list[Row]  # without the empty ones
     delimiter: str = ""  # none in a sheet
     hidden: bool = False
-    has_write_mark: bool = False  # its bytes are as only `write` would save them
-    # Who made a jobs table. "either" if it is laid out as `write` saves one, and nothing else tells.
+    is_code_page: bool = False  # its bytes are no Unicode, so its letters may be garbled
+    # Who made a jobs table: "either" if it has the titles that `write` saves, but was saved again otherwise.
     # No guess may change the shop that `write` stored, so most guesses are only for a planner's table.
     origin: Literal["planner", "either", "write"] = "planner"
     header: Row = field(default_factory=lambda: Row(0, []))  # without cells until it is found

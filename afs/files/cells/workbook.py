@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from afs.files.cells.markup import Markup, ods_markup, xlsx_markup
+from afs.files.cells.markup import Markup, ods_markup, xlsb_markup, xlsx_markup
 from afs.files.cells.table import Cell, Row, ShopFileError, Table, Unreadable, listed, trim
 
 MAX_UNPACKED_BYTES = 2**30
@@ -24,7 +24,7 @@ def load_workbook(path: Path) -> list[Table]:
             if about.typ == calamine.SheetTypeEnum.WorkSheet:
                 table = Table(str(path), about.name, [])
                 table.hidden = about.visible != calamine.SheetVisibleEnum.Visible
-                _fill(table, book.get_sheet_by_name(about.name), markups.get(about.name, Markup()))
+                _fill(table, book.get_sheet_by_name(about.name), markups.get(about.name, Markup(False)))
                 tables.append(table)
         if not tables:
             raise ShopFileError("it has no sheet")
@@ -35,9 +35,6 @@ def load_workbook(path: Path) -> list[Table]:
     except BaseException as error:  # a panic in Rust is no Exception
         problem = "this is no workbook, or it is damaged or has a password; save it again as .xlsx"
         raise ShopFileError(f"{path}: {problem} ({error})") from error
-    if not markups:
-        for table in tables:
-            table.notice("errors such as #N/A read as empty cells in this format; in an .xlsx they would not")
     return tables
 
 
@@ -48,7 +45,9 @@ def _markups(data: bytes) -> dict[str, Markup]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise ShopFileError("the workbook is too large: it unpacks to more than 1 GiB")
-        return ods_markup(archive) if "content.xml" in archive.namelist() else xlsx_markup(archive)
+        if "content.xml" in archive.namelist():
+            return ods_markup(archive)
+        return xlsx_markup(archive) or xlsb_markup(archive)
 
 
 def _fill(table: Table, sheet: Any, markup: Markup) -> None:
@@ -66,7 +65,7 @@ def _fill(table: Table, sheet: Any, markup: Markup) -> None:
 
     for (number, column), value in markup.cells.items():
         put(number, column, value)
-    table.format_units, table.has_write_mark = markup.units, markup.has_write_mark
+    table.format_units = markup.units
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:  # calamine counts rows from 0
         markup.merged.append(((top + 1, left), (bottom + 1, right)))
     for (top, left), (bottom, right) in markup.merged:
@@ -78,6 +77,8 @@ def _fill(table: Table, sheet: Any, markup: Markup) -> None:
             if (top, left) in markup.units:
                 markup.units[place] = markup.units[top, left]
     table.rows = [rows[number] for number in sorted(rows) if rows[number].filled()]
+    if not markup.sees_errors:
+        table.notice("errors such as #N/A read as empty cells in this format; in an .xlsx they would not")
     if numbers := [str(row.number) for row in table.rows if row.number in markup.hidden_rows]:
         table.notice(f"hidden rows are read like the others: {listed(numbers)}")
 

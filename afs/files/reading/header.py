@@ -1,30 +1,49 @@
 """Find a table's header among its rows, and the role of each column: job, due, machine and so on."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Set
+from itertools import pairwise
 
 from afs.files.cells.names import words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
-from afs.files.cells.times import is_time
+from afs.files.cells.times import NOTHING, is_time
 from afs.files.cells.units import AMBIGUOUS, BRACKETED, UNITS, split_unit
 from afs.files.reading.vocabulary import DUE, FILLER, HINTS, TIMES, UNIT, other_words
 
 Titles = Mapping[str, tuple[str, ...]]  # for each role, the plainest first
 Columns = dict[str, list[int]]  # by role
+Layout = tuple[Row, Columns]  # a header, and the columns of each role that it names
 
 
-def find_header(table: Table, titles: Titles, options: Options) -> tuple[Row, Columns]:
-    """The first of the top rows that names the most roles, and the columns of each role it names."""
+def find_header(table: Table, titles: Titles, options: Options, needed: Set[str] = frozenset()) -> Layout:
+    """The first of the top rows that names the most roles, if those that are `needed` are among them."""
     candidates = ((row, roles_in(row, titles, options)) for row in table.rows[:50])
-    return max(candidates, key=lambda candidate: len(candidate[1]), default=(Row(1, []), {}))
+    header, columns = max(candidates, key=lambda candidate: len(candidate[1]), default=(Row(1, []), {}))
+    if needed <= columns.keys():
+        return header, columns
+    header = _row_above_numbers(table)
+    return header, roles_in(header, titles, options)
+
+
+def _row_above_numbers(table: Table) -> Row:
+    """The header, whatever its words: the top row with the most text over the columns that hold data."""
+    rows = [row for row in table.rows[:50] if not _is_line_of_units(row)]
+    numeric = {row.number: row for row in rows if any(map(is_time, row.cells))}
+    used = {column for row in numeric.values() or rows for column in row.filled()}
+
+    def claim(pair: tuple[Row, Row]) -> tuple[int, bool]:
+        row, below = pair
+        return sum(row.at(c) not in NOTHING and not is_time(row.at(c)) for c in used), below.number in numeric
+
+    return max(pairwise(rows), key=claim, default=table.rows)[0]
 
 
 def roles_in(row: Row, titles: Titles, options: Options) -> Columns:
     columns = {}
     for role in titles.keys() & options.columns.keys():
         given = options.columns[role]
-        columns[role] = [c for c in row.filled() if any(_is_titled(row.at(c), title) for title in given)]
+        columns[role] = [c for c in row.filled() if any(is_titled(row.at(c), title) for title in given)]
     free = {column: words(split_unit(row.at(column))[0]) for column in free_columns(row, columns)}
     for role in titles.keys() - options.columns.keys():
         if role == "part":
@@ -40,17 +59,8 @@ def free_columns(header: Row, columns: Columns) -> list[int]:
     return sorted(set(header.filled()).difference(*columns.values()))
 
 
-def body(table: Table, header: Row, columns: Columns, required: Iterable[str], options: Options) -> list[Row]:
-    """Check that the header has the `required` roles, and return the rows below it."""
-    among = f"among {listed(shown(header.at(column)) for column in header.filled())}"
-    for role in required:
-        for title in options.columns.get(role, []):
-            if not any(_is_titled(cell, title) for cell in header.cells):
-                raise table.error(f"there is no column {title!r} {among}", header)
-        if role not in columns:
-            wanted = "whose name starts with 'part'" if role == "part" else repr(role)
-            advice = f"rename one, or name it with the column option, as {role}=TITLE"
-            raise table.error(f"there is no column {wanted} {among}; {advice}", header)
+def body(table: Table, header: Row, columns: Columns) -> list[Row]:
+    """The rows below the header. Any row of units goes into its titles."""
     table.header = header
     roles: dict[int, str] = {}
     for role, found in columns.items():
@@ -74,7 +84,7 @@ def body(table: Table, header: Row, columns: Columns, required: Iterable[str], o
         _add_units(table, above[-1], roles)
         table.rows.remove(above[-1])
     if table.delimiter:
-        _check_widths(table, header, rows, max(roles))
+        _check_widths(table, header, rows, max(roles, default=0))
     return rows
 
 
@@ -92,13 +102,11 @@ def note_ignored(table: Table, header: Row, rows: list[Row], columns: Columns) -
         hints = [hint for hint, pattern in HINTS.items() if pattern.search(words(title))]
         if "due" not in columns and DUE.search(words(title)):
             hints = [f"the due date; if so, give the column option, as due={title}"]
-        elif DUE.search(words(title)) and TIMES.search(words(title)):
-            hints = ["the hour of the due date; that is read only from the date's own cell"]
         if hints and not ("quantity" in columns and "quantity" in hints[0]):
             table.notice(f"this looks like {hints[0]}", header, column)
 
 
-def _is_titled(cell: Cell, title: str) -> bool:
+def is_titled(cell: Cell, title: str) -> bool:
     if not words(title):
         return cell == title != ""
     return words(title) in (words(cell), words(split_unit(cell)[0]))
@@ -111,10 +119,8 @@ def _is_line_of_units(row: Row) -> bool:
 
 def _check_plainly_units(table: Table, row: Row, roles: dict[int, str]) -> None:
     """Stop at a row like "Shift, Day, Day" or "Hall, H, H", whose label and words leave its meaning open."""
-    for cell in row.cells:
-        may_be_prose = words(cell) in AMBIGUOUS or cell in ("H", "S")
-        if words(cell) in UNITS and not may_be_prose:
-            return
+    if any(words(cell) in UNITS.keys() - AMBIGUOUS and cell not in ("H", "S") for cell in row.cells):
+        return
     for column, role in roles.items():
         is_label = role in ("job", "machine", "from", "to")
         if is_label and other_words(row.at(column), UNIT, TIMES, FILLER):
@@ -145,8 +151,7 @@ def _check_widths(table: Table, header: Row, rows: list[Row], last_needed: int) 
     for row in rows:
         if len(row.cells) > width and (others_fit or any(row.cells[titled:])):
             advice = f"put quotation marks around a name or number that holds {table.delimiter!r}"
-            raise table.error(
-                f"the row has {len(row.cells)} cells and the header {width}; {advice}", row, width
-            )
+            problem = f"the row has {len(row.cells)} cells and the header {width}"
+            raise table.error(f"{problem}; {advice}", row, width)
     if short := [str(row.number) for row in rows if 1 < len(row.cells) <= last_needed]:
         table.notice(f"the last cells are missing, and taken as empty, in row {listed(short)}")

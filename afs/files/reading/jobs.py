@@ -9,9 +9,10 @@ from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Row, Table, shown
 from afs.files.cells.times import NOTHING, Times, is_time
+from afs.files.reading.asking import NEEDED, SHAPE, check_columns
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored
-from afs.files.reading.part_columns import check_assembly, is_as_written, machine_names, part_columns
+from afs.files.reading.part_columns import machine_names, origin_of, part_columns, setup_columns
 from afs.files.reading.stated_units import Column, check_footnotes, read_unit_columns, state_units
 from afs.files.reading.totals import job_rows, split_off_notes, without_unused
 from afs.files.reading.vocabulary import FAMILY
@@ -20,11 +21,11 @@ from afs.shifts import UNIT_NAMES
 
 TITLES = {
     "job": ("job", "jobs", "job name", "job id", "job no", "job nr", "job number", "job code"),
+    "part": (),  # any that starts with "part"
     "transport": ("transport", "transport time"),
     "assembly": ("assembly", "assembly time"),
     "due": ("due", "due date", "duedate"),
     "family": ("family",),
-    "part": (),  # any that starts with "part"
 }
 QUANTITY_TITLES = (
     *("quantity", "qty", "order quantity", "order qty", "quantity ordered", "qty ordered", "pieces", "pcs"),
@@ -107,19 +108,15 @@ def _layout(table: Table, options: Options, corners: Set[str]) -> tuple[list[Row
     if not table.rows:
         raise table.error("it is empty")
     titles = TITLES | {"quantity": QUANTITY_TITLES} if options.per_piece else TITLES
-    header, columns = find_header(table, titles, options)
-    required = [role for role in titles if role in ("job", "part", "assembly", "quantity", *options.columns)]
-    as_written = is_as_written(table, options)
-    rows, notes = split_off_notes(table, body(table, header, columns, required, options))
-    if as_written:
-        numbered_from_0 = all(
-            row.at(0) == str(number) for number, row in enumerate(rows)
-        )  # as no planner does
-        table.origin = "write" if table.has_write_mark or numbered_from_0 else "either"
+    header, columns = find_header(table, titles, options, titles.keys() & NEEDED)
+    typed = Row(header.number, list(header.cells))  # before a row of units is added to the titles
+    table.origin = origin_of(table, options)
+    rows, notes = split_off_notes(table, body(table, header, columns))
+    doubts: dict[str, list[str]] = {role: [] for role in titles}
     if "part" not in options.columns:
-        columns["part"] = part_columns(table, rows[:200], columns, corners)
-    if "assembly" not in options.columns:
-        check_assembly(table, rows[:200], columns)
+        columns["part"], doubts["part"] = part_columns(table, rows[:200], columns, corners)
+    doubts["part"] += setup_columns(header, rows, columns)
+    check_columns(table, (typed, columns), options, doubts)
     if "job" not in options.columns:
         columns["job"] = [_job_column(header, rows, columns["job"][0])]
     return rows, notes, columns
@@ -159,9 +156,9 @@ def _times(table: Table, rows: list[Row], columns: Columns, timed: list[int], op
     described |= {column: Column(str(header.at(column)), "due") for column in due}
     columns["unit"] = read_unit_columns(times, header, rows, free_columns(header, columns), timed)
     units = state_units(times, described, rows, [table.rows_above(header)], [])
-    if table.origin != "planner" and len(units) > 1 and not table.format_units:
+    if table.origin != "planner" and (len(units) > 1 or times.doubts) and not table.format_units:
         table.notice("no time is converted; if the titles give units, give the unit option too", header)
-        times.stated, times.statements, units = {}, {}, set()
+        times.stated, times.statements, times.doubts, units = {}, {}, [], set()
     times.convert_to(options.unit, units)
     if times.unit and units - {times.unit} and described.keys() - times.stated.keys():
         table.notice(f"times and due dates that state no unit are read as {UNIT_NAMES[times.unit]}")
@@ -209,5 +206,6 @@ def _names(table: Table, rows: list[Row], column: int) -> list[str]:
         name = name_in(table.value(row, column))
         if first_row.setdefault(name, row.number) != row.number:
             problem = f"job {shown(name)} is repeated; it is in row {first_row[name]} too"
-            raise table.error(problem, row, column)
+            advice = "join an order and its line into one name, or put each job's operations into one row"
+            raise table.error(f"{problem}. We need {SHAPE}: {advice}", row, column)
     return list(first_row)

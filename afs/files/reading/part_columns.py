@@ -2,34 +2,35 @@
 
 import re
 from collections.abc import Set
-from itertools import chain, combinations, permutations
+from typing import Literal
 
 from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
-from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
+from afs.files.cells.table import Cell, Row, Table, letters, shown, trim
 from afs.files.cells.times import NOTHING, is_time, readings
 from afs.files.cells.units import split_unit
 from afs.files.reading.header import Columns, free_columns
-from afs.files.reading.vocabulary import PREPARATION, PROPERTY, RATE, RUN, SETUPS, TIMES, other_words
+from afs.files.reading.vocabulary import FAMILY, PREPARATION, PROPERTY, RATE, RUN, SETUPS, TIMES, other_words
 
 # `write` has always put "part:" before these names. They are the stored format's, so they must not grow.
 NEVER_BARE = re.compile(r"parts? ?(number|no|nr|id|code|name|description|count|qty|quantity|total)|partner")
 NEVER_AT_END = re.compile(r"#$|[(\[]\s*(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?)\.?\s*[)\]]$")
-WAY_OUT = "name each machine's column with the column option, as part=TITLE"
 STEPS = (SETUPS, RUN, PREPARATION)  # of the work on one machine
 
 
-def is_as_written(table: Table, options: Options) -> bool:
+def origin_of(table: Table, options: Options) -> Literal["planner", "either", "write"]:
     """Whether `write` could have saved this jobs table."""
     header, *rows = table.rows
     titles = [str(title) for title in header.cells[1:-3]]
     if options.columns or options.unit or header != Row(1, ["job", *titles, "transport", "assembly", "due"]):
-        return False
-    for title in map(str.casefold, titles):
+        return "planner"
+    for title in map(str.lower, titles):
         is_bare = title.startswith("part") and not NEVER_BARE.fullmatch(words(title))
         if not title.startswith("part: ") and (not is_bare or NEVER_AT_END.search(title)):
-            return False
-    return all(cell == "" or "." in readings(cell) for row in rows[:200] for cell in row.cells[1:])
+            return "planner"
+    if not all(cell == "" or "." in readings(cell) for row in rows[:200] for cell in row.cells[1:]):
+        return "planner"
+    return "write" if (table.delimiter or table.name) in (",", "jobs") else "either"
 
 
 def machine_in(title: Cell, written: bool = False) -> str:
@@ -44,14 +45,18 @@ def is_plain_title(name: str) -> bool:
     """Whether a machine's name, as the title of a column, would be read as just that."""
     if not name.casefold().startswith("part") or not name == machine_in(name) == split_unit(name)[0]:
         return False
-    return not any(pattern.search(name.casefold()) for pattern in (PROPERTY, RATE)) and not _steps(name)
+    is_step = other_words(name) != other_words(name, *STEPS)
+    return not is_step and not any(pattern.search(name.casefold()) for pattern in (PROPERTY, RATE))
 
 
-def part_columns(table: Table, rows: list[Row], columns: Columns, corners: Set[str]) -> list[int]:
-    """Those of the columns whose titles start with "part" that hold a machine's times."""
-    header, candidates, written = table.header, columns["part"], table.origin != "planner"
-    longest = max((_size(row.at(*columns["assembly"])) for row in rows), default=0)
-    machines, inferred = [], []
+def part_columns(
+    table: Table, rows: list[Row], columns: Columns, corners: Set[str]
+) -> tuple[list[int], list[str]]:
+    """Those of the columns whose titles start with "part" that hold a machine's times, and any doubts."""
+    header, candidates = table.header, columns.get("part", [])
+    longest = max((_size(row.at(c)) for row in rows for c in columns.get("assembly", [])), default=0)
+    machines, doubts = [], []
+    first_title: dict[tuple[str, ...], str] = {}  # of each machine
     for column in candidates:
         title = str(header.at(column))
         if {title, "transport", "assembly"} <= corners or re.match(r"part:|part \d+$", title.casefold()):
@@ -59,44 +64,45 @@ def part_columns(table: Table, rows: list[Row], columns: Columns, corners: Set[s
             continue
         cells = _filled(rows, column)
         holds_times = _holds_times(title, cells, longest, alone=len(candidates) == 1)
-        is_phrase = len(other_words(re.sub(r"[(\[].*", "", title))) > 3 and " to " in words(title)
+        stem = tuple(other_words(split_unit(title)[0], TIMES, *STEPS))  # "part saw" of "part saw prep time"
+        twin = first_title.setdefault(stem, title) if holds_times and table.origin == "planner" else title
         doubt = ""
         if holds_times and RATE.search(title):
             doubt = "is a rate, and no time; turn it into a time, or leave it out"
-        elif holds_times and (SETUPS.search(title) or re.search(r"(?i)\bc/o\b", title)):
-            doubt = "holds setups, and is no machine; add them to their machine's times, or leave them out"
         elif holds_times and folded(title) == "parts" and len(candidates) > 1:
             doubt = "may be a machine, or a number of parts"
-        elif not holds_times and is_phrase and all(map(is_time, cells)):  # part cut to length
+        elif not holds_times and " to " in words(title) and all(map(is_time, cells)):  # part cut to length
             doubt = "may be a machine, or a property of the part"
-        if written and (doubt or not holds_times):
+        elif twin != title:
+            doubt = f"and {shown(twin)} seem to be for one machine; add them up in one column"
+        is_machine = holds_times and not doubt and not _says_setups(title)
+        is_stored = table.origin == "write" or (table.origin == "either" and not _says_setups(title))
+        if is_stored and not is_machine:
             remark = "this may hold no times, but is read as a machine; if it is none, rename it"
             table.notice(remark, header, column)
         elif doubt:
-            raise table.cell_error(f"{doubt}; {WAY_OUT}", header, column)
-        if holds_times or written:
+            doubts.append(f"{shown(title)} {doubt}")
+        if is_machine or is_stored:
             machines.append(column)
-            inferred.append(column)
-    if not machines:
-        problem = f"this holds no times; title each machine's column like 'part saw', or {WAY_OUT}"
-        raise table.error(problem, header, candidates[0])
-    if table.origin != "write":
-        _check_steps(table, inferred)
-    if table.origin == "planner":
-        _note_similar(table, inferred)
-    return machines
+    return machines, doubts
 
 
-def check_assembly(table: Table, rows: list[Row], columns: Columns) -> None:
-    """In a bill of materials, "Assembly" is an item's number, and its time stands under another title."""
-    header, (column,) = table.header, columns["assembly"]
-    if split_unit(header.at(column))[1] or not free_columns(header, columns):
-        return
-    longest = max((_size(row.at(part)) for row in rows for part in columns["part"]), default=0)
-    cells = _filled(rows, column)
-    if _are_item_numbers(cells, longest) and min(map(_size, cells)) > 50 * longest:
-        advice = "name the column of times with the column option, as assembly=TITLE"
-        raise table.error(f"this may hold item numbers, and no times; {advice}", header, column)
+def setup_columns(header: Row, rows: list[Row], columns: Columns) -> list[str]:
+    """A doubt for each column without a role that holds setup times. A plan without them would be wrong."""
+    doubts = []
+    for column in free_columns(header, columns):
+        title, cells = str(header.at(column)), _filled(rows, column)
+        is_property = PROPERTY.search(title.casefold()) or FAMILY.search(title)  # "setup cost", "setup group"
+        of_times = TIMES.search(title) or split_unit(title)[1] or not is_property
+        times = [cell for cell in cells if is_time(cell) and 0 not in readings(cell).values()]
+        if _says_setups(title) and of_times and times and not _are_item_numbers(times, 0):
+            advice = "add them to their machine's times, or give them as a table, and then delete the column"
+            doubts.append(f"{shown(title)} holds setups, which are not read from here; {advice}")
+    return doubts
+
+
+def _says_setups(title: str) -> bool:
+    return bool(SETUPS.search(title) or re.search(r"(?i)\bc/o\b", title))
 
 
 def _filled(rows: list[Row], column: int) -> list[Cell]:
@@ -131,48 +137,6 @@ def _holds_times(title: str, cells: list[Cell], longest_assembly: float, alone: 
     return texts < len(cells) and not _are_item_numbers(cells, longest_assembly)
 
 
-def _steps(title: Cell) -> set[str]:
-    return set(other_words(title)) - set(other_words(title, *STEPS))
-
-
-def _stem(title: Cell) -> list[str]:
-    """The words that name a title's machine: "band" and "saw" of "part band saw setup time (min)"."""
-    return [word for word in other_words(split_unit(title)[0], TIMES, *STEPS) if word != "part"]
-
-
-def _check_steps(table: Table, columns: list[int]) -> None:
-    """The columns "part saw setup" and "part saw run" are not two machines that work side by side."""
-    header = table.header
-    steps = {column: _steps(header.at(column)) for column in columns}
-    stems = {column: set(_stem(header.at(column))) for column in columns}
-    for one, other in permutations(columns, 2):
-        if table.origin == "either":  # `write` may have saved "part loading" beside "part unloading"
-            same_machine = stems[one] == stems[other] != set() and bool(SETUPS.search(header.at(one)))
-        else:  # a machine without a name, as in "part setup", is the same only as another without one
-            same_machine = stems[one] <= stems[other] and bool(stems[one]) == bool(stems[other])
-        if same_machine and steps[one] and steps[one] != steps[other]:
-            problem = f"and {shown(header.at(other))} seem to be for one machine; add them up in one column"
-            raise table.cell_error(f"{problem}, or if they are two, {WAY_OUT}", header, one)
-
-
-def _note_similar(table: Table, columns: list[int]) -> None:
-    """Give one notice of all titles that may be steps of one machine, in words that `STEPS` lacks."""
-    stems = {column: _stem(table.header.at(column)) for column in columns}
-    pairs = [pair for pair in combinations(columns, 2) if _are_similar(stems[pair[0]], stems[pair[1]])]
-    if pairs:
-        titles = listed(shown(table.header.at(column)) for column in sorted(set(chain(*pairs))))
-        table.notice(f"{titles} have similar titles, but are read as separate machines", table.header)
-
-
-def _are_similar(one: list[str], other: list[str]) -> bool:
-    """As "press" and "press brake" are, or "saw fixed" and "saw variable", but not "saw A" and "saw B"."""
-    if not one or not other:
-        return one == other
-    if set(one) <= set(other) or set(other) <= set(one):
-        return True
-    return one[0] == other[0] and any(len(word) > 1 and word.isalpha() for word in set(one) ^ set(other))
-
-
 def machine_names(table: Table, columns: list[int]) -> list[str]:
     header = table.header
     names = [machine_in(header.at(column), table.origin != "planner") for column in columns]
@@ -180,7 +144,6 @@ def machine_names(table: Table, columns: list[int]) -> list[str]:
     for name, column in zip(names, columns, strict=True):
         key = name if str(header.at(column)).startswith("part:") else folded(name)
         if first_column.setdefault(key, column) != column:
-            raise table.error(
-                f"column {letters(first_column[key])} is for this machine already", header, column
-            )
+            other = letters(first_column[key])
+            raise table.error(f"column {other} is for this machine already", header, column)
     return names

@@ -15,6 +15,7 @@ from afs.files.cells.loading import load_tables
 from afs.files.cells.names import folded
 from afs.files.cells.options import Options, as_calendar, as_columns, as_unit
 from afs.files.cells.table import FilePath, ShopFileError, ShopFileWarning, Table, listed
+from afs.files.cells.times import is_time
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.jobs import holds_jobs, read_jobs
 from afs.files.reading.setup_tables import paired_names, read_setups
@@ -165,5 +166,6 @@ def _jobs_table(tables: list[Table], options: Options) -> Table:
     for table in tables:
         if not candidates and holds_jobs(table, options):
             raise table.error("only this hidden sheet holds jobs; to read it, give the sheet option")
-    # With no candidate, reading the first sheet in use says which column it lacks.
-    return (candidates or [table for table in visible if table.rows] or tables)[0]
+    # With no candidate, reading the first sheet with numbers says which columns it lacks.
+    numeric = [table for table in visible if any(sum(map(is_time, row.cells)) > 1 for row in table.rows)]
+    return (candidates or numeric or [table for table in visible if table.rows] or tables)[0]

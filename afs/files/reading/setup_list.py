@@ -5,8 +5,9 @@ from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown
 from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.cells.units import UNITS, split_unit
+from afs.files.reading.asking import check_columns
 from afs.files.reading.changeovers import Changeovers
-from afs.files.reading.header import Columns, body, find_header, note_ignored, roles_in
+from afs.files.reading.header import Columns, Layout, body, find_header, note_ignored, roles_in
 from afs.files.reading.stated_units import check_footnotes, holds_no_times, read_unit_columns
 from afs.files.reading.totals import split_off_notes
 from afs.files.reading.vocabulary import FILLER, MACHINE, NOT_TIMES, RUN, SETUPS, TIMES, other_words, sides_in
@@ -18,14 +19,12 @@ TITLES = {
     "time": ("time", "setup time", "setup"),
 }
 SAMPLE = 5_000  # rows by which the columns are judged
-Layout = tuple[Row, Columns]
 
 
 def find_list(table: Table, options: Options, changeovers: Changeovers) -> Layout | None:
     """The header and the columns, among them from and to, if the table is a long one and no matrix."""
     header, columns = find_header(table, TITLES, options)
-    is_matrix = all(changeovers.knows(header.at(column)) for column in header.filled()[1:])
-    if {"from", "to"} <= columns.keys() and len(columns) > 2 and not is_matrix:
+    if {"from", "to"} <= columns.keys() and len(columns) > 2:
         return header, columns
 
     # Under any other titles, the setups begin at the first row with a time and one of our names.
@@ -103,8 +102,8 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
     header, columns = layout
     if "time" not in options.columns:
         columns.pop("time", None)  # another column may have as good a claim
-    told = [role for role in ("from", "to", "time") if role in options.columns]
-    rows, notes = split_off_notes(table, body(table, header, columns, told, options))
+    check_columns(table, layout, options, {"from": [], "to": [], "time": []})
+    rows, notes = split_off_notes(table, body(table, header, columns))
     (before,), (after,) = columns["from"], columns["to"]
     ends = [row.at(column) for row in rows[-1:] for column in (before, after)]
     if ends and all(name == "" or (says_total(name) and not changeovers.knows(name)) for name in ends):

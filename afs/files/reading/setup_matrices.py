@@ -14,6 +14,11 @@ from afs.files.reading.stated_units import holds_no_times
 from afs.files.reading.totals import adds_up, figures_of, is_mean_of
 from afs.files.reading.vocabulary import SETUPS, sides_in
 
+NO_SETUPS = (
+    "neither the columns machine, from, to and time, nor a matrix of the jobs or families of the jobs table; "
+    "every setup needs a 'from' and a 'to'"
+)
+
 
 @dataclass
 class Matrix:
@@ -83,6 +88,7 @@ def _split(table: Table, changeovers: Changeovers) -> list[Matrix]:
     """Cut the table into its matrices, which stand one below the other. A new header or a text ends each."""
     left, row_names = _row_names(table, changeovers)
     matrices: list[Matrix] = []
+    has_header = any(_is_header(row, left, row_names, changeovers) for row in table.rows)
     lines: list[Row] = []  # of text, since the last matrix
     for row in table.rows:
         open_matrix = matrices[-1] if matrices and not lines else None
@@ -98,13 +104,12 @@ def _split(table: Table, changeovers: Changeovers) -> list[Matrix]:
         elif _is_header(row, left, row_names, changeovers) and not cut_off:
             matrices.append(Matrix(lines, row, left))
             lines = []
-        elif is_ours or (matrices and any(map(is_time, row.cells))):
+        elif (is_ours and has_header) or (matrices and any(map(is_time, row.cells))):
             raise table.error("this row has no header above it that names jobs or families", row, left)
         else:
             lines.append(row)
     if not matrices:
-        problem = "found neither the columns machine, from, to, time nor a matrix whose header names"
-        raise table.error(f"{problem} jobs or families of the jobs table", next(iter(table.rows), None))
+        raise table.error(f"found {NO_SETUPS}", next(iter(table.rows), None))
     for row in lines:
         table.notice(f"{shown(row.text)} is read as a note", row)
     matrices[-1].notes = lines
@@ -172,8 +177,6 @@ def _without_totals(matrix: Matrix, columns: list[int], times: Times, changeover
     totals = [row for row in matrix.rows if says_total(row.at(left)) and not changeovers.knows(row.at(left))]
     named = [row for row in matrix.rows if row.at(left) != "" and row not in totals]
     unnamed = [row for row in matrix.rows if row.at(left) == ""]
-    if "start" in map(words, changeovers.jobs.names):  # then `write` leaves the first setups without a name
-        unnamed = []
     for row in unnamed:
         figures = figures_of(times, [row, *named], columns)
         is_sum, is_mean = adds_up(figures[0], figures[1:]), is_mean_of(figures[0], figures[1:])
@@ -190,7 +193,7 @@ def _without_totals(matrix: Matrix, columns: list[int], times: Times, changeover
 
 def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
     """Whether a row is the job after, by the option or else by the captions."""
-    table, option, header, left = times.table, times.options.setup_rows, matrix.header, matrix.left
+    table, header, left = times.table, matrix.header, matrix.left
 
     def texts(rows: list[Row], part: slice) -> list[str]:
         cells = (str(cell) for row in rows for cell in row.cells[part] if cell != "")
@@ -204,12 +207,7 @@ def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
     beside = texts([header, *matrix.rows], slice(left)) + texts(below_corner, slice(None))
     lines = texts(titles, slice(left + 1)) + texts(matrix.notes, slice(None))
     lines += [row.text for row in (*titles, *matrix.notes) if len(row.filled()) > 1]
-    side = row_side(corner, above, beside, lines)
-    if option:
-        if side not in (option, UNCLEAR, None):
-            remark = f"the captions say that a row is {side!r}, but the setup-rows option outranks them"
-            table.notice(remark, header, left)
-        return option == "to"
+    side = times.options.setup_rows or row_side(corner, above, beside, lines)
     if side == UNCLEAR:
         problem = "the captions leave open whether a row is the job before or after"
         raise table.error(f"{problem}; give the setup-rows option as 'from' or 'to'", header, left)

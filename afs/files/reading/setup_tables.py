@@ -1,16 +1,17 @@
 """Decide which of the other sheets and files hold setups, and read them."""
 
 from collections import Counter
-from itertools import zip_longest
+from itertools import product, zip_longest
 
-from afs.files.cells.names import folded, name_in
+from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Table, Unreadable, listed, shown
-from afs.files.cells.times import is_time
+from afs.files.cells.times import Times, is_time
+from afs.files.cells.units import mention_in
 from afs.files.reading.changeovers import Changeovers
 from afs.files.reading.jobs import holds_jobs
 from afs.files.reading.setup_list import find_list, read_list
-from afs.files.reading.setup_matrices import holds_matrix, read_matrices
+from afs.files.reading.setup_matrices import NO_SETUPS, holds_matrix, read_matrices
 from afs.files.reading.vocabulary import NOT_TIMES, SETUPS, TIMES
 
 
@@ -27,7 +28,12 @@ def read_setups(
     """Read the tables that hold setups, and return them. Those that the user `named` must."""
     used, hidden = [], []
     for table in tables:
-        is_jobs = table not in named and _holds_other_jobs(table, options, changeovers)
+        is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
+        if _is_as_written(table, changeovers) and (len(tables) == 1 or not is_costs):
+            _read_as_written(table, options, changeovers)
+            used.append(table)
+            continue
+        is_jobs = table not in named and holds_jobs(table, options)  # another week's, which has our names
         layout = None if is_jobs else find_list(table, options, changeovers)
         is_setups = layout or table in named or (not is_jobs and holds_matrix(table, changeovers))
         if is_setups and not table.hidden:
@@ -38,7 +44,6 @@ def read_setups(
             if held_times:
                 used.append(table)
         elif table.rows:
-            is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
             if is_setups and not is_costs:
                 hidden.append(table)
             elif not (table.hidden or is_jobs or is_costs):
@@ -51,11 +56,30 @@ def read_setups(
     return used
 
 
-def _holds_other_jobs(table: Table, options: Options, changeovers: Changeovers) -> bool:
-    """Another week's jobs may have our names, and columns named after our machines, as setups do."""
-    titles = table.rows[0].cells[1:] if table.rows else []
-    is_matrix = list(map(name_in, titles)) == changeovers.jobs.names  # of jobs called "job" and "due"
-    return holds_jobs(table, options) and not is_matrix
+def _is_as_written(table: Table, changeovers: Changeovers) -> bool:
+    """Whether the table is just what `write` saves: a matrix of all jobs for every machine, in order."""
+    names, rows = changeovers.jobs.names, table.rows
+    idle = "" if "start" in map(words, names) else "start"
+    down = [name for title in changeovers.jobs.titles for name in (title, idle, *names)]
+    if table.hidden or {len(row.cells) for row in rows} != {len(names) + 1}:
+        return False
+    headers = ([name_in(cell) for cell in row.cells[1:]] for row in rows[:: len(names) + 2])
+    return [name_in(row.at(0)) for row in rows] == down and all(across == names for across in headers)
+
+
+def _read_as_written(table: Table, options: Options, changeovers: Changeovers) -> None:
+    """By position, so that no name of a job, a machine or the file can mislead."""
+    if table.delimiter and changeovers.jobs.times.table.origin != "planner" and mention_in(table.name):
+        table.notice("no time is converted; if the file's name gives a unit, give the unit option too")
+        table.name = ""
+    n = changeovers.idle
+    blocks = [table.rows[first : first + n + 2] for first in range(0, len(table.rows), n + 2)]
+    times = Times(table, options, (cell for _, *rows in blocks for row in rows for cell in row.cells[1:]))
+    for machine, title in enumerate(changeovers.jobs.titles):
+        table.header, *rows = blocks[machine]
+        changeovers.settle_units(times, dict.fromkeys(range(1, n + 1), (title, machine)), [], rows)
+        for (before, row), after in product(zip((n, *range(n)), rows, strict=True), range(n)):
+            changeovers.add((machine, before, after), times, row, after + 1)
 
 
 def _check_unrelated(table: Table, changeovers: Changeovers) -> None:
@@ -70,5 +94,4 @@ def _check_unrelated(table: Table, changeovers: Changeovers) -> None:
     is_table = numbers > 1 or len(paired_names(table)) > 1 or any(map(changeovers.knows, texts))
     if ours or (titled and is_table):
         what = f"it names {listed(map(shown, ours), 3)}" if ours else "it seems to hold setups"
-        forms = "a table of machine, from, to and time, nor a matrix, of the jobs table's jobs or families"
-        raise table.error(f"{what}, but is neither {forms}{table.way_out}")
+        raise table.error(f"{what}, but has {NO_SETUPS}{table.way_out}")

@@ -3,7 +3,6 @@
 A name is suspected only where one of the order's own lacks the very setups that it has.
 """
 
-import re
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -36,7 +35,7 @@ def check_spares(changeovers: Changeovers) -> None:
         passed = listed((shown(spare.name) for spare in spares if spare.table is table), 12)
         table.notice(f"passed over the setups of {passed}, as this order has none of them")
     if named[idle + 1 :].any():
-        _check_families(changeovers, named)
+        _note_families(changeovers, named)
 
 
 def _meant_by(changeovers: Changeovers, spare: Spare, labels: list[int]) -> str | None:
@@ -89,22 +88,10 @@ def _takes_its_side(changeovers: Changeovers, spare: Spare, label: int) -> bool:
     return leaves != arrives and sides == {"to" if leaves else "from"}
 
 
-def _check_families(changeovers: Changeovers, named: Any) -> None:
+def _note_families(changeovers: Changeovers, named: Any) -> None:
     """Where setups go by family, one that none of them names may be mistyped in the jobs table."""
     jobs, visiting = changeovers.jobs, changeovers.visits[:, list(changeovers.given)].any(axis=1)
-    lacking = {jobs.families[job]: job for job in np.flatnonzero(visiting & ~named[changeovers.group[:-1]])}
-    lacking.pop("", None)
-    for family, job in lacking.items():
-        for other in sorted(set(jobs.families) - {"", *lacking}):
-            if _alike(family, other, 0.75) and _marks(family) == _marks(other):
-                problem = f"no setup names the family {family!r} of job {jobs.names[job]!r}"
-                raise jobs.times.table.error(
-                    f"{problem}; did you mean {other!r}? If not, give it a setup, even of 0"
-                )
-    if lacking:
-        jobs.times.table.notice(f"no setup names the family {listed(map(repr, lacking))}")
-
-
-def _marks(name: str) -> list[str]:
-    """The numbers, short words and initials. Neither "Type A" nor "Type B long" is a slip for "Type B"."""
-    return re.findall(r"\d+|\b\w\w\b|\b\w", words(name))
+    lacking = {jobs.families[job] for job in np.flatnonzero(visiting & ~named[changeovers.group[:-1]])}
+    for family in sorted(lacking - {""}):
+        hint = suggestion(family, sorted(set(jobs.families) - lacking))
+        jobs.times.table.notice(f"no setup names the family {family!r}, so its jobs have none{hint}")

@@ -1,7 +1,8 @@
 """Find what a table states about its numbers: the unit of each column, or that they are no times at all."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
@@ -27,6 +28,7 @@ SUBJECTS = {"due": DUE, "setups": SETUPS}
 OF_TIMES = (TIMES, UNIT, vocabulary.VALUES, vocabulary.PREPARATION, re.compile(r"(?i)\b(downtime|change)\b"))
 BRACKETS_AT_END = re.compile(r"(?<![(\[][A-Z])[)\]]$")  # the H of "Hall (H)" is a name
 Meaning = Literal["this column", "all times", "other times", "doubt", "prose"]
+Mentions = dict[Meaning, list[tuple[str, timedelta]]]  # each a clause and its unit
 
 
 class Column(NamedTuple):
@@ -74,27 +76,21 @@ def check_footnotes(times: Times, notes: list[Row], rows: list[Row], columns: li
     # "In minutes" casts doubt on reading 1:30 as hours. Only "mm:ss" does so for 1:30:00, or a due 8:00.
     if holds != "due" and any(clock.count(":") == 1 for clock in clocks):
         assumed.add(HOUR)
-    for note, text, unit in _footnotes_about(holds, notes):
+    note_of = {text: note for note in notes for text in clauses(note.text)}
+    said = _by_meaning(times.table, note_of, Column("", holds), set())
+    for text, unit in said["this column"] or said["all times"]:
         if any(other != unit for other in assumed) or (clocks and MINUTES_FIRST.search(text)):
             problem = f"{shown(text)} may give the unit of the {'due dates' if holds == 'due' else 'times'}"
             advice = "put their unit in the titles, as in '(min)' or '(h:mm)', or delete this line"
-            raise times.table.error(f"{problem}; {advice}", note)
+            raise times.table.error(f"{problem}; {advice}", note_of[text])
 
 
-def _footnotes_about(holds: str, notes: list[Row]) -> list[tuple[Row, str, timedelta]]:
-    """The row, text and unit of the clauses about one kind of time, or failing those, about all times."""
-    specific, general = [], []
-    for note in notes:
-        for text in clauses(note.text):
-            mention = mention_in(text)
-            if mention is None:
-                continue
-            match _meaning(text, mention, Column("", holds), set(), is_name=False):
-                case "this column":
-                    specific.append((note, text, mention.unit))
-                case "all times":
-                    general.append((note, text, mention.unit))
-    return specific or general
+def _by_meaning(table: Table, texts: Iterable[str], column: Column, machines: set[str]) -> Mentions:
+    said = defaultdict(list)
+    for text in texts:
+        if mention := mention_in(text):
+            said[_meaning(text, mention, column, machines, text == table.name)].append((text, mention.unit))
+    return said
 
 
 def _compare_with_cells(times: Times, rows: list[Row], column: int, of_title: timedelta) -> None:
@@ -112,27 +108,16 @@ def _read_clauses(
     times: Times, texts: list[str], number: int, column: Column, machines: set[str]
 ) -> list[tuple[str, timedelta]]:
     """Tell `times` any unit that `texts` plainly give for a column. Return those that may give one."""
-    table, specific, general, doubts = times.table, {}, {}, []
-    for text in texts:
-        mention = mention_in(text)
-        if mention is None:
-            continue
-        match _meaning(text, mention, column, machines, is_name=text == table.name):
-            case "this column":
-                specific[mention.unit] = text
-            case "all times":
-                general[mention.unit] = text
-            case "doubt":
-                doubts.append((text, mention.unit))
-            case "prose":
-                table.notice(f"{shown(text)} is not taken for the unit of the times")
-    statements = specific or general
-    if len(statements) > 1:
+    table, said = times.table, _by_meaning(times.table, texts, column, machines)
+    for text, _ in said["prose"]:
+        table.notice(f"{shown(text)} is not taken for the unit of the times")
+    statements = {unit: text for text, unit in said["this column"] or said["all times"]}
+    if len(statements) > 1 and table.origin == "planner":
         both = " and ".join(map(shown, statements.values()))
         raise table.error(f"{both} disagree; put the unit in the columns' titles, as in 'time (min)'")
-    if statements:
+    if len(statements) == 1:
         times.stated[number], times.statements[number] = statements.popitem()
-    return doubts
+    return said["doubt"]
 
 
 def _meaning(text: str, mention: Mention, column: Column, machines: set[str], is_name: bool) -> Meaning:
@@ -232,9 +217,7 @@ def holds_no_times(table: Table, header: Row, titles: list[str], machines: list[
             says_just_that = _unexplained(statement, vocabulary.NOT_TIMES) <= names and " and " not in clause
             in_other_unit = vocabulary.IN_OTHER_UNIT.search(clause) and not has_unit
             if in_other_unit or (says_just_that and not of_times):
-                table.notice(
-                    f"{shown(title)} speaks of costs or amounts, not times; they are left out", header
-                )
+                table.notice(f"{shown(title)} speaks of costs or amounts, so these are left out", header)
                 return True
         if of_times:
             return False

@@ -74,13 +74,10 @@ def job_rows(times: Times, rows: list[Row], job: int, timed: list[int]) -> list[
     if last_total is not None and named[last_total:].any():
         below = rows[last_total + named[last_total:].argmax()]
         problem = f"stands below the totals in row {rows[last_total].number}"
-        raise table.cell_error(
-            f"{problem}; if it is a job, move it above them, and if not, delete it", below, job
-        )
+        raise table.cell_error(f"{problem}; move it above them if it is a job, or else delete it", below, job)
     rows, figures = [rows[index] for index in jobs], figures[jobs]
     if len(rows) > 2 and table.origin == "planner":
-        _check_limits(table, rows, figures, job, timed)
-        _note_row_apart(table, rows, job, timed)
+        _check_limits(table, rows, job, timed)
     for step in (DOWN, UP):
         _check_named_sums(table, rows, figures, job, timed, step)
     return rows
@@ -106,35 +103,16 @@ def _members(figures: NDArray[Any], index: int, step: int) -> list[int]:
     return members if adds_up(figures[index], figures[members]) else []
 
 
-def _check_limits(table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int]) -> None:
-    """A row such as "Capacity" may stand first or last, with no total to set it off from the jobs.
-
-    A row called just "Max" is read as a job if it has a due date or the like, and is not the longest.
-    """
+def _check_limits(table: Table, rows: list[Row], job: int, timed: list[int]) -> None:
+    """A row such as "Capacity" may stand first or last, with no total to set it off from the jobs."""
     for index in (0, -1):
         row, name = rows[index], str(rows[index].at(job))
         if not LIMIT.search(name) or set(other_words(name, LIMIT, *PLAIN_WORDS)) - UNITS.keys():
             continue
-        has_only_times = set(row.filled()) <= {job, *timed}
-        is_longest = not (figures[index] < figures).any()
-        if has_only_times or is_longest or words(name) != "max":
+        if words(name) != "max" or set(row.filled()) <= {job, *timed}:  # a job called Max has a due date
             advice = "delete it, or if it is a job, move it between two others"
             raise table.cell_error(f"may be a limit, and no job; {advice}", row, job)
         table.notice(f"{shown(name)} is read as a job, though it may be a limit", row)
-
-
-def _note_row_apart(table: Table, rows: list[Row], job: int, timed: list[int]) -> None:
-    """Give a notice if the last row follows an empty one, and lacks cells that all others have."""
-    *others, last = rows
-    after_gap = last.number > others[-1].number + 1
-    if after_gap and len(_lacking(last, others, timed)) > 1:  # a job may well lack just its due date
-        table.notice(f"{shown(last.at(job))} is read as a job, though it stands apart from the others", last)
-
-
-def _lacking(row: Row, others: list[Row], timed: list[int]) -> set[int]:
-    """The columns, such as the due date and the family, in which all `others` have a cell and `row` none."""
-    in_all = set.intersection(*(set(other.filled()) for other in others))
-    return in_all - {*timed, *row.filled()}
 
 
 def _check_named_sums(
@@ -147,28 +125,19 @@ def _check_named_sums(
         A         1    20
         B         2    30
 
-    A job may be a sum by chance, so there must be a further sign. The row is *bare*: it lacks a cell that
-    all of its members have. Or the table is *grouped*: every row heads a group, or is in one.
+    A job may be a sum by chance, so it stops only if it also lacks a cell that all of its members have.
     """
     lone = np.isfinite(figures).sum(axis=1) < 2  # one figure alone is too often a sum by chance
     figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
-    sums = {index: members for index in range(len(rows)) if (members := _members(figures, index, step))}
-    bare = {index for index in sums if _lacking(rows[index], [rows[member] for member in sums[index]], timed)}
-    heads, index = set(), 0 if step == DOWN else len(rows) - 1
-    while index in sums:
-        heads.add(index)
-        index = sums[index][-1] + step
-    is_grouped = len(heads) > 1 and not 0 <= index < len(rows)
-
-    for index, members in sums.items():
-        row, numbers = rows[index], listed(str(rows[member].number) for member in sorted(members))
-        # One sign is too little against what `write` may have saved, and against the twin of one job.
-        one_sign = (is_grouped or index in bare) and len(members) > 1 and table.origin == "planner"
-        both_signs = is_grouped and index in heads and heads <= bare and table.origin != "write"
-        if one_sign or both_signs:
+    for index, row in enumerate(rows):
+        members = [rows[member] for member in sorted(_members(figures, index, step))]
+        in_all = set.intersection(*(set(member.filled()) for member in members or [row]))
+        is_bare = table.origin == "planner" and in_all - {*timed, *row.filled()}
+        numbers = listed(str(member.number) for member in members)
+        if is_bare and len(members) > 1:
             advice = "delete it, or if it is a job, move it to another place"
             raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)
-        if len(members) > 2:
+        if is_bare or len(members) > (1 if table.origin == "planner" else 2):
             table.notice(f"{shown(row.at(job))} is read as a job, though it sums rows {numbers}", row)
 
 
