@@ -1,9 +1,10 @@
 """What each release was asked to store, and the program that recorded it. Nothing else may change a record.
 
-released/ is from commit b2690de, by this file as it was at 37a3336. released_37a3336/ comes from:
+released/ is from commit b2690de, by this file as it was at 37a3336, and released_37a3336/ by this file as it
+was at 5f699c2. released_5f699c2/ comes from:
 
-    mkdir /tmp/release && git archive 37a3336 | tar -x -C /tmp/release
-    PYTHONPATH=/tmp/release python tests/promises/record_release.py
+    mkdir /tmp/release && git archive 5f699c2 | tar -x -C /tmp/release
+    AFS_CHECKOUT=/tmp/release PYTHONPATH=/tmp/release python tests/promises/record_release.py
 """
 
 import json
@@ -14,12 +15,18 @@ from pathlib import Path
 
 import interface
 import numpy as np
+import pandas as pd
 
 import afs
 from afs import cli
-from afs.study import Effort, Study, grid
+from afs.study import Chapter, Effort, Study, grid
 
-FIRST, SECOND = Path(__file__).with_name("released"), Path(__file__).with_name("released_37a3336")
+RELEASES = {
+    "b2690de": Path(__file__).with_name("released"),
+    "37a3336": Path(__file__).with_name("released_37a3336"),
+    "5f699c2": Path(__file__).with_name("released_5f699c2"),
+}
+FIRST, SECOND, THIRD = RELEASES.values()
 EXPORTED = "benchmark-30x5-01"
 
 
@@ -32,9 +39,12 @@ def design(release):
         *grid(instances[1:2], "nsga2_ig", 1, Effort(1_000), d=2, crossover="tpx", duplicates=False),
         *grid(instances[1:2], "grasp", 1, Effort(cpu_ms=0.1), greediness=0.5),
     ]
-    if release == SECOND:
+    if release != FIRST:
         users_shops = [afs.generate(8, 2, seed=3, name="Halle 3, Mai", tightness=2), shops(SECOND)["odd"]]
         runs += grid([*instances, *users_shops], "beam_search", 1, Effort(2_000))
+    if release == THIRD:
+        runs += grid(["second-30x5-01"], ["grasp", "nsga2_ig"], 1, Effort(2_000))
+        runs += grid(["second-30x5-01"], "nsga2", 1, Effort(2_000), mope=False)
     return runs
 
 
@@ -61,7 +71,7 @@ def shops(release):
         machines=["saw (min)", "assembly"],
     )
     found = {"generated": afs.generate(6, 2, seed=1), "odd": odd, "bare": afs.Instance([[3], [1], [2]])}
-    if release == SECOND:
+    if release != FIRST:
         parts = np.array([[3, 0], [0, 2], [4, 5]])
         found["skipping"] = afs.Instance(
             parts,
@@ -75,20 +85,30 @@ def shops(release):
     return found
 
 
+def hand_over_tables(checkout, out):
+    """A few rows of each table that the release's chapters hand over, saved as they save it."""
+    for path in sorted((checkout / "data" / "tables").glob("*.csv")):
+        table = pd.read_csv(path)
+        if "design" in table:
+            rows = table.iloc[:: len(table) // 12 + 1].drop(columns=["profile", "design"])
+            Chapter("full", out).hand_over(rows, path.stem)
+
+
 def main():
     checkout = Path(afs.__file__).parents[1]
-    assert (checkout / "afs" / "study" / "chapter.py").exists(), f"{checkout} is not commit 37a3336"
-    (SECOND / "shops").mkdir(parents=True)
-    (SECOND / ".gitattributes").write_text("* -text\n")  # git must keep every byte
-    for name, shop in shops(SECOND).items():
-        path = SECOND / "shops" / name
+    assert checkout != Path(__file__).parents[2], "a record comes from a checkout of the release"
+    (THIRD / "shops").mkdir(parents=True)
+    (THIRD / ".gitattributes").write_text("* -text\n")  # git must keep every byte
+    for name, shop in shops(THIRD).items():
+        path = THIRD / "shops" / name
         afs.write(shop, f"{path}.xlsx")
         afs.write(shop, f"{path}.csv", None if name == "bare" else f"{path}-setups.csv")
-    Study(SECOND / "study", 1).run(design(SECOND) + runs_of_a_function())
-    (SECOND / "study" / ".lock").unlink(missing_ok=True)
-    shutil.copy(checkout / "data" / "design.json", SECOND)
+    Study(THIRD / "study", 1).run(design(THIRD) + runs_of_a_function())
+    (THIRD / "study" / ".lock").unlink(missing_ok=True)
+    hand_over_tables(checkout, THIRD / "handed_over")
+    shutil.copy(checkout / "data" / "design.json", THIRD)
     rivals = (checkout / "data" / "rivals.csv").read_text().splitlines(keepends=True)
-    (SECOND / "rivals.csv").write_text("".join(rivals[::40]))
+    (THIRD / "rivals.csv").write_text("".join(rivals[::40]))
     with tempfile.TemporaryDirectory() as folder:
         recorded = {
             "names": interface.names(),
@@ -97,10 +117,10 @@ def main():
             "answers": interface.answers(Path(folder)),
         }
         cli.main(["instances", folder, EXPORTED])
-        shutil.copy(Path(folder, f"{EXPORTED}.txt"), SECOND)
+        shutil.copy(Path(folder, f"{EXPORTED}.txt"), THIRD)
     for name, entries in recorded.items():
         lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
-        (SECOND / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        (THIRD / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":

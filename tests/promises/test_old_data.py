@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from record_release import EXPORTED, FIRST, SECOND, design, runs_of_a_function, shops
+from record_release import EXPORTED, RELEASES, SECOND, THIRD, design, runs_of_a_function, shops
 
 import afs
 from afs import cli
-from afs.study import Run, Study
+from afs.study import Chapter, Run, Study
 from afs.study.chapters import command, published
 
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.fixture(params=[FIRST, SECOND], ids=["b2690de", "37a3336"])
+@pytest.fixture(params=RELEASES.values(), ids=RELEASES)
 def release(request):
     return request.param
 
@@ -63,6 +63,7 @@ def test_stored_runs_can_be_drawn_on_as_published_ones(release, folder, tmp_path
     check_whole(Study(tmp_path / "new", 1, published=folder), release)
 
 
+@pytest.mark.slow
 def test_stored_runs_replay(folder, monkeypatch):
     monkeypatch.setenv("AFS_CHECKOUT", str(ROOT))
     assert command.main(ROOT, ["--verify", "--out", str(folder.parent), "--workers", "1"]) == 0
@@ -73,22 +74,39 @@ def test_instances_keep_their_checksums(release):
     assert [afs.named(name).checksum for name in listed["instance"]] == listed["sha256"].tolist()
 
 
-def test_an_instance_is_exported_as_it_was(tmp_path):
+@pytest.mark.parametrize("release", [SECOND, THIRD])
+def test_an_instance_is_exported_as_it_was(release, tmp_path):
     assert cli.main(["instances", str(tmp_path), EXPORTED]) == 0
-    assert (tmp_path / f"{EXPORTED}.txt").read_bytes() == (SECOND / f"{EXPORTED}.txt").read_bytes()
+    assert (tmp_path / f"{EXPORTED}.txt").read_bytes() == (release / f"{EXPORTED}.txt").read_bytes()
 
 
-def test_the_record_of_a_published_design_opens_whole(tmp_path, monkeypatch):
+@pytest.mark.parametrize("release", [SECOND, THIRD])
+def test_the_record_of_a_published_design_opens_whole(release, tmp_path, monkeypatch):
     (tmp_path / "data").mkdir()
     for name in ("run_all.py", "data/paper_tables.csv"):  # these make a folder a checkout
         shutil.copy(ROOT / name, tmp_path / name)
-    shutil.copy(SECOND / "design.json", tmp_path / "data")
+    shutil.copy(release / "design.json", tmp_path / "data")
     monkeypatch.setenv("AFS_CHECKOUT", str(tmp_path))
-    assert published.read_record() == json.loads((SECOND / "design.json").read_text())["notebooks"]
+    assert published.read_record() == json.loads((release / "design.json").read_text())["notebooks"]
 
 
-def test_an_old_table_of_rivals_can_stand_in_for_the_one_that_chapter_6_reads():
-    old, new = pd.read_csv(SECOND / "rivals.csv"), pd.read_csv(ROOT / "data" / "rivals.csv")
+HANDED_OVER = sorted(path.stem for path in (THIRD / "handed_over").rglob("*.csv"))
+
+
+@pytest.mark.parametrize("name", HANDED_OVER)
+def test_a_table_that_a_chapter_handed_over_in_format_2_is_taken_over_whole(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("AFS_CHECKOUT", str(ROOT))
+    out = shutil.copytree(THIRD / "handed_over", tmp_path / "out")
+    stored = pd.read_csv(out / "data" / "tables" / f"{name}.csv")
+    taken = Chapter("full", out).take_over("04_experiment", name)  # this chapter has no inputs to outdate it
+    assert taken.equals(stored.drop(columns=["profile", "design"]))
+    if (todays := ROOT / "data" / "tables" / f"{name}.csv").exists():
+        assert set(pd.read_csv(todays)) <= set(stored), "a later chapter may need what the old table lacks"
+
+
+@pytest.mark.parametrize("release", [SECOND, THIRD])
+def test_an_old_table_of_rivals_can_stand_in_for_the_one_that_chapter_6_reads(release):
+    old, new = pd.read_csv(release / "rivals.csv"), pd.read_csv(ROOT / "data" / "rivals.csv")
     assert old.dtypes.to_dict() == new.dtypes.to_dict()
     assert set(old["format"]) == set(new["format"])
 

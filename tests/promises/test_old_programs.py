@@ -6,14 +6,14 @@ from pathlib import Path
 
 import interface
 import pytest
-from record_release import FIRST, SECOND
+from record_release import RELEASES
 
 ROOT = Path(__file__).parents[2]
 
 
 def released(name):
     """The record of that name, of each release."""
-    return [json.loads((release / f"{name}.json").read_text()) for release in (FIRST, SECOND)]
+    return [json.loads((release / f"{name}.json").read_text()) for release in RELEASES.values()]
 
 
 def lost(records, new):
@@ -71,5 +71,6 @@ def test_notebooks_keep_their_names_and_parameters():
     assert lost(released("notebooks"), interface.notebook_parameters(ROOT)) == set()
 
 
+@pytest.mark.slow
 def test_files_columns_and_keys_remain(tmp_path):
     assert lost(released("answers"), interface.answers(tmp_path)) == set()
