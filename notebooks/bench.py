@@ -6,10 +6,8 @@ from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
-import trials
 from IPython.display import display
 from numba.core import event
-from trials import Trial
 
 from afs.console import by_hand
 from afs.display import table, text
@@ -18,6 +16,9 @@ from afs.plots import LABELS
 from afs.plots.canvas import png_bytes
 from afs.study import PAPER_ALGORITHMS, Chapter, StudyError
 from afs.study.comparison import Comparison
+
+import trials
+from trials import Trial
 
 NOTE = "The controls appear here when you run this cell in JupyterLab."
 AS_THE_PAPER = "These are the paper's settings. Change one; the shops and the budget hold for both sides."
@@ -220,7 +221,9 @@ class _LiveBench:
         self.progress.value = trial.table.attrs["done"]
         lines = trials.python_line(trial.arguments), trials.papermill_command(trial.arguments)
         python, shell = (f"<pre>{text(line)}</pre>" for line in lines)
-        self.commands.value = f"<p><b>Repeat it in Python,</b></p>{python}<p><b>or in the checkout:</b></p>{shell}"
+        self.commands.value = (
+            f"<p><b>Repeat it in Python,</b></p>{python}<p><b>or in the checkout:</b></p>{shell}"
+        )
         if trial.finished:
             self._still.update({"image/png": bytes(self.picture.value), "text/plain": "The trials"}, raw=True)
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from lab import wait_until
 
 import afs
 from afs.study import PAPER_ALGORITHMS, StudyError
+from afs.study.comparison import Comparison
 
 import bench
 import trials
@@ -60,7 +60,10 @@ def test_the_levels_of_a_setting_share_a_panel_with_the_papers():
 
 
 def test_a_change_is_followed_across_sizes():
-    small, large = made_up("population", -8, population=20), made_up("sizes", 6, population=20, sizes=[(200, 5)])
+    small, large = (
+        made_up("population", -8, population=20),
+        made_up("sizes", 6, population=20, sizes=[(200, 5)]),
+    )
     assert panels(small, large)[0] == ("sizes", [("30", -8), ("200", 6)])
 
 
@@ -79,17 +82,15 @@ def test_a_faulty_first_trial_is_named(trial):
 
 @pytest.mark.slow
 def test_both_commands_repeat_a_trial(tmp_path):
-    live = bench._LiveBench(finished := [])
-    live._still = type("Still", (), {"update": lambda *_, **__: None})
-    controls = live.controls
-    controls.seconds.value, controls.jobs.value, controls.machines.value = 1, 20, (5,)
+    controls = bench.Controls(lambda name: None)
+    controls.seconds.value, controls.jobs.value, controls.machines.value = 2, 20, (5,)
     controls.shared["tightness"].value, controls.shared["max_setup"].value = 1.5, 20
     controls.settings["crossover"].value, controls.settings["duplicates"].value = "tpx", False
     controls.settings["mutation_rate"].value = 7 * 0.05
     arguments = controls.arguments()
     assert arguments["mutation_rate"] == 0.35
-    wait_until(lambda: any(trial.arguments == arguments for trial in finished))
-    trial = finished[-1]
+    *_, estimates = Comparison(**arguments).estimates()
+    trial = trials.Trial(arguments, "mutation_rate", estimates)
     assert trial.table["instances"].min() >= 3
 
     imports, call = trials.python_line(trial.arguments).split("; ")
@@ -100,7 +101,9 @@ def test_both_commands_repeat_a_trial(tmp_path):
     command[2] = str(tmp_path / command[2])
     scratch = ["-p", "profile", "smoke", "-p", "out", str(tmp_path)]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    subprocess.run([sys.executable, "-m", *command, *scratch], cwd=ROOT, env=os.environ | {"PATH": path}, check=True)
+    subprocess.run(
+        [sys.executable, "-m", *command, *scratch], cwd=ROOT, env=os.environ | {"PATH": path}, check=True
+    )
     notebook = nbformat.read(command[2], 4)
     outputs = {cell.id: cell.get("outputs") for cell in notebook.cells}
     assert outputs["trials"][0].data["text/html"] == trials.as_frame([trial]).round(2)._repr_html_()

@@ -112,7 +112,7 @@ def trials_build_a_calibration_plot(page, bench):
     expect(bench.box.locator("pre")).to_contain_text(["compare('nsga2_ig', d=2,", "d: 2,"])
     screenshot(page, "calibration")
 
-    bench.choose("Jobs", "200")
+    bench.choose("Evaluations per job", "1,000,000")
     expect(bench.status).to_contain_text("seconds=1 is too few")
     bench.choose("Algorithm", "GRASP")
     expect(bench.status).to_contain_text("These are the paper's settings")
@@ -126,7 +126,10 @@ def changed_controls_run_again(page, playground):
     expect(playground.box.locator("pre")).to_contain_text("seed=5")
     exec(playground.box.locator("pre").inner_text(), repeated := {})
     front = repeated["result"].objectives
-    assert pd.read_csv(playground.download("front.csv"))[["flowtime", "tardiness"]].values.tolist() == front.tolist()
+    assert (
+        pd.read_csv(playground.download("front.csv"))[["flowtime", "tardiness"]].values.tolist()
+        == front.tolist()
+    )
     expect(playground.status).to_contain_text(f"H* = {benchmark.reference(FIRST).h_star(front):.2f}%")
     screenshot(page, "overlay")
 
@@ -158,7 +161,9 @@ def points_are_picked_in_the_plot(page, playground):
         expect(playground.box).to_contain_text(f"The schedule with {labels[point]}.")
 
     # The closest neighbours that a mouse can tell apart.
-    gaps = {i: max(abs(a - b) for a, b in zip(*pixels[i : i + 2], strict=True)) for i in range(len(front) - 1)}
+    gaps = {
+        i: max(abs(a - b) for a, b in zip(*pixels[i : i + 2], strict=True)) for i in range(len(front) - 1)
+    }
     close = min((i for i in gaps if min(gaps.get(j, 9) for j in (i - 1, i, i + 1)) > 3), key=gaps.get)
     assert gaps[close] < 8
     for point in close, close + 1:
@@ -198,7 +203,9 @@ def a_shop_is_uploaded(page, playground, folder):
     expect(playground.box).to_contain_text(picked)
     saved = pd.read_csv(playground.download("schedule.csv"), dtype={"job": str})
     assert list(saved.job.unique()) == [first.shop.jobs[job] for job in first.sequence]
-    expect(playground.box.locator("table", has_text="late by").locator("td:nth-child(2)")).to_have_text(["$x_1$"])
+    expect(playground.box.locator("table", has_text="late by").locator("td:nth-child(2)")).to_have_text(
+        ["$x_1$"]
+    )
 
     # After a correction the same point is on show, and its plan has the new dates.
     playground.choose("Unit", "minutes")

@@ -51,7 +51,10 @@ def test_the_code_builds_the_same_shop(source):
 def test_the_legend_of_many_runs_lies_inside_the_picture():
     run = afs.solve(afs.generate(8, 2), "nsga2_ig", evaluations=100)
     plot = FrontPlot(print)
-    plot.draw(dict.fromkeys(range(100, 106), replace(run, algorithm="beam_search")), benchmark.reference("benchmark-30x5-01"))
+    plot.draw(
+        dict.fromkeys(range(100, 106), replace(run, algorithm="beam_search")),
+        benchmark.reference("benchmark-30x5-01"),
+    )
     plot.ax.figure.draw_without_rendering()
     corners = plot.ax.get_legend().get_window_extent().get_points()
     assert all(plot.ax.figure.bbox.contains(*corner) for corner in corners)
