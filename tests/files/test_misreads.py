@@ -126,11 +126,12 @@ def test_the_options_that_settle_a_stop(read):
     assert read({"X": "product,wash\npump,20"}, ignore_sheets="x") == read()
 
 
-def test_spare_names_and_a_slip_among_the_jobs_get_a_notice(read):
+def test_spare_names_get_a_notice_and_a_slip_among_the_jobs_stops(read):
     read({"Data": MASTER})
     assert "passed over the setups of 'gear', 'pump XL', 'shaft', 'hub'" in read.notices
-    read({"X": LIST}, JOBS + "K4,pmup,1,1,1,1")
-    assert "family 'pmup', so its jobs have none; did you mean 'pump'" in read.notices
+    for slip in ("pmup", "pump."):
+        with pytest.raises(ShopFileError, match=f"family '{slip}'; did you mean 'pump'"):
+            read({"X": LIST}, JOBS + f"K4,{slip},1,1,1,1")
 
 
 @pytest.mark.parametrize("title", ["Product group", "Tuote", "Part"])

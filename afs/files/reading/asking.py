@@ -20,10 +20,7 @@ class OpenColumns(ShopFileError):
 
 
 def check_columns(table: Table, layout: Layout, options: Options, doubts: Mapping[str, list[str]]) -> None:
-    """Stop if a needed role has no column, a named one does not exist, or there are `doubts`.
-
-    `doubts` has an entry for every role that the table can have.
-    """
+    """Stop at a missing column, or at any `doubts`, which have an entry for every role of the table."""
     (header, columns), settled, missing = layout, [], {}
     for role, titles in options.columns.items():
         for title in titles:

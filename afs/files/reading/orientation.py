@@ -19,6 +19,7 @@ AXES = re.compile(
     r"[→►]|\b(col(umn)?s?|across|top|horizontal|spalten?|colonnes?)\b"
 )
 EQUATION = re.compile(r"\b(rows?|col(umn)?s?|zeilen?|spalten?)\s*([=:]|(is|are|shows?|gives?|sind)\b)")
+REMARK = re.compile(r"\(.*\)")
 # Alone, these are as likely to date a table, to say where it comes from, or to be a class.
 VAGUE = {"new", "old", "current", "last", "source", "target", "a", "z"}
 
@@ -86,7 +87,7 @@ def _side_by_legend(text: str) -> str | None:
 
 def _side_of_caption(cell: str) -> str | None:
     """The side that a cell names, if it says just that."""
-    text = _without_remark(cell)
+    text = REMARK.sub("", cell)
     sides = sides_in(text)
     if len(sides) != 1 or re.search(r"\d|:.*\w", text):  # such as "Source: time study"
         return None
@@ -101,9 +102,5 @@ def _side_of_caption(cell: str) -> str | None:
 
 def _is_vague(caption: str) -> bool:
     """Whether a caption could as well be a remark, as "Old" and "From ERP" could."""
-    rest = other_words(_without_remark(caption), *NOUNS)
+    rest = other_words(REMARK.sub("", caption), *NOUNS)
     return any(word in VAGUE or word not in SIDES for word in rest)
-
-
-def _without_remark(text: str) -> str:
-    return re.sub(r"\(.*\)", "", text)

@@ -96,7 +96,7 @@ def setup_columns(header: Row, rows: list[Row], columns: Columns) -> list[str]:
         of_times = TIMES.search(title) or split_unit(title)[1] or not is_property
         times = [cell for cell in cells if is_time(cell) and 0 not in readings(cell).values()]
         if _says_setups(title) and of_times and times and not _are_item_numbers(times, 0):
-            advice = "add them to their machine's times, or give them as a table, and then delete the column"
+            advice = "unless it is a machine, move them into their machine's times or a table of setups"
             doubts.append(f"{shown(title)} holds setups, which are not read from here; {advice}")
     return doubts
 

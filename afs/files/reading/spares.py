@@ -3,6 +3,7 @@
 A name is suspected only where one of the order's own lacks the very setups that it has.
 """
 
+import re
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -12,6 +13,8 @@ from afs.files.cells.names import words
 from afs.files.cells.table import ShopFileError, listed, shown
 from afs.files.reading.changeovers import Changeovers, Spare
 from afs.wording import suggestion
+
+MARKS = re.compile(r"\d+|\b\w\w\b|\b\w")  # numbers, short words, initials: "Type A" is no slip for "Type B"
 
 
 def check_spares(changeovers: Changeovers) -> None:
@@ -35,7 +38,7 @@ def check_spares(changeovers: Changeovers) -> None:
         passed = listed((shown(spare.name) for spare in spares if spare.table is table), 12)
         table.notice(f"passed over the setups of {passed}, as this order has none of them")
     if named[idle + 1 :].any():
-        _note_families(changeovers, named)
+        _check_families(changeovers, named)
 
 
 def _meant_by(changeovers: Changeovers, spare: Spare, labels: list[int]) -> str | None:
@@ -88,10 +91,14 @@ def _takes_its_side(changeovers: Changeovers, spare: Spare, label: int) -> bool:
     return leaves != arrives and sides == {"to" if leaves else "from"}
 
 
-def _note_families(changeovers: Changeovers, named: Any) -> None:
+def _check_families(changeovers: Changeovers, named: Any) -> None:
     """Where setups go by family, one that none of them names may be mistyped in the jobs table."""
     jobs, visiting = changeovers.jobs, changeovers.visits[:, list(changeovers.given)].any(axis=1)
     lacking = {jobs.families[job] for job in np.flatnonzero(visiting & ~named[changeovers.group[:-1]])}
+    table = jobs.times.table
     for family in sorted(lacking - {""}):
-        hint = suggestion(family, sorted(set(jobs.families) - lacking))
-        jobs.times.table.notice(f"no setup names the family {family!r}, so its jobs have none{hint}")
+        problem = f"no setup names the family {family!r}"
+        for other in sorted(set(jobs.families) - {"", *lacking}):
+            if _alike(family, other, 0.75) and MARKS.findall(words(family)) == MARKS.findall(words(other)):
+                raise table.error(f"{problem}; did you mean {other!r}? If not, give it a setup, even of 0")
+        table.notice(problem)
