@@ -96,6 +96,7 @@ def test_reading_options_reach_the_reader(capsys):
     ]
 
 
+@pytest.mark.slow
 def test_out_replaces_an_earlier_answer_and_nothing_else():
     Path("out").mkdir()
     for name in ("point-09-schedule.csv", "notes.csv"):
@@ -162,6 +163,7 @@ def test_the_first_steps_in_the_help_work(capsys, monkeypatch):
     assert main(steps[0].split()) == main([*steps[1].split(), *QUICK]) == 0
 
 
+@pytest.mark.slow
 def test_start_up_is_light_and_a_closed_pipe_is_no_crash():
     reader, writer = os.pipe()
     os.close(reader)
