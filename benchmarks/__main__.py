@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import limit, pace, public, quality, resources, rivals, scaling, speed
+from benchmarks import limit, own_operator, pace, public, quality, resources, rivals, scaling, speed
 
 SIZES = ((30, 5), (30, 20), (50, 10), (80, 5), (100, 10), (100, 20), (200, 5), (200, 20))
 NAMES = [f"validation-{n}x{m}-01" for n, m in SIZES]
-DEFAULT_PARTS = ["speed", "avx2", "limit", "startup", "large", "exact", "scaling"]
+DEFAULT_PARTS = ["speed", "avx2", "operator", "limit", "startup", "large", "exact", "scaling"]
 
 
 def main() -> None:
@@ -27,6 +27,7 @@ def main() -> None:
     parts: dict[str, Callable[[], pd.DataFrame | None]] = {
         "speed": lambda: speed.measure(NAMES, options.seconds),
         "avx2": lambda: speed_with_avx2(options.seconds),
+        "operator": lambda: own_operator.measure(options.seconds),
         "limit": lambda: limit.measure(NAMES, options.seconds),
         "startup": resources.startup,
         "large": resources.large_shop,

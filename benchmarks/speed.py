@@ -62,9 +62,10 @@ def generation_rate(shop: afs.Instance, algorithm: str, seconds: float) -> float
     return (search.iterations - first) / spent
 
 
-def pymoo_rate(shop: afs.Instance, seconds: float) -> float:
+def pymoo_rate(shop: afs.Instance, seconds: float, mutation: Callable[[Any], Any] | None = None) -> float:
     """pymoo's NSGA-II, with our compiled evaluation of whole populations and no search for duplicates."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.mutation import Mutation
     from pymoo.core.problem import Problem as PymooProblem
     from pymoo.operators.crossover.ox import OrderCrossover
     from pymoo.operators.mutation.inversion import InversionMutation
@@ -76,11 +77,18 @@ def pymoo_rate(shop: afs.Instance, seconds: float) -> float:
         def _evaluate(self, orders: Any, out: Any, *args: Any, **kwargs: Any) -> None:
             out["F"] = problem.score(problem.pad(orders))
 
+    class Given(Mutation):
+        def _do(self, problem: Any, orders: Any, random_state: Any, **kwargs: Any) -> Any:
+            # With prob=0.3, pymoo would call it for every child and drop most results.
+            for child in np.flatnonzero(random_state.random(len(orders)) < 0.3):
+                orders[child] = mutation(orders[child])  # type: ignore[misc]
+            return orders
+
     search = NSGA2(
         pop_size=100,
         sampling=PermutationRandomSampling(),
         crossover=OrderCrossover(prob=1.0),
-        mutation=InversionMutation(prob=0.3),
+        mutation=Given() if mutation else InversionMutation(prob=0.3),
         eliminate_duplicates=False,
     )
     search.setup(

@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 import afs
-from benchmarks import baseline, cp_sat, public, rivals, speed, two_phase
+from benchmarks import baseline, cp_sat, own_operator, public, rivals, speed, two_phase
 
 
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
+@pytest.mark.slow
 def test_the_plain_cpp_builds_the_same_mope_front_and_a_difference_is_noticed():
     shop = afs.generate(45, 7, 1)
     start = baseline.run(shop, "nsga2", 0)
@@ -20,8 +21,21 @@ def test_the_plain_cpp_builds_the_same_mope_front_and_a_difference_is_noticed():
         speed.check_agreement(shop, start._replace(front=start.front + 1))
 
 
+@pytest.mark.slow
 def test_pymoo_runs_on_our_evaluation():
     assert speed.pymoo_rate(afs.generate(10, 2, 1), 0.01) > 0
+
+
+@pytest.mark.slow
+def test_pymoo_calls_the_same_operator_as_often_as_we_do():
+    calls = []
+
+    def counted(order):
+        calls.append(order)
+        return own_operator.reverse_a_stretch(order)
+
+    speed.pymoo_rate(afs.generate(10, 2, 1), 1e-4, counted)  # one generation of 100 children
+    assert 15 < len(calls) < 45
 
 
 def test_public_formats_are_read_as_special_cases(tmp_path):
@@ -36,6 +50,7 @@ def test_public_formats_are_read_as_special_cases(tmp_path):
     assert table.loc["mean", "gap, %"] == pytest.approx(-99.3)
 
 
+@pytest.mark.slow
 def test_the_two_phase_rival_finds_a_proven_front():
     shop = afs.generate(8, 3, 1)
     two_phase.solve(shop, 0)
@@ -43,6 +58,7 @@ def test_the_two_phase_rival_finds_a_proven_front():
 
 
 @pytest.mark.parametrize("free", [[0, 1, 2, 3], [6, 1, 4, 5]])
+@pytest.mark.slow
 def test_the_cp_sat_model_finds_the_best_rearrangement(free, monkeypatch):
     monkeypatch.setattr(cp_sat, "PATIENCE", 60)
     shop, orders = afs.generate(7, 3, 2), np.tile(range(7), (24, 1))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from inspect import signature
 from types import FunctionType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 import numpy as np
@@ -17,7 +17,7 @@ from numba import _helperlib, carray, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
-from afs.algorithms.shortcuts import plain_slice_errors, with_light_sort
+from afs.algorithms.shortcuts import for_operators, with_light_sort
 from afs.algorithms.snapshots import Snapshot, copied, name_of, snapshots, source_of
 from afs.digest import with_nested
 from afs.kernels.paper.hooks import SIGNATURE, BadAnswer, new_hooks
@@ -29,6 +29,7 @@ ADVICE = (
     "Generator. Outer values are read-only, and cannot be lists or dicts. docs/operators.md has the rules."
 )
 _STATE_BYTES = 2520  # of Numba's generator: a Mersenne Twister, and a spare normal deviate
+_NONE, _OTHER = -1, -2  # in place of a count of jobs, for answers that have none
 _jit = numba.njit(boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
@@ -38,10 +39,8 @@ def operator(role: str, value: Any, *built_in: str | None) -> Any:
         return value
     arguments = f"({', '.join(ARGUMENTS[role])})"
     if not source_of(value):
-        choices = ", ".join(map(str, built_in))
-        raise ValueError(
-            f"{role} must be one of {choices}, or a plain function of {arguments}, not {value!r}"
-        )
+        choices = f"{', '.join(map(str, built_in))}, or a plain function of {arguments}"
+        raise ValueError(f"{role} must be one of {choices}, not {value!r}")
     try:
         signature(value.function if isinstance(value, Snapshot) else value).bind(*ARGUMENTS[role])
     except TypeError as error:
@@ -49,46 +48,35 @@ def operator(role: str, value: Any, *built_in: str | None) -> Any:
     return value
 
 
-class Compiled(NamedTuple):
-    address: int
-    returns: Any  # Numba's type
-    code: Any  # which must stay alive
-
-
-def compiled(role: str, snapshot: Snapshot) -> Compiled:
-    """The function as kernels call it. It is compiled once, or refused at once from then on."""
+def compiled(role: str, snapshot: Snapshot) -> int:
+    """The address at which kernels call the function."""
     with global_compiler_lock:
         outcome = _compile(role, snapshot)
     if isinstance(outcome, str):
         raise ValueError(f"Numba cannot compile the {role} {name_of(snapshot)}{outcome}\n{ADVICE}")
-    return outcome
+    return int(outcome.library.get_pointer_to_function(outcome.fndesc.llvm_func_name))
 
 
 @cache
-def _compile(role: str, snapshot: Snapshot) -> Compiled | str:
+def _compile(role: str, snapshot: Snapshot) -> Any:
+    """Numba's result, or why there is none, so that a study's other runs fail at once."""
     sources: list[FunctionType] = []
 
     def finish(copy: FunctionType) -> Any:
         sources.append(copy)
         return _jit(with_light_sort(copy))
 
-    function = copied(snapshot, finish)
-    call = {
-        "crossover": lambda one, other, n, d, out: _deliver(
-            function(carray(one, n), carray(other, n)), out, n
-        ),
-        "mutation": lambda one, other, n, d, out: _deliver(function(carray(one, n)), out, n),
-        "removal": lambda one, other, n, d, out: _deliver(function(carray(one, n), d), out, n),
+    call = copied(snapshot, finish)
+    entries = {
+        "crossover": lambda one, other, n, d, out: _deliver(call(carray(one, n), carray(other, n)), out, n),
+        "mutation": lambda one, other, n, d, out: _deliver(call(carray(one, n)), out, n),
+        "removal": lambda one, other, n, d, out: _deliver(call(carray(one, n), d), out, n),
     }
     try:
-        entry = _jit(call[role])
-        with plain_slice_errors():
-            entry.compile(SIGNATURE)
+        with for_operators():
+            return _jit(entries[role]).get_compile_result(SIGNATURE)
     except Exception as error:  # Numba's own errors have no common base
         return _explained(error, sources)
-    code = entry.overloads[SIGNATURE.args]
-    address = code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
-    return Compiled(address, function.nopython_signatures[0].return_type, entry)
 
 
 def _explained(error: Exception, sources: list[FunctionType]) -> str:
@@ -110,21 +98,22 @@ def _explained(error: Exception, sources: list[FunctionType]) -> str:
 
 
 def _deliver(jobs: Any, out: Any, n: int) -> Any:
-    """Copy at most n jobs to `out`, and return how many there were, or -1 if they are no whole numbers."""
+    """Copy at most n jobs to `out`, and return how many there were."""
 
 
 @overload(_deliver, strict=False)
 def _deliver_by_type(jobs: Any, out: Any, n: Any) -> Any:
     def deliver(jobs: Any, out: Any, n: int) -> int:
         if jobs is None:
-            return -1
+            return _NONE
         for place in range(min(len(jobs), n)):
             out[place] = jobs[place]
         return len(jobs)
 
     kind = jobs.type if isinstance(jobs, types.Optional) else jobs
     is_row = isinstance(kind, types.Array | types.List | types.UniTuple) and getattr(kind, "ndim", 1) == 1
-    return deliver if is_row and isinstance(kind.dtype, types.Integer) else lambda jobs, out, n: -1
+    fits = kind == types.none or (is_row and isinstance(kind.dtype, types.Integer))
+    return deliver if fits else lambda jobs, out, n: _OTHER
 
 
 class OwnOperators:
@@ -132,8 +121,7 @@ class OwnOperators:
 
     def __init__(self, parameters: Mapping[str, Any], n: int, seed: int) -> None:
         self.n, self.functions = n, snapshots(parameters)
-        self.code = {role: compiled(role, function) for role, function in self.functions.items()}
-        self.hooks = new_hooks(n, **{role: code.address for role, code in self.code.items()})
+        self.hooks = new_hooks(n, **{role: compiled(role, call) for role, call in self.functions.items()})
         self.streams = [ctypes.create_string_buffer(_STATE_BYTES) for _ in range(2)]
         for index, stream in enumerate(self.streams):
             _helperlib.rnd_seed(ctypes.addressof(stream), hashlib.sha256(f"{seed} {index}".encode()).digest())
@@ -162,18 +150,15 @@ class OwnOperators:
 
     def _fault(self, error: BaseException | None) -> str:
         _, address, wanted, given = self.hooks.call.item()
-        role = next(role for role, code in self.code.items() if code.address == address)
+        role = next(role for role in self.functions if getattr(self.hooks, role) == address)
         culprit = f"the {role} {name_of(self.functions[role])}"
         if error is not None:
             return f"{culprit} raised {error!r}; to see where, call it yourself on np.arange({self.n})"
         jobs = self.hooks.answer[: max(given, 0)]
         unknown = jobs[(jobs < 0) | (jobs >= self.n)]
-        if given < 0:
-            returns = self.code[role].returns
-            what = "None" if returns == types.none or isinstance(returns, types.Optional) else f"{returns}"
-        elif given != wanted:
-            what = f"{given} jobs"
+        if given != wanted:
+            what = {_NONE: "None", _OTHER: "no row of integers"}.get(given, f"{given} jobs")
         else:
             what = f"job {unknown[0]}" if len(unknown) else f"job {np.bincount(jobs).argmax()} more than once"
-        rule = f"{wanted} distinct jobs from 0 to {self.n - 1}, as an array or list of integers"
+        rule = f"{wanted} distinct jobs from 0 to {self.n - 1}, in an array of dtype int or a list"
         return f"{culprit} returned {what}; it must return {rule}"

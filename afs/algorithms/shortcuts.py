@@ -1,4 +1,4 @@
-"""Stand-ins for two parts of Numba that most operators use, and that each take it seconds to compile."""
+"""Where Numba is adjusted for operators. Its `np.sort` and its slice errors each take seconds to compile."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import types
+from numba import config, types
 from numba.extending import overload, register_jitable
 from numba.np import arrayobj
 
@@ -43,14 +43,15 @@ def _sort_by_type(a: Any) -> Any:
 
 
 @contextmanager
-def plain_slice_errors() -> Iterator[None]:
-    """For `a[i:j] = b`, Numba compiles a message with both shapes in it. Hold its lock while this is on."""
-    theirs = getattr(arrayobj, "raise_with_shape_context", None)
-    arrayobj.raise_with_shape_context = _refuse_slice
+def for_operators() -> Iterator[None]:
+    """Numba's settings while it compiles an operator. Hold its lock meanwhile."""
+    theirs = getattr(arrayobj, "raise_with_shape_context", None), config.BOUNDSCHECK
+    arrayobj.raise_with_shape_context = _refuse_slice  # theirs compiles the formatting of both shapes
+    config.BOUNDSCHECK = 1  # also inside NumPy's functions: Numba's `np.delete` trusts its indices
     try:
         yield
     finally:
-        arrayobj.raise_with_shape_context = theirs
+        arrayobj.raise_with_shape_context, config.BOUNDSCHECK = theirs
 
 
 @register_jitable

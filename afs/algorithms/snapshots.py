@@ -70,6 +70,8 @@ def copied(call: Any, finish: Callable[[Any], Any], callers: tuple[Any, ...] = (
     if source in callers:  # compiled code has no RecursionError, and would crash
         raise ValueError(f"{name_of(source)} calls itself, which an operator must not; write it as a loop")
     names = sorted({name for code in with_nested(source.__code__) for name in code.co_names})
+    if "flat" in names and "flat" not in source.__globals__:
+        raise ValueError(f"{name_of(source)} uses .flat, whose indices Numba does not check; use .ravel()")
 
     def copy(value: Any, modules: tuple[Any, ...] = ()) -> Any:
         beside = getattr(value, "__globals__", None) is source.__globals__

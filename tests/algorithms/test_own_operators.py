@@ -18,6 +18,7 @@ import afs
 from afs.algorithms import own_operators, shortcuts
 from afs.algorithms.snapshots import Snapshot
 
+pytestmark = pytest.mark.slow  # nearly every test compiles a function
 SHOP = afs.generate(12, 3, 1)
 
 
@@ -128,6 +129,8 @@ def faulty(order):
         order[5] = -1
     elif n == 14:
         return None
+    elif n == 15:
+        return np.delete(order, order + 10**9)
     return order
 
 
@@ -146,6 +149,7 @@ def faulty(order):
         (12, "returned job 65536"),
         (13, "returned job -1"),
         (14, "returned None"),
+        (15, "raised IndexError"),
     ],
 )
 def test_a_fault_stops_the_run_and_names_the_function(n, words):
@@ -160,9 +164,9 @@ def only_raises(one, other):
 @pytest.mark.parametrize(
     ("role", "function", "words"),
     [
-        ("mutation", lambda order: order * 1.0, "lambda returned array.float64"),
+        ("mutation", lambda order: order * 1.0, "lambda returned no row of integers"),
         ("mutation", lambda order: None, "lambda returned None"),
-        ("crossover", lambda one, other: (one, other), "lambda returned UniTuple"),
+        ("crossover", lambda one, other: (one, other), "lambda returned no row of integers"),
         ("crossover", only_raises, "only_raises raised NotImplementedError"),
         ("removal", lambda order, d: (0, 1, 2), "lambda returned 3 jobs; it must return 4 distinct"),
         ("mutation", lambda order, more: order, r"lambda cannot be called with \(order\)"),
@@ -203,9 +207,12 @@ def test_what_numba_cannot_compile_gets_a_short_message_with_the_line(tmp_path, 
     assert line in str(caught.value) and len(str(caught.value).splitlines()) == 4
 
 
-def test_recursion_is_refused_since_it_could_crash(tmp_path):
-    with pytest.raises(ValueError, match="change calls itself"):
-        solve(mutation=defined(tmp_path, "def change(order):\n    return change(order)"))
+@pytest.mark.parametrize(
+    ("code", "words"), [("change(order)", "calls itself"), ("order.flat[99]", "uses .flat")]
+)
+def test_what_no_check_would_keep_from_crashing_is_refused(tmp_path, code, words):
+    with pytest.raises(ValueError, match=f"change {words}"):
+        solve(mutation=defined(tmp_path, f"def change(order):\n    return {code}"))
 
 
 EDITABLE = """

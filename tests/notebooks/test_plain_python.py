@@ -40,6 +40,7 @@ def agree(algorithm, shop, seed, size, mutation_rate, generations=25):
 @pytest.mark.parametrize(
     ("n", "size", "mutation_rate"), [(1, 4, 1.0), (3, 4, 0.3), (25, 20, 0.3), (40, 30, 1.0), (101, 10, 0.5)]
 )
+@pytest.mark.slow
 def test_the_page_finds_the_same_orders_as_the_compiled_nsga2_ig(n, size, mutation_rate):
     assert agree(from_chapter_2(), afs.generate(n, 3, seed=n), n, size, mutation_rate)
 
@@ -55,6 +56,7 @@ def test_the_page_agrees_where_those_changes_show():
     assert agree(from_chapter_2(), afs.named("benchmark-30x5-01"), 0, 100, 0.3, 60)
 
 
+@pytest.mark.slow
 def test_in_a_study_the_page_is_as_good_as_the_compiled_nsga2_ig_and_an_edit_is_run_again(tmp_path, edited):
     def run(algorithm):
         return Study(tmp_path / "study").run(grid("benchmark-30x5-01", algorithm, 1, Effort(500))).iloc[0]

@@ -239,7 +239,7 @@ def grid(
         size = size_of(instance) if isinstance(instance, str) else (instance.n, instance.m)
         for variant, seed in product(variants, seeds):
             design.append(Run(**shop_fields, **variant, seed=seed, **effort.budget(*size)))
-    return design
+    return _sharing_snapshots(design)
 
 
 def _variants(algorithms: list[dict[str, Any]], parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -278,17 +278,19 @@ def as_they_stand(runs: Iterable[Run]) -> list[Run]:
     listed = list(runs)
     calls = {id(run.function.call): run.function.call for run in listed if run.function}
     fresh = {address: Function(call) for address, call in calls.items()}
-    snapshot = cache(Snapshot)  # one for all the runs of a function
+    renewed = [replace(run, function=fresh[id(run.function.call)]) if run.function else run for run in listed]
+    return _sharing_snapshots(renewed)
 
-    def renewed(run: Run) -> Run:
-        if run.function:
-            return replace(run, function=fresh[id(run.function.call)])
-        if any(map(callable, run.parameters.values())):
+
+def _sharing_snapshots(runs: list[Run]) -> list[Run]:
+    """The runs with a new snapshot of each operator. Taking one for each run would be slow."""
+    take, shared = cache(Snapshot), []
+    for run in runs:
+        if not run.function and any(map(callable, run.parameters.values())):
             run = replace(run)
-            run._set(_operators=snapshots(run.parameters, snapshot))
-        return run
-
-    return list(map(renewed, listed))
+            run._set(_operators=snapshots(run.parameters, take))
+        shared.append(run)
+    return shared
 
 
 def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:

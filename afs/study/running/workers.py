@@ -153,7 +153,7 @@ def _packed(runs: list[Run]) -> bytes:
                 return _cached, (value.__wrapped__, value.cache_parameters())
             # After `from random import shuffle`, a copy of the generator would travel, which no seed reaches.
             for module, generator in GLOBAL_GENERATORS.items():
-                if getattr(value, "__self__", None) is generator:
+                if callable(value) and getattr(value, "__self__", None) is generator:
                     return getattr, (module, value.__name__)
             return super().reducer_override(value)
 

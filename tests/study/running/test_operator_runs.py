@@ -42,6 +42,7 @@ def front(mutation, seed=1):
     return afs.solve(afs.named(SHOP), "nsga2", **options).objectives.tolist()
 
 
+@pytest.mark.slow
 def test_a_study_reuses_runs_until_the_function_is_edited(tmp_path, capsys):
     swap_ahead, study = defined(), Study(tmp_path, workers=2)
     runs = design([None, swap_ahead], 2)
