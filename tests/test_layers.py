@@ -12,7 +12,7 @@ LAYERS = """
     wording ticks console atomic
     shifts
     instance
-    generator timetable budget measures stats
+    generator timetable budget measures stats digest
     result
     algorithms
     solver operators evaluator
