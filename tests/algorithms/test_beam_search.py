@@ -1,5 +1,6 @@
 """The default algorithm leads on the kinds of shop for which each of its methods is there."""
 
+from copy import deepcopy
 from itertools import islice
 
 import numpy as np
@@ -25,6 +26,7 @@ def lead(kind, n, evaluations, rival):
 
 
 @pytest.mark.parametrize("kind", ["paper", "no setups", "tight", "skewed", "families", "forbidden"])
+@pytest.mark.slow
 def test_it_leads_the_pareto_search(kind):
     assert lead(kind, 80, 2e6, {"algorithm": "pareto_search"}) > 1.02
 
@@ -32,6 +34,7 @@ def test_it_leads_the_pareto_search(kind):
 @pytest.mark.parametrize(
     ("part", "kind"), [("beam", "paper"), ("batches", "families"), ("tours", "clusters")]
 )
+@pytest.mark.slow
 def test_each_method_is_missed_on_its_kind_of_shop(part, kind):
     assert lead(kind, 120, 3e6, {"without": part}) > 1.02
 
@@ -68,6 +71,7 @@ def test_long_equal_jobs_do_not_overheat_the_annealing():
     assert long <= short + 5
 
 
+@pytest.mark.slow
 def test_a_method_that_gains_is_given_more_than_its_least_share(monkeypatch):
     monkeypatch.setitem(beam_search.SHARES, "beam", (0.02, 0.02))
     monkeypatch.setitem(beam_search.SHARES, "rounds", (0.3, 0.3))
@@ -92,7 +96,7 @@ def test_a_beam_starts_from_the_prices_of_the_nearest_weight():
     beam, saved = beams.new_beams(Problem(afs.generate(5, 2, 1)), 1)[0], {}
     for weight in (0.01, 0.5, 0.99):
         beam.prices.state["flowtime_weight"] = beam.prices.machines[:] = weight
-        beams._save_prices(beam, saved)
+        saved[beams._level(beam)] = deepcopy((beam.prices, beam.jobs.multipliers))
     for weight, nearest, passes in [(0.5, 0.5, beams.SAME_UPDATES), (0.05, 0.01, beams.NEAR_UPDATES)]:
         beam.prices.state["flowtime_weight"] = weight
         assert beams._restore_prices(beam, saved) == passes

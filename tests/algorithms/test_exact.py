@@ -46,6 +46,7 @@ def test_the_quick_enumeration_equals_the_twin(skipped):
 
 @pytest.mark.parametrize("skipped", [0, 0.4])
 @pytest.mark.parametrize("tops", [(30, 30, 30), (60, 4, 4), (4, 60, 4), (4, 4, 60), (20, 40, 40), (3, 3, 3)])
+@pytest.mark.slow
 def test_no_point_is_cut_off_whichever_stage_is_the_bottleneck(tops, skipped):
     """Small times give ties, and setups of zero make the bounds tight."""
     rng = np.random.default_rng(tops)

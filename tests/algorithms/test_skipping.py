@@ -85,6 +85,7 @@ for algorithm in ("grasp", "nsga2_ig", "beam_search"):
 """
 
 
+@pytest.mark.slow
 def test_nothing_is_left_to_compile_against_the_clock():
     subprocess.run([sys.executable, "-c", COUNT_KERNELS], input=pickle.dumps(skipping_shop(1, 9)), check=True)
 
