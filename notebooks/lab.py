@@ -8,9 +8,12 @@ from typing import Any
 def keep_metadata(model: dict[str, Any], path: str, contents_manager: Any) -> None:
     """JupyterLab notes its Python's version in a notebook that is merely open, and git would list that."""
     file = Path(contents_manager.root_dir, path.lstrip("/"))
-    if model["type"] != "notebook" or not file.is_file():
+    if model["type"] != "notebook":
         return
-    saved, new = json.loads(file.read_text(encoding="utf-8"))["metadata"], model["content"]["metadata"]
+    try:
+        saved, new = json.loads(file.read_text(encoding="utf-8"))["metadata"], model["content"]["metadata"]
+    except (OSError, ValueError, KeyError):  # a new or damaged file must not stop the save
+        return
     if saved.get("kernelspec", {}).get("name") == new.get("kernelspec", {}).get("name"):
         new.update({key: saved[key] for key in ("kernelspec", "language_info") if key in saved})
 

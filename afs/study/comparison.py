@@ -1,12 +1,10 @@
 """A change of settings against the paper's, on the same shops with the same budget. See docs/compare.md."""
 
-import hashlib
 import math
 import numbers
 import threading
 import time
 import zlib
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -21,9 +19,7 @@ from numpy.typing import NDArray
 from afs import measures
 from afs.algorithms import resolve_parameters
 from afs.console import ProgressLine, duration, tell
-from afs.generator import generate
-from afs.instance import Instance, whole_number
-from afs.study.designs import runs_as_reported
+from afs.study.designs import checked_sizes, runs_as_reported, varied_shop
 from afs.study.forecast import OVERHEAD_SECONDS, modelled_seconds, published_store
 from afs.study.running.runs import Effort, Run, perform
 from afs.study.running.workers import cores
@@ -135,7 +131,8 @@ class Comparison:
             nothing = {"difference": 0.0, "low": 0.0, "high": 0.0, "instances": 0, "verdict": "unclear"}
             yield self._labelled(pd.DataFrame(nothing, ROWS), 1)
             return
-        yours, papers, shops = defaultdict(list), defaultdict(list), {}
+        fronts: dict[str, tuple[list[Front], list[Front]]] = {}
+        shops = {}
         pool, due = ThreadPoolExecutor(cores()), 0.0
         try:
             coming = [
@@ -145,9 +142,10 @@ class Comparison:
                 zip(self._steps, coming, strict=True), 1
             ):
                 name = step[0][0].instance
-                yours[name] += [future.result() for future in your_fronts]
-                papers[name] += [future.result() for future in papers_fronts]
-                shops[name] = _shuffled(name, yours[name], papers[name], self.alpha)
+                yours, papers = fronts.setdefault(name, ([], []))
+                yours += [future.result() for future in your_fronts]
+                papers += [future.result() for future in papers_fronts]
+                shops[name] = _shuffled(name, yours, papers, self.alpha)
                 if self._stop.is_set():
                     return
                 if done == len(self._steps):
@@ -208,7 +206,7 @@ class Comparison:
     def _step(
         self, size: tuple[int, int], number: int, your_seeds: Iterable[int], papers_seeds: Iterable[int]
     ) -> Step:
-        shop = second_shop(*size, number, **self.shop_options)
+        shop = varied_shop(f"second-{size[0]}x{size[1]}-{number:02}", **self.shop_options)
         [papers] = runs_as_reported([shop], [self.algorithm], 1, self.effort)
         yours = replace(papers, parameters={**papers.parameters, **self.settings})
         return (
@@ -268,7 +266,7 @@ def _table(shops: Sequence[NDArray[Any]], alpha: float) -> pd.DataFrame:
     from scipy.special import stdtrit  # slow to load, and an unchanged chapter does not need it
 
     tail = alpha / 2 / len(ROWS)
-    means = sum(shops) / np.float64(len(shops))
+    means = np.asarray(sum(shops)) / len(shops)
     difference, below, above = means[0], np.inf, np.inf
     rank = int(tail * len(means))
     if len(shops) > 1 and rank:
@@ -301,25 +299,3 @@ def _slowness(run: Run) -> int:
     short = replace(run, evaluations=3000 * run.size[0])
     factor = min(perform(short).cpu_seconds for _ in range(2)) / (modelled_seconds(short) - OVERHEAD_SECONDS)
     return int(4 ** math.floor(math.log(max(1, factor), 4)))
-
-
-def second_shop(n: int, m: int, number: int, **options: Any) -> str | Instance:
-    """A shop of the set `second`, by its name if these options of `generate` leave it as it is."""
-    name = f"second-{n}x{m}-{number:02}"
-    if options == {"tightness": 1, "max_setup": 49}:
-        return name
-    seed = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
-    return generate(n, m, seed, name=name, due_dates="stages", **options)
-
-
-def checked_sizes(sizes: Any) -> list[tuple[int, int]]:
-    try:
-        pairs = [(n, m) for n, m in sizes]
-    except (TypeError, ValueError):
-        pairs = []
-    if not pairs:
-        raise ValueError(
-            f"sizes must be pairs of jobs and machines, such as [[30, 5], [50, 10]], not {sizes!r}"
-        )
-    checked = [(whole_number("n in sizes", n, 1), whole_number("m in sizes", m, 1)) for n, m in pairs]
-    return list(dict.fromkeys(checked))  # without repeats

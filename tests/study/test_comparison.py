@@ -1,5 +1,6 @@
 """`compare`: its design, its statistics, and its runs."""
 
+import inspect
 import threading
 
 import numpy as np
@@ -76,6 +77,10 @@ def test_the_papers_side_is_stored_and_no_seed_is_used_again(algorithm):
     assert len({run.key for run in plan.runs}) == len(plan.runs) >= 30
     assert 7 < plan.seconds < 10
     assert max(plan.sizes)[0] <= 50
+
+
+def test_a_plan_takes_the_arguments_of_compare_so_that_the_benchs_line_repeats_it():
+    assert inspect.signature(Comparison).parameters == inspect.signature(compare).parameters
 
 
 def test_slower_settings_get_fewer_runs_and_more_seconds_get_more():

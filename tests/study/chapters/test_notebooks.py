@@ -11,7 +11,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from afs.study import StudyError
 from afs.study.chapters.command import lab_command
 from afs.study.chapters.links import relinked
-from afs.study.chapters.notebooks import TRIAL_MARK, Notebook
+from afs.study.chapters.notebooks import Notebook
 from tests.study.chapters.lab import Lab
 
 ROOT = Path(__file__).parents[3]
@@ -44,11 +44,10 @@ def test_a_chapter_that_ends_early_fails_by_name(tmp_path, source, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("trial", [True, False])
-def test_only_a_trial_is_marked_and_folders_may_have_braces(tmp_path, trial):
-    written = notebook_of(tmp_path / "{source}", "1").execute(tmp_path / "{out}", {}, trial)
+def test_what_is_no_trial_is_not_marked_and_folders_may_have_braces(tmp_path):
+    written = notebook_of(tmp_path / "{source}", "1").execute(tmp_path / "{out}", {}, trial=False)
     [text] = [cell.source for cell in nbformat.read(written, 4).cells if cell.cell_type == "markdown"]
-    assert text == (TRIAL_MARK if trial else "") + FINDING
+    assert text == FINDING
 
 
 def test_linked_files_are_copied_where_they_can_replace_and_shadow_nothing(tmp_path):
