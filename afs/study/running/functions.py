@@ -4,19 +4,19 @@ import inspect
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from afs.algorithms import ALGORITHMS
+from afs.algorithms.snapshots import name_of
 from afs.console import noting_interrupts
+from afs.digest import Digest
 from afs.evaluator import BudgetSpent, Evaluator
 from afs.instance import Instance
 from afs.result import Result
 from afs.solver import STUDY_TALLY
-from afs.study.running.digest import Digest
 from afs.wording import shorten
 
 PREFIX = "py-"  # of a function's name and fingerprint in the store
@@ -30,7 +30,7 @@ class Function:
     """A function with its name, and a fingerprint of it and of all that it can reach, as they are now."""
 
     def __init__(self, call: Callable[..., Any]) -> None:
-        self.call, self.name = call, _name(call)
+        self.call, self.name = call, name_of(call)
         if self.name in ALGORITHMS:
             raise ValueError(f"{self.name!r} is the name of a built-in algorithm; rename your function")
         # Its own code counts even if it comes from an installed library.
@@ -113,14 +113,3 @@ def _listed(returned: Any) -> Any:
     if hasattr(returned, "__array__"):  # the rows of a DataFrame, which would iterate over its labels
         return np.asarray(returned).tolist()
     return list(returned) if isinstance(returned, Iterable) else returned
-
-
-def _name(call: Any) -> str:
-    if isinstance(call, partial) and not hasattr(call, "__name__"):
-        fixed = ", ".join(f"{name}={_brief(value)}" for name, value in call.keywords.items())
-        return f"{_name(call.func)}({fixed})" if fixed else _name(call.func)
-    return str(getattr(call, "__name__", type(call).__name__)).strip("<>")
-
-
-def _brief(value: Any) -> str:
-    return _name(value) if callable(value) else str(value)[:20]
