@@ -1,8 +1,8 @@
-"""The open benchmark: scores on the 150 instances that do not depend on who else takes part.
+"""The open benchmark: scores on two sets of 150 instances that do not depend on who else takes part.
 
 It needs no checkout. docs/open-benchmark.md is the manual.
 
->>> best = reference("benchmark-30x5-01")
+>>> best = reference("second-30x5-01")
 >>> best.h_star(best.front), best.h_star([best.corner])
 (0.0, 100.0)
 """

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from afs.atomic import save_bytes
-from afs.benchmark.references import FOLDER, FORMAT, INSTANCES, reference
+from afs.benchmark.references import FORMAT, SETS, path_for, reference, set_of
 from afs.files.writing.saving import save_csv
 from afs.generator import named
 from afs.instance import Instance
@@ -36,7 +36,7 @@ scales.csv has each instance's corner and delta, and best_known.csv its best-kno
 To be scored, write a CSV file with a row for each point that a run found, and call: afs score results.csv
 
   instance,algorithm,seed,sequence
-  benchmark-30x5-01,my search,1,17 4 0 22 ...
+  {example},my search,1,17 4 0 22 ...
 
 With the optional columns flowtime and tardiness, afs checks your program's arithmetic too.
 """
@@ -50,13 +50,19 @@ def _as_text(shop: Instance) -> str:
 
 
 def write_instances(folder: Path, names: Iterable[str]) -> str:
-    """Write each instance, its scales and best-known points, and a note on the format. Says what it wrote."""
-    references = [reference(name) for name in names]  # refuses an unknown name before anything is written
+    """Write these instances or sets, their scales and best-known points, and a note. Says what it wrote."""
+    chosen = list(dict.fromkeys(name for given in names for name in SETS.get(given, [given])))
+    groups = set(map(set_of, chosen))  # refuses an unknown name before anything is written
     folder.mkdir(parents=True, exist_ok=True)
-    for best in references:
-        save_bytes(folder / f"{best.instance}.txt", _as_text(named(best.instance)).encode())
-    points = [[FORMAT, name, *point] for name in INSTANCES for point in reference(name).front.tolist()]
+    for name in chosen:
+        save_bytes(folder / f"{name}.txt", _as_text(named(name)).encode())
+    # An earlier call may have written instances of the other set, which must not lose their rows.
+    present = [group for group in SETS if any((folder / f"{name}.txt").exists() for name in SETS[group])]
+    listed = [name for group in present for name in SETS[group]]
+    points = [[FORMAT, name, *point] for name in listed for point in reference(name).front.tolist()]
     save_csv(folder / "best_known.csv", [["format", "instance", "flowtime", "tardiness"], *points])
-    save_bytes(folder / "scales.csv", (FOLDER / "scales.csv").read_bytes())
-    save_bytes(folder / "FORMAT", NOTE.encode())
-    return f"Wrote {len(references)} of the {len(INSTANCES)} instances; {folder / 'FORMAT'} explains them."
+    lines = [line for group in present for line in path_for(group, "scales").read_bytes().splitlines(True)]
+    save_bytes(folder / "scales.csv", b"".join(dict.fromkeys(lines)))  # with one header
+    save_bytes(folder / "FORMAT", NOTE.format(example=listed[0]).encode())
+    whole = sum(len(SETS[group]) for group in groups)
+    return f"Wrote {len(chosen)} of the {whole} instances; {folder / 'FORMAT'} explains them."

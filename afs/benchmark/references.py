@@ -4,6 +4,7 @@ import csv
 import hashlib
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 FOLDER = Path(__file__).parent
-INSTANCES = tuple(instance_names())
+# Each set is a contest of its own: "second" has the report's shops, and "benchmark" the first reading's.
+SETS = {group: tuple(instance_names(group)) for group in ("second", "benchmark")}
+INSTANCES = SETS["benchmark"]
 MEASURES = ("h_star", "d_av", "volume")
 RIVALS_EVALUATIONS_PER_JOB = 100_000
 
@@ -50,22 +53,34 @@ class Reference:
         return 100 * measures.hypervolume(measures.merge([front]), self.corner) / float(self.delta.prod())
 
 
+def set_of(instance: str) -> str:
+    for group, names in SETS.items():
+        if instance in names:
+            return group
+    extent = " and ".join(f"from {names[0]} to {names[-1]}" for names in SETS.values())
+    hint = suggestion(str(instance), chain(*SETS.values()), f"they run {extent}")
+    raise ValueError(f"{instance!r} is not one of the open benchmark's instances{hint}")
+
+
+def path_for(group: str, table: str) -> Path:
+    if group not in SETS:
+        raise ValueError(f"the open benchmark has the sets {' and '.join(map(repr, SETS))}, not {group!r}")
+    return FOLDER / (f"{table}.csv" if group == "benchmark" else f"{group}_{table}.csv")
+
+
 @cache
 def reference(instance: str) -> Reference:
-    """The reference of a benchmark instance, such as "benchmark-30x5-01"."""
-    if instance not in INSTANCES:
-        hint = suggestion(str(instance), INSTANCES, f"they run from {INSTANCES[0]} to {INSTANCES[-1]}")
-        raise ValueError(f"{instance!r} is not one of the {len(INSTANCES)} benchmark instances{hint}")
-    scales, best = _rows("scales.csv")[instance], _rows("best_known.csv")[instance]
+    """The reference of an instance of either set, such as "second-30x5-01" or "benchmark-30x5-01"."""
+    scales, best = (_rows(path_for(set_of(instance), name))[instance] for name in ("scales", "best_known"))
     corner = np.array([scales["corner_flowtime"], scales["corner_tardiness"]], np.int64)
     delta = np.array([scales["delta_flowtime"], scales["delta_tardiness"]], np.int64)
     front = np.column_stack([best["flowtimes"].split(), best["tardinesses"].split()]).astype(np.int64)
     return Reference(instance, frozen(corner), frozen(delta), frozen(front))
 
 
-def edition() -> str:
-    """Names the best-known fronts. Values of H* and d_av compare only within one edition."""
-    return hashlib.sha256((FOLDER / "best_known.csv").read_text("ascii").encode()).hexdigest()[:8]
+def edition(group: str = "benchmark") -> str:
+    """Names a set's best-known fronts. Values of H* and d_av compare only within one edition."""
+    return hashlib.sha256(path_for(group, "best_known").read_text("ascii").encode()).hexdigest()[:8]
 
 
 def score(results: "pd.DataFrame") -> "pd.DataFrame":
@@ -79,16 +94,16 @@ def score(results: "pd.DataFrame") -> "pd.DataFrame":
     return results.drop(columns="front").assign(n=[n for n, _ in sizes], m=[m for _, m in sizes], **values)
 
 
-def rivals() -> "pd.DataFrame":
-    """The mean scores of our algorithms' stored runs, with a row for each instance and algorithm."""
+def rivals(group: str = "benchmark") -> "pd.DataFrame":
+    """The mean scores of our algorithms' stored runs on a set, with a row for each instance and algorithm."""
     import pandas as pd
 
-    stored = pd.read_csv(FOLDER / "rivals.csv").drop(columns="format")
+    stored = pd.read_csv(path_for(group, "rivals")).drop(columns="format")
     n, m = zip(*map(size_of, stored["instance"]), strict=True)
     return stored.assign(n=n, m=m)
 
 
 @cache
-def _rows(name: str) -> dict[str, dict[str, Any]]:
+def _rows(path: Path) -> dict[str, dict[str, Any]]:
     """The rows of that file, by instance."""
-    return {row["instance"]: row for row in csv.DictReader((FOLDER / name).read_text("ascii").splitlines())}
+    return {row["instance"]: row for row in csv.DictReader(path.read_text("ascii").splitlines())}

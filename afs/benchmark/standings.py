@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,14 @@ from scipy.stats import wilcoxon
 from afs import stats
 from afs.benchmark.references import (
     FORMAT,
-    INSTANCES,
     MEASURES,
     RIVALS_EVALUATIONS_PER_JOB,
+    SETS,
     edition,
     reference,
     rivals,
     score,
+    set_of,
 )
 from afs.files.cells.names import printable
 from afs.files.writing.saving import save_csv
@@ -67,9 +68,60 @@ def pairs(scores: pd.DataFrame, measures: Sequence[str] = COMPARED) -> pd.DataFr
 
 
 class Standings:
-    """`points` is a table from `read_results`. The rows of one instance, algorithm and seed are a run."""
+    """`points` is a table from `read_results`. The rows of one instance, algorithm and seed are a run.
+
+    No mean or test spans both sets, since their due dates differ, and so does NSGA-II's start.
+    """
 
     def __init__(self, points: pd.DataFrame) -> None:
+        by_set = points.groupby(points["instance"].map(set_of), sort=False)
+        self.contests = {group: _Contest(group, rows) for group, rows in by_set}
+        self.mixed = len(self.contests) > 1
+
+    def as_text(self) -> str:
+        heading = "== The set {!r}, scored apart from the other ==\n\n" if self.mixed else ""
+        return "\n\n".join(heading.format(group) + each.as_text() for group, each in self.contests.items())
+
+    def as_json(self, notes: list[str]) -> str:
+        tables = self._joined({group: each.tables() for group, each in self.contests.items()})
+        scales = {
+            name: {"corner": reference(name).corner.tolist(), "delta": reference(name).delta.tolist()}
+            for name in tables["scores"]["instance"]
+        }
+        editions = "+".join(edition(group) for group in SETS if group in self.contests)
+        records = {name: frame.to_dict("records") for name, frame in tables.items()}
+        whole = {"format": FORMAT, "edition": editions, **records, "scales": scales, "notes": notes}
+        return json.dumps(whole, indent=1)
+
+    def write(self, folder: Path) -> list[str]:
+        """Write the tables and plots, and return notes on what they leave out."""
+        folder.mkdir(parents=True, exist_ok=True)
+        for measure, suffix, ending in product(COMPARED, ["", *map("_{}".format, SETS)], ["png", "pdf"]):
+            (folder / f"tukey_{measure}{suffix}.{ending}").unlink(missing_ok=True)  # or it would pass for new
+        tables, notes = {}, []
+        for group, contest in self.contests.items():
+            tukey, note = contest.tukey(folder, f"_{group}" if self.mixed else "")
+            tables[group] = {**contest.tables(), "tukey": tukey}
+            notes += note
+        for name, frame in self._joined(tables).items():
+            decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
+            cells = frame.round(decimals).astype(dict.fromkeys(frame.select_dtypes(bool), str))
+            save_csv(folder / f"{name}.csv", [list(frame), *cells.astype(object).to_numpy().tolist()])
+        return notes
+
+    def _joined(self, by_set: dict[str, dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+        """The tables of the one set; or those of both under each other, with a column `set`."""
+        first = next(iter(by_set.values()))
+        if not self.mixed:
+            return first
+        return {name: pd.concat(by_set[group][name].assign(set=group) for group in by_set) for name in first}
+
+
+class _Contest:
+    """The standings on the instances of one set."""
+
+    def __init__(self, group: str, points: pd.DataFrame) -> None:
+        self.group = group
         fronts = [(*run, merge([rows[OBJECTIVES]])) for run, rows in points.groupby(RUN, sort=False)]
         runs = pd.DataFrame(fronts, columns=[*RUN, "front"])
         self.scores = score(runs.assign(points=runs["front"].map(len)))
@@ -79,13 +131,13 @@ class Standings:
         clashes = means["algorithm"].isin([*LABELS, *LABELS.values()])
         means.loc[clashes, "algorithm"] += " (yours)"
         self.entrants = means["algorithm"].unique().tolist()
-        ours = rivals().drop(columns=["n", "m"]).assign(stored=True)
+        ours = rivals(group).drop(columns=["n", "m"]).assign(stored=True)
         ours = ours[ours["instance"].isin(means["instance"])]
         self.by_instance = pd.concat([means, ours], ignore_index=True)
         self.pairs = pairs(self.by_instance)
 
     def summaries(self) -> list[pd.DataFrame]:
-        """Means compare only on the same instances, so there is a table for each set that an entrant ran."""
+        """Means compare only on the same instances, so there is a table for each list that an entrant ran."""
         table = self.by_instance
         covered = table.groupby("algorithm", sort=False)["instance"].agg(frozenset)
         summaries = []
@@ -105,7 +157,8 @@ class Standings:
         parts += [self._means(summary) for summary in self.summaries()]
         parts.append(
             f"* Stored runs of afs, with {RIVALS_EVALUATIONS_PER_JOB:,} evaluations for each job.\n"
-            f"H* and d_av: lower is better, 0 is the best-known front (edition {edition()}). Volume: higher."
+            f"H* and d_av: lower is better, 0 is the best-known front (edition {edition(self.group)}). "
+            "Volume: higher."
         )
         parts.append(self._new_points_text())
         return "\n\n".join(parts)
@@ -128,8 +181,8 @@ class Standings:
         for means in summary.to_dict("records"):
             scores = [f"{means[measure]:z.2f}" for measure in MEASURES]
             rows.append([self._label(means["algorithm"]), f"{means['runs']:,}", *scores])
-        title = f"Means over {summary['instances'].iloc[0]} of the {len(INSTANCES)} instances, in percent:"
-        return f"{title}\n\n{_aligned(header, rows)}"
+        share = f"{summary['instances'].iloc[0]} of the {len(SETS[self.group])}"
+        return f"Means over {share} instances, in percent:\n\n{_aligned(header, rows)}"
 
     def _new_points_text(self) -> str:
         new = self.new_points.sort_values("dominates", ascending=False, kind="stable")
@@ -146,35 +199,20 @@ class Standings:
             lines.append("  --out or --json lists them all.")
         return "\n".join(lines)
 
-    def as_json(self, notes: list[str]) -> str:
-        scales = {
-            name: {"corner": reference(name).corner.tolist(), "delta": reference(name).delta.tolist()}
-            for name in self.scores["instance"]
-        }
-        tables = {name: frame.to_dict("records") for name, frame in self._tables().items()}
-        whole = {"format": FORMAT, "edition": edition(), **tables, "scales": scales, "notes": notes}
-        return json.dumps(whole, indent=1)
-
-    def write(self, folder: Path) -> list[str]:
-        """Write the tables and plots, and return notes on what they leave out."""
-        folder.mkdir(parents=True, exist_ok=True)
+    def tukey(self, folder: Path, suffix: str) -> tuple[pd.DataFrame, list[str]]:
+        """Draw Tukey's intervals, and return their table, with a note if they leave instances out."""
         contrasts = []
         for measure in COMPARED:
             common = self.by_instance.pivot(index="instance", columns="algorithm", values=measure).dropna()
             common = common[common.mean().sort_values(kind="stable").index]
-            _plot_tukey(common, measure, folder)
+            _plot_tukey(common, measure, folder, f"tukey_{measure}{suffix}")
             tukey = stats.contrasts(common)[["difference", "HSD", "beyond HSD"]].reset_index()
             contrasts.append(tukey.assign(measure=measure, instances=len(common)).dropna())
-        for name, frame in {**self._tables(), "tukey": pd.concat(contrasts)}.items():
-            decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
-            cells = frame.round(decimals).astype(dict.fromkeys(frame.select_dtypes(bool), str))
-            save_csv(folder / f"{name}.csv", [list(frame), *cells.astype(object).to_numpy().tolist()])
-        if len(common) < max(2, self.scores["instance"].nunique()):
-            shared = counted(len(common), "instance")
-            return [f"Tukey's intervals use only the {shared} that all algorithms ran, and need two or more"]
-        return []
+        shared = counted(len(common), "instance")
+        note = f"Tukey's intervals use only the {shared} that all algorithms ran, and need two or more"
+        return pd.concat(contrasts), [note] if len(common) < max(2, self.scores["instance"].nunique()) else []
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         return {
             "scores": self.scores,
             "by_instance": self.by_instance,
@@ -184,19 +222,17 @@ class Standings:
         }
 
 
-def _plot_tukey(table: pd.DataFrame, measure: str, folder: Path) -> None:
+def _plot_tukey(table: pd.DataFrame, measure: str, folder: Path, name: str) -> None:
     """`table` has a column for each algorithm, and a row for each instance that all of them ran."""
     from afs.plots import plot_means, save_figure
 
-    for ending in ("png", "pdf"):  # those of an earlier call would pass for this one's
-        (folder / f"tukey_{measure}.{ending}").unlink(missing_ok=True)
     if table.empty:
         return
     ax = plot_means(table.mean(), stats.pairwise_limit(table))
     title = f"Means over {len(table)} instances, with Tukey's 95% intervals"
     ax.set(ylabel=f"{TITLES[measure]} (%), lower is better")
     ax.set_title(title if len(table) > 1 else table.index[0], loc="left", fontsize=10)
-    save_figure(ax.figure.figure, folder, f"tukey_{measure}")
+    save_figure(ax.figure.figure, folder, name)
 
 
 def _new_points(points: pd.DataFrame) -> pd.DataFrame:

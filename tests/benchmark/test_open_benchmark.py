@@ -10,13 +10,15 @@ import pytest
 
 import afs
 from afs import benchmark, timetable
-from afs.benchmark import pack, references, standings
+from afs.benchmark import export, pack, references, standings
 from afs.cli import main
 from afs.generator import _Stream
+from afs.study import Effort, Study, grid
 from afs.study.storing.best_known import read_best
 
 DATA = Path(__file__).parents[2] / "data"
 ONE, TWO = "benchmark-30x5-01", "benchmark-30x5-02"
+SECOND = "second-30x5-01"
 HEADER = "instance,algorithm,seed,sequence\n"
 PLAIN = " ".join(map(str, range(30)))
 
@@ -43,18 +45,36 @@ def test_the_package_carries_what_data_gives():
     assert {"grasp", "nsga2", "nsga2_ig"} < set(benchmark.rivals()["algorithm"])
 
 
-def test_every_rival_has_ten_runs_on_every_instance():
-    assert set(references.rivals()["runs"]) == {10}
+@pytest.mark.parametrize("group", ["benchmark", "second"])
+def test_every_rival_has_ten_runs_on_every_instance(group):
+    ours = benchmark.rivals(group)
+    assert set(ours["runs"]) == {10} and len(ours) == 5 * 150
+    assert set(ours["instance"]) == set(afs.instance_names(group))
 
 
-def test_the_scales_are_the_published_ones():
-    text = (references.FOLDER / "scales.csv").read_text()
-    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "6a2f33bef0f1d425", (
-        "scores in others' papers rest on them"
-    )
+def test_the_defaults_are_the_released_set():
+    assert list(benchmark.INSTANCES) == afs.instance_names() and benchmark.edition() == "1d1ae336"
+    assert benchmark.rivals().equals(benchmark.rivals("benchmark"))
+    with pytest.raises(ValueError, match="the sets 'second' and 'benchmark', not 'first'"):
+        benchmark.rivals("first")
 
 
-@pytest.mark.parametrize("name", [ONE, "benchmark-80x20-07"])
+def test_the_stored_nsga2_of_the_second_shops_starts_at_random(tmp_path):
+    runs = grid(SECOND, "nsga2", 10, Effort(100_000), mope=False)
+    stored = benchmark.rivals("second").set_index(["instance", "algorithm"]).loc[SECOND, "nsga2"]
+    mean = benchmark.score(Study(tmp_path, published=DATA).run(runs))["h_star"].mean()
+    assert stored["h_star"] == pytest.approx(mean, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"), [("scales", "6a2f33bef0f1d425"), ("second_scales", "cd15e6c70f3b1790")]
+)
+def test_the_scales_are_the_published_ones(name, digest):
+    text = (references.FOLDER / f"{name}.csv").read_text()
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest, "scores in others' papers rest on them"
+
+
+@pytest.mark.parametrize("name", [ONE, "benchmark-80x20-07", SECOND, "second-80x20-07"])
 def test_the_corner_is_the_worst_of_random_orders_and_a_short_run_passes_it(name):
     shop, best = afs.named(name), benchmark.reference(name)
     orders = np.argsort(_Stream(0).below(2**31, 1000, shop.n), kind="stable")
@@ -136,6 +156,41 @@ def test_the_score_leads_with_wins_and_writes_the_pairs(scored, tmp_path):
         ["d_av", 6, 1 / 32],
     ]
     assert (tmp_path / "out" / "tukey.csv").exists()
+
+
+def test_the_two_sets_are_scored_apart(scored, tmp_path):
+    old, new, out = f"{ONE},a,1,{PLAIN}\n{TWO},a,1,{PLAIN}\n", f"{SECOND},a,1,{PLAIN}\n", tmp_path / "out"
+    alone = {
+        "benchmark": scored(HEADER + old, "--json", "--out", out),
+        "second": scored(HEADER + new, "--json"),
+    }
+    point = afs.evaluate(afs.named(SECOND), range(30))
+    assert alone["second"]["scores"][0]["h_star"] == benchmark.reference(SECOND).h_star([point])
+    assert alone["second"]["edition"] == benchmark.edition("second") != alone["benchmark"]["edition"]
+    both = scored(HEADER + old + new, "--json", "--out", out)
+    for table in ("scores", "by_instance", "summary", "pairs"):
+        assert both[table] == [row | {"set": group} for group in alone for row in alone[group][table]]
+    assert {path.name for path in out.glob("tukey_h*.png")} == {
+        f"tukey_h_star_{group}.png" for group in alone
+    }
+    text = scored(HEADER + old + new)
+    assert scored(HEADER + old).strip() in text
+    assert scored(HEADER + new) in text
+
+
+def test_instances_writes_a_set_by_its_name_and_keeps_the_scales_of_the_other(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(export, "_as_text", lambda shop: shop)
+    monkeypatch.setattr(export, "named", str)  # spares 70 MB
+    assert main(["instances", str(tmp_path), "second", SECOND]) == 0
+    assert "Wrote 150 of the 150" in capsys.readouterr().out
+    assert {path.stem for path in tmp_path.glob("*.txt")} == set(afs.instance_names("second"))
+    assert (tmp_path / "scales.csv").read_bytes() == (references.FOLDER / "second_scales.csv").read_bytes()
+    assert main(["instances", str(tmp_path), ONE]) == 0
+    for name in ("scales.csv", "best_known.csv"):
+        assert set(pd.read_csv(tmp_path / name)["instance"]) == {
+            *afs.instance_names("second"),
+            *benchmark.INSTANCES,
+        }
 
 
 def test_results_read_the_same_as_a_spreadsheet_saves_them(scored):

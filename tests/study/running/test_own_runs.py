@@ -166,14 +166,19 @@ def test_a_design_that_cannot_run_is_refused_at_once():
             grid([NAME], function, 1, Effort(1), **parameters)
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
     pytest.importorskip("pymoo")
     manual = (Path(__file__).parents[3] / "docs" / "open-benchmark.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").symlink_to(Path(__file__).parents[3] / "data")  # as in the checkout
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), scope := {"__name__": "__main__"})
     theirs = scope["results"].query("algorithm == 'pymoo_nsga2'")
     assert len(theirs) == 8 and (theirs["evaluations"] - 20 * theirs["n"]).between(0, 49).all()
     assert not Study("out/my-study").missing(scope["design"])
+    assert not Study("out/new", published=".").missing(
+        scope["paper_runs"](scope["chosen"], 10, scope["full"])
+    )
 
 
 @pytest.mark.parametrize("answer", ["pd.DataFrame([order])", "pd.Series(order)", "{tuple(order): 'best'}"])
