@@ -1,14 +1,99 @@
-"""The NSGA2-IG that chapter 2 writes in plain Python, for the contest of chapter 9."""
+"""The entrants of chapter 9: their runs, and the NSGA2-IG that chapter 2 writes in plain Python.
+
+A study knows a function by its bytecode, which differs between versions of Python. So the runs of the page's
+own examples are kept apart, in data/entrants/, under a hash of their text.
+"""
 
 import ast
-from collections.abc import Callable
+import hashlib
+import inspect
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
+import pandas as pd
 from IPython.core.inputtransformer2 import TransformerManager
+from matplotlib.figure import Figure
+
+from afs.plots import save_figure
+from afs.study import Chapter, Run, Study
 
 CHAPTER_2 = Path(__file__).with_name("02_algorithms.ipynb")
+CHECKOUT = Path(__file__).resolve().parents[1]
+FORMAT = 1
+COLUMNS = ["instance", "n", "m", "algorithm", "seed", "evaluations", "front"]
+
+
+def results_of(chapter: Chapter, parts: Mapping[str, list[Run]], example: str = "") -> pd.DataFrame:
+    """A row for each run, with the name of its `part`. For runs of a function, `example` names our file."""
+    runs = [run for part in parts.values() for run in part]
+    results = _of_function(chapter, runs, example) if example else chapter.study.run(runs)
+    return results[COLUMNS].assign(part=[name for name, part in parts.items() for _ in part])
+
+
+def _of_function(chapter: Chapter, runs: list[Run], example: str) -> pd.DataFrame:
+    """Our stored runs if these are the very same; otherwise those of a study in a folder of its own."""
+    path, key = CHECKOUT / "data" / "entrants" / f"{example}.csv", key_of(runs)
+    if key and path.exists():
+        stored = pd.read_csv(path, dtype={"key": str})
+        if len(stored) == len(runs) and (stored["key"] == key).all() and (stored["format"] == FORMAT).all():
+            return stored.assign(
+                front=[np.array(text.split(), int).reshape(-1, 2) for text in stored["front"]]
+            )
+    results = Study(chapter.out / "out" / "own").run(runs)[COLUMNS]
+    if key and chapter.out == CHECKOUT:  # the report is being published
+        fronts = [" ".join(map(str, front.ravel())) for front in results["front"]]
+        path.parent.mkdir(exist_ok=True)
+        results.assign(front=fronts, key=key, format=FORMAT).to_csv(path, index=False, lineterminator="\n")
+    return results
+
+
+def key_of(runs: list[Run]) -> str:
+    """A hash of the runs and of their functions' text. It is empty if the text does not tell what they do."""
+    words: list[Any] = []
+    for run in runs:
+        words += [run.instance, run.seed, run.budget]
+        for name, value in {
+            "": run.function.call if run.function else run.algorithm,
+            **run.parameters,
+        }.items():
+            word = _text_of(value) if callable(value) else repr(value)
+            if not word or run.shop is not None:
+                return ""
+            words += [name, word]
+    return hashlib.sha256(repr(words).encode()).hexdigest()[:12]
+
+
+def _text_of(function: Callable[..., Any]) -> str:
+    """The source of a function that uses nothing from outside but modules; of any other, nothing."""
+    try:
+        outer, source = inspect.getclosurevars(function), inspect.getsource(function)
+    except (TypeError, OSError):
+        return ""
+    if outer.nonlocals or not all(map(inspect.ismodule, outer.globals.values())):
+        return ""
+    return source.rstrip()
+
+
+def show(chapter: Chapter, table: pd.DataFrame, name: str) -> None:
+    """Show a table that a finding follows. If it is not the published one, say whose the finding is."""
+    chapter.table(table, name)
+    yours, ours = (folder / "data" / "tables" / f"{name}.csv" for folder in (chapter.out, CHECKOUT))
+    if not ours.exists() or yours.read_text("utf-8") != ours.read_text("utf-8"):
+        chapter.say(
+            "> **This table is from your trial.** The paragraph below is not about it: "
+            "it describes our example, at the scale of our full study."
+        )
+
+
+def show_figure(chapter: Chapter, figure: Figure, name: str) -> None:
+    """Show and save a figure. The PDF is for the reader's own paper, so it does not get a trial's stamp."""
+    _, pdf = save_figure(figure, chapter.out / "figures", name)
+    unstamped = pdf.read_bytes()
+    chapter.figure(figure, name)
+    pdf.write_bytes(unstamped)
 
 
 def from_chapter_2(notebook: Path = CHAPTER_2) -> Callable[..., Any]:
