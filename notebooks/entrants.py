@@ -18,7 +18,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
 
 from afs.plots import save_figure
-from afs.study import Chapter, Run, Study
+from afs.study import Chapter, Run, Study, StudyError
 
 CHAPTER_2 = Path(__file__).with_name("02_algorithms.ipynb")
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -42,8 +42,14 @@ def _of_function(chapter: Chapter, runs: list[Run], example: str) -> pd.DataFram
             return stored.assign(
                 front=[np.array(text.split(), int).reshape(-1, 2) for text in stored["front"]]
             )
+    publishing = chapter.out == CHECKOUT
+    if publishing and (path.exists() or not key):
+        raise StudyError(
+            "the checkout holds our full study, and this is not our example; give another --out. "
+            f"To publish a new example, which may call no helper, first delete {path}"
+        )
     results = Study(chapter.out / "out" / "own").run(runs)[COLUMNS]
-    if key and chapter.out == CHECKOUT:  # the report is being published
+    if publishing:
         fronts = [" ".join(map(str, front.ravel())) for front in results["front"]]
         path.parent.mkdir(exist_ok=True)
         results.assign(front=fronts, key=key, format=FORMAT).to_csv(path, index=False, lineterminator="\n")

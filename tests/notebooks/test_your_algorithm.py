@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import afs.study
-from afs.study import Chapter, Effort, Study, grid
+from afs.study import Chapter, Effort, Study, StudyError, grid
 
 import entrants
 
@@ -92,6 +92,8 @@ def test_published_runs_serve_only_the_same_text_and_design(tmp_path, monkeypatc
     assert not (tmp_path / "reader").exists()  # nothing was run
     assert read.map(str).equals(published.map(str))
     assert not np.array_equal(results(forwards, "reader")["front"][0], published["front"][0])
+    with pytest.raises(StudyError, match="give another --out"):
+        results(forwards, "checkout")
     assert len(results(backwards, "reader", runs=2)) == 2
     assert entrants.key_of(grid("second-12x3-01", with_a_helper, 1, Effort(5))) == ""
 
@@ -118,7 +120,7 @@ def test_the_published_runs_are_those_of_the_examples_on_the_page(tmp_path):
     for example, parts in {"operator": operator, "algorithm": page["runs_of"](page["reinsertion"])}.items():
         stored = pd.read_csv(entrants.CHECKOUT / "data" / "entrants" / f"{example}.csv", dtype=str)
         runs = [run for part in parts.values() for run in part]
-        assert set(stored["key"]) == {entrants.key_of(runs)}, "publish chapter 9 again"
+        assert set(stored["key"]) == {entrants.key_of(runs)}, f"delete {example}.csv, and publish again"
         shortest = min(range(len(runs)), key=lambda row: runs[row].evaluations)
         (front,) = Study(tmp_path / example).run([runs[shortest]])["front"]
         assert stored["front"][shortest] == " ".join(map(str, front.ravel()))
