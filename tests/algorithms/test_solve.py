@@ -27,6 +27,7 @@ def same(one, other):
 
 
 @HEURISTICS
+@pytest.mark.slow
 def test_fronts_are_true_on_odd_shops(algorithm):
     rng = np.random.default_rng(1)
     shops = [twin.random_shop(rng, n, m) for n, m in [(1, 1), (2, 1), (3, 9), (5, 2), (33, 1), (100, 3)]]
@@ -35,6 +36,7 @@ def test_fronts_are_true_on_odd_shops(algorithm):
         check(afs.solve(shop, algorithm, evaluations=60_000))
 
 
+@pytest.mark.slow
 def test_the_default_is_exact_where_32_bits_overflow():
     check(afs.solve(twin.random_shop(np.random.default_rng(2), 70, 3, 10**11), evaluations=100_000))
 
@@ -108,6 +110,7 @@ def test_progress_is_shown_on_request(capsys):
     assert "evaluations" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_exact_equals_enumeration_and_the_default_finds_the_same():
     rng = np.random.default_rng(3)
     for n, m in [(1, 2), (2, 1), (4, 3), (5, 1), (6, 2), (6, 7), (7, 2), (7, 3)]:
@@ -119,6 +122,7 @@ def test_exact_equals_enumeration_and_the_default_finds_the_same():
         assert np.array_equal(afs.solve(shop, evaluations=200_000).objectives, exact.objectives)
 
 
+@pytest.mark.slow
 def test_the_default_finds_the_proven_front_of_twelve_jobs():
     shop = afs.generate(12, 5, 1)
     assert np.array_equal(
@@ -130,6 +134,7 @@ def test_an_unfinished_proof_is_not_called_one():
     assert not afs.solve(afs.generate(12, 5, 1), "exact", evaluations=100).proven
 
 
+@pytest.mark.slow
 def test_each_algorithm_improves_on_the_one_before():
     names = ("nsga2", "nsga2_ig", "pareto_search")
     fronts = [
@@ -140,6 +145,7 @@ def test_each_algorithm_improves_on_the_one_before():
     assert (np.diff(areas) > 0).all()
 
 
+@pytest.mark.slow
 def test_the_default_does_not_depend_on_the_unit_of_time():
     times = ("parts", "transport", "assembly", "due", "part_setups", "transport_setups", "assembly_setups")
     longer = afs.Instance(**{name: getattr(SHOP, name) * 10**9 for name in times})
