@@ -1,5 +1,0 @@
-"""`Digest` is in afs.digest."""
-
-from afs.digest import Digest
-
-__all__ = ["Digest"]
