@@ -129,17 +129,13 @@ class Chapter:
         asked = [with_defaults(run, self.settings) for run in runs]
         design = [with_defaults(run, self.settings) for run in self._variables.get("design", [])]
         origin = self._origin
-        if (
-            design
-            and not origin.changes
-            and not origin.edited
-            and is_edited(origin.notebook, self.profile, design)
-        ):
+        seems_unchanged = not origin.changes and not origin.edited
+        if design and seems_unchanged and is_edited(origin.notebook, self.profile, design):
             origin.edited = True
             self._note_change("a cell or an algorithm, and so the runs")
         self._show_notes()
-        must_wait = self._preview_seconds is not None and self.study.missing(asked)
-        if not asked or not (origin.changes or must_wait):
+        is_trial = origin.changes or (self._preview_seconds is not None and self.study.missing(asked))
+        if not asked or not is_trial:
             return self.study.run(asked)
         is_part = {run.key for run in asked} <= {run.key for run in design}
         return self._trial.run(asked, design if is_part else asked)

@@ -29,7 +29,7 @@ MAY_BE_NOTHING = (  # their chapters make sense of an empty list or a zero
     *("fresh_per_size", "fresh_max_jobs", "example_algorithms"),
 )
 PAPERMILL_CELL = "# Parameters\n"
-PREVIEW_SECONDS = 10.0
+PREVIEW_SECONDS = 8.0  # of runs; with loading and planning, a change should cost chapter 4 at most 20 s
 
 Changes: TypeAlias = dict[str, tuple[Any, Any]]  # a parameter's new value, and that of our full study
 

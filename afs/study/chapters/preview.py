@@ -30,6 +30,7 @@ LONG_SECONDS = 10.0  # of a budget of CPU time; a preview has no room for longer
 class Preview:
     instances: frozenset[str]
     last_seed: int
+    banner: str = ""
     longest: float = math.inf  # it leaves out runs with a larger budget of CPU seconds
 
     def of(self, runs: Sequence[Run]) -> list[Run]:
@@ -51,10 +52,8 @@ class Preview:
         return f"{instances}, with {seeds}"
 
 
-def choose(
-    design: list[Run], twins: list[Run], chapter: "Chapter", seconds: float
-) -> tuple[Preview, str] | None:
-    """A preview of `seconds` and its banner, or None if the design runs whole, with its `twins`."""
+def choose(design: list[Run], twins: list[Run], chapter: "Chapter", seconds: float) -> Preview | None:
+    """A preview of `seconds`, or None if the design runs whole, with its `twins`."""
     study, runs = chapter.study, as_they_stand(design + twins)
     missing = study.missing(runs)
     if not missing:
@@ -87,13 +86,14 @@ def choose(
         if _no_longer(design, longest) != design
         else ""
     )
-    return preview, (
-        f"**This is a preview:** {preview.extent(design)}. It gives estimates, and no verdict on the paper. "
-        "It favours small shops, and each run has its whole budget. A part of the chapter that is stored "
-        f"stays whole, and any other keeps at least its two smallest shops.{too_long} "
+    banner = (
+        f"> **This is a preview:** {preview.extent(design)}. It gives estimates, and no verdict on the "
+        "paper. It favours small shops, and each run has its whole budget. A part of the chapter that is "
+        f"stored stays whole, and any other keeps at least its two smallest shops.{too_long} "
         f"The whole design needs {len(missing):,} new runs, which take about {duration(wait)}. "
         "To ask for it, set `preview = False` in the parameters cell."
     )
+    return replace(preview, banner=banner)
 
 
 def plan(design: Sequence[Run], costs: Mapping[str, float], seconds: float) -> Preview:

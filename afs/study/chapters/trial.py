@@ -6,6 +6,7 @@ An unchanged chapter never loads this module. A run's *twin* is the same run wit
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import pandas as pd
 
 from afs.algorithms import resolve_parameters
 from afs.study.chapters.origin import Origin
-from afs.study.chapters.parameters import SETTINGS
+from afs.study.chapters.parameters import SETTINGS, code
 from afs.study.chapters.preview import Preview, choose, half_width
 from afs.study.chapters.profiles import PROFILES
 from afs.study.comparison import differences
@@ -44,10 +45,19 @@ class Trial:
 
     def run(self, runs: list[Run], design: list[Run]) -> pd.DataFrame:
         """The rows of `runs`, which are `design` or a part of it."""
-        preview = self._preview(design)
-        if len({run.key for run in runs}) < len({run.key for run in design}):
-            is_cut = preview and self.chapter.study.missing(runs)
-            return self._rows(preview.of(runs) if preview and is_cut else runs)
+        is_whole = {run.key for run in runs} == (keys := frozenset(run.key for run in design))
+        is_new = keys not in self._previews
+        if (
+            is_new and self.seconds is not None
+        ):  # once, since the runs that it stores would change a second plan
+            twins = [twin for _, twin in self.twins(design)]
+            self._previews[keys] = choose(design, twins, self.chapter, self.seconds)
+        preview = self._previews.get(keys)
+        if preview and (is_new or is_whole):
+            self.origin.preview = preview.extent(design)
+            self.chapter.say(preview.banner)
+        if not is_whole:
+            return self._rows(preview.of(runs) if preview and self.chapter.study.missing(runs) else runs)
 
         kept = self._without_repeats(preview.of(runs) if preview else runs)
         results = self._rows(kept)
@@ -116,18 +126,6 @@ class Trial:
         budget = PROFILES[self.chapter.profile].changed(evaluations_per_job=ours).effort.budget(*run.size)
         return replace(run, evaluations=budget.get("evaluations"), cpu_seconds=budget.get("cpu_seconds"))
 
-    def _preview(self, design: list[Run]) -> Preview | None:
-        """Planned once, since the runs that it stores would change a second plan."""
-        keys = frozenset(run.key for run in design)
-        if self.seconds is not None and keys not in self._previews:
-            twins = [twin for _, twin in self.twins(design)]
-            chosen = choose(design, twins, self.chapter, self.seconds)
-            self._previews[keys] = chosen[0] if chosen else None
-            if chosen:
-                self.origin.preview = chosen[0].extent(design)
-                self.chapter.say(f"> {chosen[1]}")
-        return self._previews.get(keys)
-
     def _names(self, runs: Sequence[Run]) -> list[str]:
         """Each run's algorithm, with those of its levels that are not ours."""
         names, plain_levels = [], self._plain_levels.items()
@@ -141,12 +139,17 @@ class Trial:
         names, keys = self._names(runs), defaultdict(set)
         for name, run in zip(names, runs, strict=True):
             keys[name].add(run.key)
-        first: dict[frozenset[str], str] = {}
-        for name, its_keys in keys.items():
-            same = first.setdefault(frozenset(its_keys), name)
-            if same != name:
-                self.chapter.say(f"> On these shops `{name}` is {LABELS[same]}, so it is entered only once.")
-        return [run for run, name in zip(runs, names, strict=True) if name in first.values()]
+        repeats = set()
+        for first, name in combinations(keys, 2):
+            shared = len(keys[first] & keys[name]) / len(keys[name])
+            if shared == 1:
+                repeats.add(name)
+                self.chapter.say(f"> Here {code(name)} is {LABELS[first]}, so it is entered only once.")
+            elif shared:
+                self.chapter.say(
+                    f"> In {shared:.0%} of its runs {code(name)} is {LABELS[first]}, and ties with it."
+                )
+        return [run for run, name in zip(runs, names, strict=True) if name not in repeats]
 
     def _rows(self, runs: list[Run]) -> pd.DataFrame:
         results = self.chapter.study.run(runs)

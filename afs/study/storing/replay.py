@@ -6,6 +6,7 @@ A function can read a variable or a file in ways that its fingerprint misses. On
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from afs.generator import USER_SET, size_of
 from afs.study.running.functions import PREFIX
@@ -21,8 +22,8 @@ def witnesses(store: Store, runs: Iterable[Run]) -> Iterator[tuple[Run, Run]]:
     It need not be among `runs`. Otherwise new runs would join stale ones, and later vouch for them.
     """
     by_function: dict[str, dict[str, Run]] = defaultdict(dict)
-    for run in runs:
-        by_function[run.identity["fingerprint"]][run.key] = run
+    for each in runs:
+        by_function[each.identity["fingerprint"]][each.key] = each
     for fingerprint, asked in by_function.items():
         rows = [row for row in store.rows.values() if row["fingerprint"] == fingerprint]
         for row in sorted(rows, key=lambda row: (row["run"] not in asked, *_preference(row))):
@@ -48,7 +49,7 @@ def _rebuilt(row: Mapping[str, str], like: Run) -> Run | None:
         for name, value in spelled
     }
     instance = like.instance if row["instance"].startswith(USER_SET) else row["instance"]
-    budget = {"evaluations": None, "cpu_seconds": None} | unspell(row["budget"])
+    budget: dict[str, Any] = {"evaluations": None, "cpu_seconds": None} | unspell(row["budget"])
     try:
         run = replace(like, instance=instance, seed=int(row["seed"]), parameters=parameters, **budget)
     except ValueError:

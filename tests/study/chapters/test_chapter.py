@@ -169,7 +169,8 @@ def test_levels_become_competitors_beside_the_published_setting(checkout, said):
 def test_a_level_that_is_the_papers_on_every_shop_is_entered_once(checkout, said, sizes, competitors):
     chapter, _ = opened(d=[1, 4, 8], sizes=sizes, per_size=1, runs=1)
     assert chapter.run(design_of(chapter))["algorithm"].nunique() == competitors
-    assert any("`NSGA2-IG (d = 4)` is NSGA2-IG" in text for text in said) == (competitors == 4)
+    [note] = [text for text in said if "`NSGA2-IG (d = 4)` is NSGA2-IG" in text]
+    assert ("entered only once" if competitors == 4 else "In 50% of its runs") in note
 
 
 @pytest.mark.parametrize(
