@@ -21,7 +21,15 @@ from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, as_they_stand, labels, shown_parameters
 from afs.study.running.workers import Finished, cores, in_threads, on_cluster
 from afs.study.storing.access import locked
-from afs.study.storing.best_known import improve_best, is_kept, list_instances, path_of, read_best, unlisted
+from afs.study.storing.best_known import (
+    improve_best,
+    is_expected,
+    is_kept,
+    list_instances,
+    path_of,
+    read_best,
+    unlisted,
+)
 from afs.study.storing.replay import witnesses
 from afs.study.storing.store import SPENT, Store, and_more
 from afs.study.storing.verify import repeatable, replayable
@@ -67,7 +75,7 @@ class Study:
         doubts = {run.algorithm: run.function.doubt for run in listed if run.function and run.function.doubt}
         for name, doubt in doubts.items():
             tell(f"{name} runs afresh: it reaches {doubt}, and a change there would go unseen.")
-        if stale or _not_stored(listed, self._store) or self._without_best(listed):
+        if stale or _not_stored(listed, self._store) or any(map(is_expected, self._without_best(listed))):
             with locked(self.folder):
                 self._store = Store(self.folder)  # another study may have been here
                 self._report_damage(self._store, self._store.damage + self._store.strays)

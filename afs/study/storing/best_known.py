@@ -24,6 +24,11 @@ def is_kept(instance: object) -> bool:
     return isinstance(instance, str) and bool(re.fullmatch(r"benchmark-.*|second-\w+-(0\d|10)", instance))
 
 
+def is_expected(instance: str) -> bool:
+    """Is a folder damaged if it lacks the file? Release 5f699c2 kept none for the `second` instances."""
+    return instance.startswith("benchmark-")
+
+
 def path_of(folder: Path, instance: str) -> Path:
     return folder / "best_known" / f"{instance}.csv"
 

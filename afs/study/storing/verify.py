@@ -17,7 +17,7 @@ from afs.study.running.functions import PREFIX
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, shop_named
 from afs.study.running.workers import in_threads
-from afs.study.storing.best_known import is_kept, path_of, read_best, unlisted
+from afs.study.storing.best_known import is_expected, is_kept, path_of, read_best, unlisted
 from afs.study.storing.store import Store
 
 SAMPLE_SECONDS = 60.0
@@ -46,7 +46,8 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
             print(f"{left_out:,} runs of users' functions or shops cannot be replayed from their names.")
         found += replay_faults(store, keys, workers)
         for instance in sorted({row["instance"] for row in store.rows.values()}):
-            found += best_known_faults(store, instance)
+            if is_expected(instance) or path_of(folder, instance).exists() or design is not None:
+                found += best_known_faults(store, instance)
     if found:
         raise StudyError("\n  ".join([f"{len(found):,} checks failed:", *found[:FAULTS_SHOWN]]))
     print("All replayed fronts are identical to the stored ones, and the best-known fronts are right.")

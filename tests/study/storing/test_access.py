@@ -32,3 +32,15 @@ def test_published_may_be_the_folder_above_the_runs(tmp_path, capsys):
     assert not Study(tmp_path / "mine", published=tmp_path).missing(DESIGN)
     assert Study(tmp_path / "mine", published=tmp_path / "typo").missing(DESIGN)
     assert capsys.readouterr().err.count("runs.csv is missing or empty, so no run is copied") == 1
+
+
+def test_a_folder_without_best_known_second_fronts_is_only_read(tmp_path):
+    design = grid("second-8x2-01", "grasp", 1, Effort(10))
+    Study(tmp_path).run(design)
+    best = tmp_path / "best_known" / "second-8x2-01.csv"
+    written = best.read_text()
+    best.unlink()
+    Study(tmp_path).run(design)
+    assert not best.exists()
+    Study(tmp_path).best_known("second-8x2-01")
+    assert best.read_text() == written
