@@ -31,7 +31,8 @@ class Hooks(NamedTuple):
 
 def new_hooks(n: int, crossover: int = 0, mutation: int = 0, removal: int = 0) -> Hooks:
     call = record(number=0, address=0, wanted=0, given=0)
-    return Hooks(crossover, mutation, removal, *zeros(np.int64, 4, n), call)
+    one, other, answer, named = zeros(np.int64, 4, n)
+    return Hooks(crossover, mutation, removal, one, other, answer, named, call)
 
 
 @intrinsic
