@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import ipywidgets as widgets
@@ -175,26 +177,34 @@ class _LiveBench:
         self._start(arguments, moved)
 
     def _start(self, arguments: Mapping[str, Any], varied: str) -> None:
-        def work(job: page.Job) -> None:
-            with event.install_listener("numba:compile", _OnCompile(lambda: job.show(self._say, COMPILING))):
-                plan = Comparison(**arguments)
-                self._plans.append(plan)
-                if job.dropped:  # while it was planned
-                    return
-                if not plan.runs:
-                    job.show(self._end, f"<p>{AS_THE_PAPER}</p>")
-                    return
-                for estimates in plan.estimates():
-                    trial = Trial(arguments, varied, estimates)
-                    (job.show if trial.finished else job.show_frame)(self._report, trial)
-
         self._drop()
         self._varied, self.progress.value, self.commands.value = varied, 0, ""
         self._say(f"Starting {_title(arguments)}.")
         for trial in self.finished:
             if trial.arguments == arguments:  # it would come out the same
                 return self._report(replace(trial, varied=varied))
-        self._job = page.Job(work, lambda error: self._end(page.error_html(error)))
+        self._job = page.Job(
+            partial(self._run, arguments, varied), lambda error: self._end(page.error_html(error))
+        )
+
+    def _run(self, arguments: Mapping[str, Any], varied: str, job: page.Job) -> None:
+        def announce() -> None:
+            if not job.dropped:
+                self._say(COMPILING)  # not by `job.show`: a later cell may hold the kernel until it is over
+
+        with event.install_listener("numba:compile", _OnCompile(announce)):
+            plan = Comparison(**arguments)
+            self._plans.append(plan)
+            if job.dropped:  # while it was planned
+                return
+            later = plan.estimates()
+            first = list(islice(later, 1))
+        if not plan.runs:
+            job.show(self._end, f"<p>{AS_THE_PAPER}</p>")
+            return
+        for estimates in chain(first, later):
+            trial = Trial(arguments, varied, estimates)
+            (job.show if trial.finished else job.show_frame)(self._report, trial)
 
     def _drop(self) -> None:
         if self._job:

@@ -108,7 +108,6 @@ class Panel:
 
     def _offer_runs(self, chosen: int) -> None:
         self._drop()
-        self.board.list_runs(self._runs(), self._reference)
         self.inspected.options = list(self._runs())
         self.inspected.value = chosen
 
@@ -130,6 +129,7 @@ class Panel:
 
     def _draw(self, run: int, result: Result, message: str) -> None:
         others = [pair for pair in self._runs().items() if pair[0] != run and self.overlay.value]
+        self.board.list_runs(self._runs(), self._reference)
         self.board.plot.draw({run: result, **dict(others[::-1][:MOST_OVERLAID])}, self._reference)
         self.board.widget.layout.display, self.status.value = None, f"<p>{text(message)}</p>"
 

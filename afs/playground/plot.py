@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from afs.benchmark import Reference
 from afs.display import number
@@ -25,10 +26,9 @@ class FrontPlot:
         backend = mpl.get_backend()
         ipympl = importlib.import_module("ipympl.backend_nbagg")
         mpl.use(backend)  # that import made itself the backend of all the user's plots
-        self.ax = new_axes(6.0, 3.3)
+        self.ax = new_axes(6.6, 3.3, ConstrainedLayoutEngine(rect=(0.06, 0, 0.94, 1)))  # room for the toolbar
         self.canvas = ipympl.Canvas(self.ax.figure)
         self.canvas.header_visible = self.canvas.resizable = False
-        self.canvas.toolbar_visible = "visible"  # else it floats over the axis
         ipympl.FigureManager(self.canvas, 0)
         self.canvas.mpl_connect("button_press_event", self._follow_click)
         self.ax.format_coord = self._describe  # type: ignore[method-assign]

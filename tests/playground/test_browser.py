@@ -92,7 +92,7 @@ def run_all_leaves_both_live(page, bench, playground):
 
 
 def trials_build_a_calibration_plot(page, bench):
-    bench.enter("Seconds for a trial", 300)
+    bench.enter("Seconds for a trial", 90)
     expect(bench.status).to_contain_text("These are the paper's settings")
     picture = bench.box.locator(".afs-trials")
     before = picture.get_attribute("src")
