@@ -252,14 +252,14 @@ class _LiveBench:
 
 
 class _OnCompile(event.Listener):
-    """Calls `notify` when Numba starts on a function of ours that it does not find on disk."""
+    """Calls `announce` when Numba starts on a function of ours that it does not find on disk."""
 
-    def __init__(self, notify: Callable[[], None]) -> None:
-        self.notify = notify
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.announce = announce
 
     def on_start(self, started: Any) -> None:
         if str(started.data["dispatcher"].py_func.__module__).startswith("afs."):
-            self.notify()
+            self.announce()
 
     def on_end(self, ended: Any) -> None:
         """Numba demands this method."""

@@ -1,6 +1,5 @@
 """The playground's controls put together, and what happens when one of them changes."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +7,11 @@ import ipywidgets as widgets
 
 import afs
 from afs import benchmark
-from afs.display import text
 from afs.playground.board import Board
 from afs.playground.page import Job, column, error_html, field, row
 from afs.playground.settings import Settings
 from afs.playground.shops import NAMES, Shops
 from afs.result import Result
-from afs.wording import counted
 
 MOST_OVERLAID = 5  # with the current run, as many as there are colours
 
@@ -37,12 +34,11 @@ class Panel:
         self._asked: list[dict[str, Any]] = []  # the arguments of each run
         self._job: Job | None = None  # the search under way
         self._picked: dict[int, int] = {}  # by run, the point to return to, as after a correction of the shop
+        self.board.points.observe(self._remember_point, "index")
         self.start.on_click(lambda _: self._search())
         self.stop.on_click(lambda _: self.halt())
-        self.overlay.observe(
-            lambda _: self.inspected.value and self._offer_runs(self.inspected.value), "value"
-        )
-        self.inspected.observe(lambda change: self._inspect(change.new), "value")
+        for control in self.overlay, self.inspected:
+            control.observe(lambda _: self._inspect(), "value")
         for control in self.shops.controls:
             control.observe(lambda _: self._follow_shop(), "value")
         for control in self.settings.controls:
@@ -71,8 +67,6 @@ class Panel:
         """Take away the search under way, and all that was said or offered of the last one."""
         if self._job:
             self._job.dropped = True
-        if self.inspected.value:
-            self._picked[self.inspected.value] = self.board.points.index
         self.stop.disabled, self.status.value, self.inspected.options = True, "", []
         self.board.withdraw_points()
 
@@ -84,7 +78,9 @@ class Panel:
 
         def work(job: Job) -> None:
             def watch(so_far: Result) -> bool:
-                job.show_frame(self._draw, run, so_far, f"Run {run} is searching: {_effort(so_far)}.")
+                job.show_frame(
+                    self._draw, run, so_far, f"Run {run} is searching: {so_far.evaluations:,} evaluations."
+                )
                 return job.dropped or self._stopping
 
             job.show(self._finish, asked, afs.solve(shop, progress=False, watch=watch, **asked))
@@ -111,16 +107,24 @@ class Panel:
         self.inspected.options = list(self._runs())
         self.inspected.value = chosen
 
-    def _inspect(self, run: int | None) -> None:
+    def _inspect(self) -> None:
+        run = self.inspected.value
         if run is None or self._shop is None:
             return
         # Not the run's own shop: an equal one may have another start, unit, calendar or families.
         result = replace(self.results[run - 1], shop=self._shop)
-        self._draw(run, result, _outcome(run, result, self._reference))
+        end = "was stopped." if result.interrupted else "is done."
+        self._draw(
+            run, result, f"Run {run} {end}{' This is the whole Pareto front.' if result.proven else ''}"
+        )
         arguments = {**self._asked[run - 1], "evaluations": result.evaluations}  # whatever ended the run
         listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items() if name != "seconds")
         code = f"{self.shops.code}\nresult = afs.solve(shop, {listed})"
         self.board.offer_run(result, self._picked.get(run, result.knee), code)
+
+    def _remember_point(self, change: Any) -> None:
+        if change.new is not None:
+            self._picked[self.inspected.value] = change.new
 
     def _pick(self, run: int, point: int) -> None:
         if run in self.inspected.options:  # none is, during a search
@@ -131,24 +135,11 @@ class Panel:
         others = [pair for pair in self._runs().items() if pair[0] != run and self.overlay.value]
         self.board.list_runs(self._runs(), self._reference)
         self.board.plot.draw({run: result, **dict(others[::-1][:MOST_OVERLAID])}, self._reference)
-        self.board.widget.layout.display, self.status.value = None, f"<p>{text(message)}</p>"
+        self.board.widget.layout.display, self.status.value = None, f"<p>{message}</p>"
 
 
 def _reference_of(shop: afs.Instance | None) -> benchmark.Reference | None:
     """The best-known front of one of the study's shops. A file that only bears such a name has none."""
-    with suppress(ValueError):
-        if shop and shop.name in NAMES and shop.checksum == afs.named(shop.name).checksum:
-            return benchmark.reference(shop.name)
+    if shop and shop.name in NAMES and shop.checksum == afs.named(shop.name).checksum:
+        return benchmark.reference(shop.name)
     return None
-
-
-def _effort(result: Result) -> str:
-    points, evaluations = counted(len(result.objectives), "point"), counted(result.evaluations, "evaluation")
-    return f"{points} after {evaluations} and {result.seconds:.1f} s"
-
-
-def _outcome(run: int, result: Result, reference: benchmark.Reference | None) -> str:
-    words = f"Run {run} {'was stopped' if result.interrupted else 'is done'}: {_effort(result)}."
-    if reference:
-        words += f" Against the best-known front, H* = {reference.h_star(result.objectives):z.2f}%."
-    return f"{words} This is the whole Pareto front." if result.proven else words

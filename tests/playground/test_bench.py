@@ -8,8 +8,10 @@ from dataclasses import fields
 from pathlib import Path
 
 import nbformat
+import numba
 import pandas as pd
 import pytest
+from visit import wait_until
 
 import afs
 from afs.study import PAPER_ALGORITHMS, StudyError
@@ -78,6 +80,22 @@ def test_the_table_has_the_papers_value_where_a_trial_left_a_setting_alone():
 def test_a_faulty_first_trial_is_named(trial):
     with pytest.raises(StudyError, match="trial"):
         bench.Bench(trial)
+
+
+def test_the_page_says_when_one_of_our_kernels_is_compiled(monkeypatch):
+    live, said = bench._LiveBench([]), []
+
+    def plan(**arguments):
+        for module in "elsewhere", "afs.kernels":
+            exec("def kernel(): return 1", scope := {"__name__": module})
+            numba.njit(scope["kernel"])()
+            said.append(bench.COMPILING in live.status.value)
+        raise ValueError("planned")
+
+    monkeypatch.setattr(bench, "Comparison", plan)
+    live.controls.settings["d"].value = 6
+    wait_until(lambda: "afs-error" in live.status.value)
+    assert said == [False, True] and "planned" in live.status.value
 
 
 @pytest.mark.slow

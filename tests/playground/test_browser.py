@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pandas as pd
 import pytest
-from lab import PATIENCE, SESSION, chapter_after_run_all, in_kernel, screenshot, wait_until
+from visit import PATIENCE, SESSION, chapter_after_run_all, in_kernel, screenshot, wait_until
 
 import afs
 from afs import benchmark
@@ -130,7 +130,7 @@ def changed_controls_run_again(page, playground):
         pd.read_csv(playground.download("front.csv"))[["flowtime", "tardiness"]].values.tolist()
         == front.tolist()
     )
-    expect(playground.status).to_contain_text(f"H* = {benchmark.reference(FIRST).h_star(front):.2f}%")
+    expect(playground.box).to_contain_text(f"{benchmark.reference(FIRST).h_star(front):z.2f}%")
     screenshot(page, "overlay")
 
     # A long run shows its front as it goes. Stop keeps it.
