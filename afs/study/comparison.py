@@ -2,41 +2,43 @@
 
 import math
 import numbers
+import os
 import threading
 import time
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import replace
-from itertools import count, product
+from itertools import count, islice, product
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 from afs import measures
 from afs.algorithms import resolve_parameters
-from afs.console import ProgressLine, duration, tell
-from afs.study.designs import checked_sizes, runs_as_reported, varied_shop
+from afs.console import QUIET_VARIABLE, on_cores, tell
+from afs.study.designs import SHOP_OPTIONS, checked_sizes, runs_as_reported, varied_shop
 from afs.study.forecast import OVERHEAD_SECONDS, modelled_seconds, published_store
 from afs.study.running.runs import Effort, Run, perform
 from afs.study.running.workers import cores
 from afs.study.scores import PAPER_ALGORITHMS
-from afs.wording import LABELS
+from afs.wording import suggestion
 
 Front: TypeAlias = NDArray[Any]
 Step: TypeAlias = tuple[list[Run], list[Run]]  # runs on one shop: of the change, and of the paper's settings
 ROWS = ["h_star", "d_av"]
-SMALL_SIZES = list(product((30, 50), (5, 10, 20)))
+SMALL_SIZES = [(30, 5), (30, 10), (30, 20)]  # whatever the settings, so that two answers can be compared
 STORED = 10  # shops of each size in our full study, and seeds on each
+FRESH_NUMBERS = [*range(1, STORED + 1), *range(1001, 2001)]  # the report's other experiments have the rest
 SEED_OFFSET = 1_000_000  # of the change's runs, so that none shares its random numbers with the other side
 PLANNED_CORES = 2  # on every machine, so that all get the same design
 FEWEST_SHOPS = 3
-REPORT_SECONDS = 0.25
+LOADING_SECONDS, REPORT_SECONDS = 2.5, 0.25  # before the first run, and between two estimates
 
-_remembered: dict[str, Front] = {}  # runs of the paper's settings that this process has computed, by key
+_remembered: dict[str, Front] = {}  # the runs that this process has computed, by key
 
 
 def compare(
@@ -54,7 +56,7 @@ def compare(
 
     Args:
         seconds: about how long it takes on two cores, compiling aside. They fix the number of runs.
-        sizes: pairs of jobs and machines. By default 30 jobs, and 50 too if the seconds allow.
+        sizes: pairs of jobs and machines. By default 30 jobs, with 5, 10 and 20 machines.
         tightness, max_setup, evaluations_per_job: the shops and the budget of both sides.
         alpha: how often at most a change without effect gets "better" or "worse" in either row.
         settings: as for `afs.solve`, operator functions included.
@@ -63,54 +65,40 @@ def compare(
     `low` to `high`, the number of `instances` and the `verdict`: "better", "worse" or "unclear".
     It holds only for the sizes that the table's corner names.
     """
-    shops: dict[str, Any] = {"sizes": sizes, "tightness": tightness, "max_setup": max_setup}
-    plan = Comparison(
-        algorithm, seconds=seconds, evaluations_per_job=evaluations_per_job, alpha=alpha, **shops, **settings
-    )
-    if plan.runs:
-        tell(f"{len(plan.runs):,} runs of {LABELS[algorithm]}. The answer holds only for {plan.scope}.")
-    else:
+    shared = {"tightness": tightness, "max_setup": max_setup, "evaluations_per_job": evaluations_per_job}
+    plan = Comparison(algorithm, seconds=seconds, sizes=sizes, alpha=alpha, **shared, **settings)
+    if not plan.runs:
         tell("These are the paper's settings, and both sides get the same shops and budget: nothing differs.")
-    began = time.monotonic()
-    with closing(ProgressLine(first_due=1)) as line:
-        for table in plan.estimates():
-            elapsed, done = time.monotonic() - began, table.attrs["done"]
-            if elapsed >= line.next_due and done < 1:
-                line.show(elapsed, f"{done:4.0%}, about {duration(elapsed / done - elapsed)} left")
+    elif QUIET_VARIABLE not in os.environ:  # run_all.py sets it, since the report would keep the line
+        wait = on_cores(plan.seconds * PLANNED_CORES, PLANNED_CORES)
+        tell(f"{len(plan.runs):,} runs, {wait}. The answer holds only for {plan.scope}.")
+    *_, table = plan.estimates()
     return table
 
 
 class Comparison:
     """The design of a `compare` with the same arguments. `runs` are computed by `estimates`."""
 
-    def __init__(
-        self,
-        algorithm: str,
-        *,
-        seconds: float = 10,
-        sizes: Iterable[tuple[int, int]] | None = None,
-        tightness: float = 1,
-        max_setup: int = 49,
-        evaluations_per_job: float = 100_000,
-        alpha: float = 0.05,
-        **settings: Any,
-    ) -> None:
+    def __init__(self, algorithm: str, **arguments: Any) -> None:
         if algorithm not in PAPER_ALGORITHMS:
             raise ValueError(f"algorithm must be one of {', '.join(PAPER_ALGORITHMS)}, not {algorithm!r}")
-        for name, value, most in ("seconds", seconds, 1e5), ("alpha", alpha, 1):
+        defaults = compare.__kwdefaults__ or {}
+        known = [*resolve_parameters(algorithm, 1, {}), *defaults]
+        for name in sorted(arguments.keys() - known):
+            hint = suggestion(name, known, f"a comparison takes {', '.join(known)}")
+            raise ValueError(f"unknown parameter {name!r} for algorithm {algorithm!r}{hint}")
+        given = defaults | {name: value for name, value in arguments.items() if value is not None}
+        for name, most in ("seconds", 1e5), ("alpha", 1):
+            value = given[name]
             if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < value < most:
                 raise ValueError(f"{name} must be a number between 0 and {most:,.0f}, not {value!r}")
-        self.algorithm, self.alpha, self.effort = algorithm, alpha, Effort(evaluations_per_job)
-        self.settings = {name: value for name, value in settings.items() if value is not None}
-        self.shop_options: dict[str, Any] = {"tightness": tightness, "max_setup": max_setup}
-        self.sizes = SMALL_SIZES if sizes is None else checked_sizes(sizes)
+        self.algorithm, self.alpha = algorithm, given["alpha"]
+        self.settings = {name: value for name, value in given.items() if name not in defaults}
+        self.shop_options = {name: given[name] for name in SHOP_OPTIONS}
+        self.effort = Effort(given["evaluations_per_job"])
+        self.sizes = SMALL_SIZES if given["sizes"] is None else checked_sizes(given["sizes"])
         self._stop, self._store = threading.Event(), published_store()
-        self._steps: list[Step] = []
-        self.seconds = 0.0
-        firsts = [self._step(size, 1, [1], [1]) for size in self.sizes]
-        if any(_resolved(yours) != _resolved(papers) for [yours], [papers] in firsts):
-            self._slowness = _slowness(firsts[0][0][0])
-            self._plan(seconds, [SMALL_SIZES, SMALL_SIZES[:3]] if sizes is None else [self.sizes])
+        self._steps, self.seconds = self._plan(given["seconds"])
         self.runs = [run for step in self._steps for run in self._to_compute(step)]
 
     @property
@@ -135,16 +123,12 @@ class Comparison:
         shops = {}
         pool, due = ThreadPoolExecutor(cores()), 0.0
         try:
-            coming = [
-                [[pool.submit(self._front, run) for run in side] for side in step] for step in self._steps
-            ]
-            for done, (step, (your_fronts, papers_fronts)) in enumerate(
-                zip(self._steps, coming, strict=True), 1
-            ):
-                name = step[0][0].instance
+            arriving = pool.map(self._front, (run for step in self._steps for side in step for run in side))
+            for done, (your_runs, papers_runs) in enumerate(self._steps, 1):
+                name = your_runs[0].instance
                 yours, papers = fronts.setdefault(name, ([], []))
-                yours += [future.result() for future in your_fronts]
-                papers += [future.result() for future in papers_fronts]
+                yours += islice(arriving, len(your_runs))
+                papers += islice(arriving, len(papers_runs))
                 shops[name] = _shuffled(name, yours, papers, self.alpha)
                 if self._stop.is_set():
                     return
@@ -165,30 +149,29 @@ class Comparison:
         table.attrs.update(done=done, sizes=self.sizes)
         return table.rename_axis(columns=self.scope)
 
-    def _plan(self, seconds: float, choices: list[list[tuple[int, int]]]) -> None:
-        """Take steps until the seconds are spent, on the first choice of sizes that they cover well."""
-        allowed = seconds - min(2.5, seconds / 4)  # the rest goes into loading
-        for self.sizes in choices:
-            stored = all(self._is_stored(self._step(size, 1, [], [1])[1][0]) for size in self.sizes)
-            fewest = max(FEWEST_SHOPS, len(self.sizes))
-            if self.sizes is not choices[-1]:
-                if not stored:
-                    continue
-                fewest = STORED * len(self.sizes)
-            self._steps, self.seconds = [], 0.0
-            for step in self._on_stored_shops() if stored else self._on_fresh_shops():
-                cost = sum(map(modelled_seconds, self._to_compute(step))) * self._slowness / PLANNED_CORES
-                if self.seconds + cost > allowed and len(self._steps) >= fewest:
-                    break
-                self._steps.append(step)
-                self.seconds += cost
-            if self.seconds <= allowed:
-                return
-        needed = math.ceil(min(self.seconds + 2.5, self.seconds * 4 / 3))
-        raise ValueError(
-            f"seconds={seconds:g} is too few for {self.scope} with these settings; "
-            f"give at least seconds={needed}, or smaller sizes, or fewer evaluations_per_job"
-        )
+    def _plan(self, seconds: float) -> tuple[list[Step], float]:
+        """The steps that fit into the seconds, and how many those will take. No change needs no step."""
+        firsts = [self._step(size, 1, [1], [1]) for size in self.sizes]
+        if all(_resolved(yours) == _resolved(papers) for [yours], [papers] in firsts):
+            return [], 0.0
+        stored = all(self._is_stored(papers) for _, [papers] in firsts)
+        slowness, fewest = _slowness(firsts[0][0][0]), max(FEWEST_SHOPS, len(self.sizes))
+        allowed, spent = seconds - min(LOADING_SECONDS, seconds / 4), 0.0
+        steps: list[Step] = []
+        for step in self._on_stored_shops() if stored else self._on_fresh_shops():
+            shares = (modelled_seconds(run) * slowness / PLANNED_CORES for run in self._to_compute(step))
+            cost = sum(max(share, OVERHEAD_SECONDS) for share in shares)  # Python's part uses one core
+            if spent + cost > allowed and len(steps) >= fewest:
+                break
+            steps.append(step)
+            spent += cost
+        if spent > allowed:
+            needed = math.ceil(spent + min(LOADING_SECONDS, spent / 3))
+            raise ValueError(
+                f"seconds={seconds:g} is too few for {self.scope} with these settings; "
+                f"give at least seconds={needed}, or smaller sizes, or fewer evaluations_per_job"
+            )
+        return steps, spent
 
     def _on_stored_shops(self) -> Iterator[Step]:
         """Rounds of one run on each shop. The paper's side has ten for free, and keeps up after that."""
@@ -199,9 +182,8 @@ class Comparison:
 
     def _on_fresh_shops(self) -> Iterator[Step]:
         """Where both sides cost, a new shop tells more than another seed."""
-        for number in count(1):
-            for size in self.sizes:
-                yield self._step(size, number, [1, 2], [1, 2])
+        for number, size in product(FRESH_NUMBERS, self.sizes):
+            yield self._step(size, number, [1, 2], [1, 2])
 
     def _step(
         self, size: tuple[int, int], number: int, your_seeds: Iterable[int], papers_seeds: Iterable[int]
@@ -223,8 +205,6 @@ class Comparison:
     def _front(self, run: Run) -> Front:
         if self._stop.is_set():
             raise InterruptedError
-        if run.seed > SEED_OFFSET:
-            return perform(run, self._stop.is_set).objectives
         if self._store is not None and self._is_stored(run):
             return self._store.front(run.key)
         if run.key not in _remembered:
@@ -263,8 +243,6 @@ def _table(shops: Sequence[NDArray[Any]], alpha: float) -> pd.DataFrame:
     Student's allows for an effect that differs between shops. The permutation test's holds false alarms to
     `alpha` however skewed the scores are, which Student's does not with one run against ten.
     """
-    from scipy.special import stdtrit  # slow to load, and an unchanged chapter does not need it
-
     tail = alpha / 2 / len(ROWS)
     means = np.asarray(sum(shops)) / len(shops)
     difference, below, above = means[0], np.inf, np.inf
@@ -275,14 +253,8 @@ def _table(shops: Sequence[NDArray[Any]], alpha: float) -> pd.DataFrame:
         below, above = np.maximum(student, by_chance[-rank]), np.maximum(student, -by_chance[rank - 1])
     low, high = difference - below, difference + above
     verdict = np.select([high < -1e-6, low > 1e-6], ["better", "worse"], "unclear")
-    columns = {
-        "difference": difference,
-        "low": low,
-        "high": high,
-        "instances": len(shops),
-        "verdict": verdict,
-    }
-    return pd.DataFrame(columns, ROWS)
+    table = pd.DataFrame({"difference": difference, "low": low, "high": high}, ROWS)
+    return table.assign(instances=len(shops), verdict=verdict)
 
 
 def _resolved(run: Run) -> dict[str, Any]:

@@ -1,16 +1,15 @@
 """`compare`: its design, its statistics, and its runs."""
 
-import inspect
 import threading
 
 import numpy as np
 import pandas as pd
 import pytest
-from false_alarms import false_alarms, stored_fronts
+from false_alarms import false_alarms, lucky_seed, stored_fronts
 
 from afs.study import compare, comparison
 from afs.study.comparison import Comparison, differences
-from afs.study.forecast import published_store
+from afs.study.forecast import OVERHEAD_SECONDS, published_store
 
 TINY = {"seconds": 0.5, "sizes": [(20, 3)], "evaluations_per_job": 2000}
 
@@ -30,6 +29,12 @@ def reverse_a_stretch(order):
 @pytest.mark.parametrize("design", [(30, 1, 9), (12, 2, 2)])
 def test_a_change_without_effect_gets_a_verdict_no_more_often_than_alpha(fronts, design):
     assert 0 < false_alarms(fronts, *design, samples=3, alpha=0.1) <= 0.1
+
+
+def test_no_stored_seed_is_lucky_on_many_shops_so_that_they_count_as_independent(fronts):
+    assert lucky_seed(fronts) > 0.05
+    favoured = {name: [runs[0] - 500, *runs[1:]] for name, runs in fronts.items()}
+    assert lucky_seed(favoured) < 0.05
 
 
 def test_the_ten_seeds_cancel_when_each_in_turn_stands_against_the_others(fronts):
@@ -76,11 +81,37 @@ def test_the_papers_side_is_stored_and_no_seed_is_used_again(algorithm):
     assert all(run.parameters.get("mope", True) == (algorithm == "nsga2_ig") for run in plan.runs)
     assert len({run.key for run in plan.runs}) == len(plan.runs) >= 30
     assert 7 < plan.seconds < 10
-    assert max(plan.sizes)[0] <= 50
 
 
-def test_a_plan_takes_the_arguments_of_compare_so_that_the_benchs_line_repeats_it():
-    assert inspect.signature(Comparison).parameters == inspect.signature(compare).parameters
+def test_the_default_sizes_depend_neither_on_the_change_nor_on_the_seconds():
+    for arguments in ({"d": 1}, {"population": 20, "seconds": 30}, {"d": 1, "tightness": None}):
+        assert Comparison("nsga2_ig", **arguments).scope == "30 jobs × 5/10/20 machines"
+
+
+def test_fresh_shops_pass_over_those_of_the_reports_other_experiments():
+    runs = Comparison("nsga2_ig", d=1, **TINY).runs
+    numbers = sorted({int(run.instance.rpartition("-")[2]) for run in runs})
+    assert numbers[8:12] == [9, 10, 1001, 1002]
+
+
+def test_a_second_core_is_not_counted_on_for_runs_that_are_all_overhead():
+    plan = Comparison("nsga2_ig", d=1, seconds=1, evaluations_per_job=100)
+    assert plan.seconds == pytest.approx(len(plan.runs) * OVERHEAD_SECONDS)
+
+
+def test_a_longer_comparison_builds_on_the_runs_of_a_shorter_one(monkeypatch):
+    performed, perform = [], comparison.perform
+    monkeypatch.setattr(comparison, "_remembered", {})
+    monkeypatch.setattr(comparison, "perform", lambda run, stop: performed.append(run) or perform(run, stop))
+    for seconds in 0.2, 0.3:
+        shops = compare("nsga2_ig", d=1, **TINY | {"seconds": seconds})["instances"].max()
+    assert len(performed) == 4 * shops
+
+
+def test_a_report_gets_the_table_alone(monkeypatch, capsys):
+    monkeypatch.setenv("AFS_QUIET", "1")
+    compare("nsga2_ig", d=1, **TINY | {"seconds": 0.2})
+    assert capsys.readouterr() == ("", "")
 
 
 def test_slower_settings_get_fewer_runs_and_more_seconds_get_more():
@@ -153,6 +184,9 @@ def test_too_few_seconds_are_refused_with_a_number_that_does():
     [
         ("beam_search", {}, "algorithm must be one of"),
         ("nsga2", {"d": 2}, "unknown parameter 'd'"),
+        ("nsga2_ig", {"size": [(100, 10)]}, "did you mean 'sizes'"),
+        ("nsga2_ig", {"evaluations": 5000}, "did you mean 'evaluations_per_job'"),
+        ("nsga2_ig", {"populaton": None}, "did you mean 'population'"),
         ("nsga2_ig", {"d": [1, 2]}, "d must be"),
         ("nsga2_ig", {"seconds": 0}, "seconds must be"),
         ("nsga2_ig", {"alpha": 5}, "alpha must be"),
