@@ -119,12 +119,11 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
             "--publish rebuilds the checkout from the `full` profile, so it takes no -p or --out"
         )
 
-    print("Checking which runs are stored. The first time, this compiles for about a minute.", flush=True)
+    print("Checking which runs are stored.", flush=True)
     # An edited notebook refuses the checkout as its folder, so the designs are made for another.
     aside = checkout / "out" / "full" if out == checkout else out
     designs = {notebook: notebook.design(aside, values, twins=not options.publish) for notebook in notebooks}
     runs = [run for design in designs.values() for run in design]
-    compile_side_by_side(["beam_search", "nsga2_ig", "grasp", "exact"], options.workers)  # all the kernels
     record: dict[str, Any] = {
         notebook.name: {"parameters": of_design(notebook.defaults), "runs": hash_of(designs[notebook])}
         for notebook in sorted(notebooks, key=lambda notebook: notebook.name)
@@ -141,6 +140,8 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
     _announce(options.profile, runs, runs if options.fresh else study.missing(runs), study)
     if options.dry_run:
         return
+    print("Loading the algorithms. The first time, this compiles for about a minute.", flush=True)
+    compile_side_by_side(["beam_search", "nsga2_ig", "grasp", "exact"], options.workers)  # all the kernels
     with locked(out / "notebooks"):
         if options.fresh:
             print(f"The earlier runs are kept in {study.start_afresh()}")

@@ -17,7 +17,7 @@ from afs.study.storing.checkout import checkout
 
 _TAKE_OVER = re.compile(r"""take_over\(\s*["']([^"']+)["'],\s*["']([^"']+)["']""")
 _FINDING = re.compile(r"^(?=[> *]*In our full study)", re.MULTILINE)
-TRIAL_MARK = "> ⚠ *This page is a trial. The next paragraph is about our results, not those shown here.*\n>\n"
+TRIAL_MARK = "> ⚠ *This page is a trial. The finding below is about our results, not those shown here.*\n>\n"
 
 
 class Notebook:
@@ -70,6 +70,8 @@ class Notebook:
             exec(self._tagged("design"), scope)
         except (TypeError, ValueError, StudyError) as error:
             raise StudyError(f"{self.name}: {error}") from error
+        except SystemExit:  # it would end run_all.py as a success
+            raise StudyError(f"{self.name}: a design cell calls sys.exit()") from None
         runs = list(scope.get("design", []))
         if "chapter" in scope:
             runs = [with_defaults(run, scope["chapter"].settings) for run in runs]

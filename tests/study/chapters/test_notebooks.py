@@ -43,6 +43,13 @@ def test_a_chapter_that_ends_early_fails_by_name(tmp_path, source, message):
     assert not list((tmp_path / "out" / "notebooks").iterdir())
 
 
+def test_a_design_cell_cannot_end_the_command_as_a_success(tmp_path):
+    path, cell = tmp_path / "11_mine.ipynb", new_code_cell("raise SystemExit", metadata={"tags": ["design"]})
+    nbformat.write(new_notebook(cells=[cell]), path)
+    with pytest.raises(StudyError, match="11_mine: a design cell calls sys.exit"):
+        Notebook(path).design(tmp_path, {})
+
+
 @pytest.mark.slow
 def test_what_is_no_trial_is_not_marked_and_folders_may_have_braces(tmp_path):
     written = notebook_of(tmp_path / "{source}", "1").execute(tmp_path / "{out}", {}, trial=False)

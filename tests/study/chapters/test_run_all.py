@@ -167,6 +167,11 @@ def test_dry_run_counts_what_is_left_and_writes_nothing(out, run_all, tmp_path):
     assert not (tmp_path / "new").exists()
 
 
+def test_a_dry_run_does_not_wait_for_all_the_kernels(run_all, monkeypatch, tmp_path):
+    monkeypatch.setattr(command, "compile_side_by_side", lambda *_: pytest.fail("it compiles"))
+    assert run_all("--profile", "smoke", "--dry-run", "--out", tmp_path)[0] == 0
+
+
 def test_every_run_of_the_full_profile_is_published(run_all):
     code, said = run_all("--profile", "full", "--dry-run")
     assert code == 0
