@@ -20,7 +20,7 @@ from scipy.special import stdtrit
 from afs import measures
 from afs.algorithms import resolve_parameters
 from afs.console import QUIET_VARIABLE, on_cores, tell
-from afs.study.designs import SHOP_OPTIONS, checked_sizes, runs_as_reported, varied_shop
+from afs.study.designs import SHOP_OPTIONS, checked_sizes, paper_runs, varied_shop
 from afs.study.forecast import OVERHEAD_SECONDS, modelled_seconds, published_store
 from afs.study.running.runs import Effort, Run, perform
 from afs.study.running.workers import cores
@@ -90,7 +90,7 @@ class Comparison:
         given = defaults | {name: value for name, value in arguments.items() if value is not None}
         for name, most in ("seconds", 1e5), ("alpha", 1):
             value = given[name]
-            if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < value < most:
+            if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < most:
                 raise ValueError(f"{name} must be a number between 0 and {most:,.0f}, not {value!r}")
         self.algorithm, self.alpha = algorithm, given["alpha"]
         self.settings = {name: value for name, value in given.items() if name not in defaults}
@@ -189,7 +189,7 @@ class Comparison:
         self, size: tuple[int, int], number: int, your_seeds: Iterable[int], papers_seeds: Iterable[int]
     ) -> Step:
         shop = varied_shop(f"second-{size[0]}x{size[1]}-{number:02}", **self.shop_options)
-        [papers] = runs_as_reported([shop], [self.algorithm], 1, self.effort)
+        [papers] = paper_runs([shop], 1, self.effort, algorithms=[self.algorithm])
         yours = replace(papers, parameters={**papers.parameters, **self.settings})
         return (
             [replace(yours, seed=SEED_OFFSET + seed) for seed in your_seeds],

@@ -8,9 +8,8 @@ import pandas as pd
 from scipy.stats import friedmanchisquare
 
 from afs import instance_names, measures
-from afs.study import Effort
+from afs.study import Effort, paper_runs
 from afs.study.comparison import _shuffled, _table, differences
-from afs.study.designs import runs_as_reported
 from afs.study.forecast import published_store
 
 SIZES = [(n, m) for n in (30, 50) for m in (5, 10, 20)]
@@ -19,7 +18,7 @@ DESIGNS = [(60, 1, 9), (30, 2, 8), (10, 1, 9), (20, 2, 2), (3, 1, 9)]  # shops, 
 
 def stored_fronts(algorithm):
     names, store = instance_names("second", SIZES), published_store()
-    runs = {name: runs_as_reported([name], [algorithm], 10, Effort(100_000)) for name in names}
+    runs = {name: paper_runs([name], 10, Effort(100_000), algorithms=[algorithm]) for name in names}
     return {name: [store.front(run.key) for run in runs[name]] for name in names}
 
 

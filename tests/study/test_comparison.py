@@ -27,6 +27,7 @@ def reverse_a_stretch(order):
 
 
 @pytest.mark.parametrize("design", [(30, 1, 9), (12, 2, 2)])
+@pytest.mark.slow
 def test_a_change_without_effect_gets_a_verdict_no_more_often_than_alpha(fronts, design):
     assert 0 < false_alarms(fronts, *design, samples=3, alpha=0.1) <= 0.1
 
@@ -114,6 +115,7 @@ def test_a_report_gets_the_table_alone(monkeypatch, capsys):
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_slower_settings_get_fewer_runs_and_more_seconds_get_more():
     usual = len(Comparison("nsga2_ig", d=5).runs)
     for slow in ({"swaps": 1000}, {"population": 10_000}):
@@ -130,6 +132,7 @@ def test_both_sides_get_the_same_shops_and_budget():
     assert max(run.shop.assembly_setups.max() for run in runs) == 9
 
 
+@pytest.mark.slow
 def test_a_comparison_repeats_names_its_sizes_and_needs_no_checkout(monkeypatch, tmp_path, capsys):
     monkeypatch.chdir(tmp_path)
     table = compare("nsga2", mope=True, **TINY)

@@ -12,7 +12,7 @@ from afs.study import StudyError
 from afs.study.chapters.command import lab_command
 from afs.study.chapters.links import relinked
 from afs.study.chapters.notebooks import Notebook
-from tests.study.chapters.lab import Lab
+from tests.study.chapters.lab_server import Lab
 
 ROOT = Path(__file__).parents[3]
 FINDING = "> **In our full study** it won."

@@ -14,7 +14,7 @@ import pytest
 from afs.study import by_instance
 from afs.study.chapters import command
 from afs.study.chapters.notebooks import Notebook
-from tests.study.chapters.lab import Lab
+from tests.study.chapters.lab_server import Lab
 
 ROOT = Path(__file__).parents[3]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -167,6 +167,7 @@ def test_dry_run_counts_what_is_left_and_writes_nothing(out, run_all, tmp_path):
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.slow
 def test_a_dry_run_does_not_wait_for_all_the_kernels(run_all, monkeypatch, tmp_path):
     monkeypatch.setattr(command, "compile_side_by_side", lambda *_: pytest.fail("it compiles"))
     assert run_all("--profile", "smoke", "--dry-run", "--out", tmp_path)[0] == 0
