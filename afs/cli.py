@@ -17,7 +17,7 @@ import afs
 from afs.benchmark import INSTANCES
 from afs.benchmark.export import write_instances
 from afs.files import ShopFileWarning, read
-from afs.files.cells.options import ROLES, Options
+from afs.files.cells.options import ROLES
 from afs.files.example import write_example
 from afs.files.reading.asking import OpenColumns
 from afs.files.reading.summary import understood
@@ -100,7 +100,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         status = _print(as_text(result, simple_plans, found))
     if arguments.out:
         _tell(f"writing the front, its schedules and charts to {arguments.out}")
-        write_answer(result, simple_plans, arguments.out, arguments.all_charts, notices)
+        write_answer(result, arguments.out, arguments.all_charts, notices)
         advice = f"Open this first: {arguments.out / PLAN_FILE}"
         if arguments.json or status != 0:
             _tell(advice)
@@ -138,10 +138,10 @@ def _score(arguments: argparse.Namespace) -> int:
     from afs.benchmark.results import read_results
     from afs.benchmark.standings import TABLES, Standings
 
-    out, encoding = arguments.out, Options(encoding=arguments.encoding).encoding
+    out = arguments.out
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        standings = Standings(read_results(arguments.files, encoding))
+        standings = Standings(read_results(arguments.files, arguments.encoding))
     notes = [str(warning.message) for warning in caught]
     text = standings.as_text()
     if out:

@@ -12,6 +12,10 @@ from afs.files import ShopFileError
 
 FRENCH = "N° OF,Client,Découpe (h),Pliage (h),Transfert (h),Montage (h),Date d'échéance\n"
 ROWS = "OF-1,Ann,2,1,1,3,2026-03-03\nOF-2,Bob,4,2,0,1,2026-03-04\n"
+SETUP_TITLES = [
+    *("Setup lathe", "Rüstzeit [min]", "Changeover", "Setup time per item", "Setup per item", "SetupTime"),
+    *("Product changeover", "Die setup", "part setup drill", "C/O"),
+]
 SHAPE = "a row for each job under a unique name"
 
 
@@ -97,9 +101,9 @@ def test_garbled_titles_name_the_encoding(run):
 
 
 def test_the_lower_of_two_rows_of_titles_is_listed_and_a_cover_sheet_passed_over(read):
-    jobs = "Order,Fabrication,,Assembly\nOrder,Moulder 1,Moulder 2,Assembly\nA,1,2,3"
+    jobs = "Order,Fabrication,,Assembly\nOrder,Moulder 1,Moulder 2,Assembly\nA,1,2,3\nB,4,5,6"
     with pytest.raises(ShopFileError, match="(?s)sheet 'Plan', row 2: .*'Moulder 1', 'Moulder 2'.*--sheet"):
-        read({"Plan": jobs}, "Read me first\nVersion,3")
+        read({"Plan": jobs}, "Read me first\nShift length,8,Days,5")
 
 
 @pytest.mark.parametrize(
@@ -127,11 +131,22 @@ def test_setups_without_a_from_are_told_the_columns(read, tmp_path, setups):
             read(**arguments)
 
 
-@pytest.mark.parametrize("title", ["Setup lathe", "Rüstzeit [min]", "Changeover", "Setup time per item"])
+@pytest.mark.parametrize("title", SETUP_TITLES)
 @pytest.mark.parametrize("columns", [None, {"part": ["part lathe", "part paint"]}])
 def test_a_column_of_setup_times_is_never_ignored(read, title, columns):
     with pytest.raises(ShopFileError, match="holds setups"):
         read(jobs=with_column(title, 5, "", 10), columns=columns)
+
+
+def test_setups_with_a_unit_are_no_item_numbers_however_long(read):
+    with pytest.raises(ShopFileError, match="holds setups"):
+        read(jobs=with_column("Setup (s)", 10800, 12345, 14400))
+
+
+def test_a_column_of_the_codes_that_the_setups_use_is_the_family(read):
+    jobs = "job,Setup,part saw,assembly\nA,1001,1,2\nB,1002,3,4"
+    shop = read({"X": "machine,from,to,time\nsaw,1001,1002,5\nsaw,1002,1001,7"}, jobs)
+    assert shop.part_setups[0].tolist() == [[0, 5], [7, 0], [0, 0]]
 
 
 def test_a_column_of_setups_is_in_the_same_stop_as_the_missing_ones_and_may_be_a_machine(read):
@@ -145,6 +160,11 @@ def test_a_column_of_setups_is_in_the_same_stop_as_the_missing_ones_and_may_be_a
     [
         ("Setup group", 1, 2, 1),
         ("Setup cost", 5, 6, 7),
+        ("Rüstkosten", 5, 6, 7),
+        ("Rüstgruppe", 1, 2, 1),
+        ("Setup operators", 1, 2, 1),
+        ("Setup sheet", 12, 14, 12),
+        ("Setup", "T00:00", "T00:00", ""),
         ("Setup", "jig A", "jig B", ""),
         ("Setup", 0, 0, ""),
         ("C/O", 410233, 410587, 410588),

@@ -148,7 +148,12 @@ def test_a_duration_in_the_format_of_minutes_is_a_true_one(read, code):
 
 
 GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\nshaft,7,7\nE,7,7\n"
+ITEM_NUMBERS = "job,Assembly,part a,Assy time\nA,500101,10,5\nB,500108,30,6"
 STOPS = [
+    ({"jobs": ITEM_NUMBERS}, "may hold item numbers.*assembly=TITLE"),
+    ({"jobs": "job,part a,assembly,due\npumps,1,2\nA,1,2,9\nvalves,3,4\nB,3,4,9"}, "'pumps' holds the sums"),
+    ({"jobs": GROUPED.format("pumps,", "valves,")}, "'pumps' holds the sums of rows 3, 4"),
+    ({"jobs": "job,part saw prep,part band saw run,assembly\nA,1,2,3"}, "for one machine"),
     ({"jobs": ",,Minutes,,Hours\n" + JOBS}, "row 1: these units leave out a column"),
     ({"jobs": JOBS + "\nCapacity,,480,480,960"}, "'Capacity' may be a limit"),
     ({"jobs": JOBS.replace("K1", "Max,,30,25,7\nK1")}, "'Max' may be a limit"),
@@ -295,6 +300,8 @@ def test_a_doubt_stops(read, arguments, message):
 
 
 def test_the_ways_out_of_a_doubt_work(read):
+    assert read(jobs=ITEM_NUMBERS, columns={"assembly": "Assy time"}).assembly.tolist() == [5, 6]
+    assert read(jobs=ITEM_NUMBERS, columns={"assembly": "Assembly"}).assembly[0] == 500101
     assert read(jobs=JOBS.replace("K2", "Max,,30,25,7\nK2")).n == 4
     assert times_of(read({"lathe": f"Prepared by A. Price (min)\n{HEAD}{BODY}"}, unit="minutes")) == CLEAN
 
@@ -314,12 +321,35 @@ def test_a_corner_of_two_lines_leaves_the_direction_open(tmp_path):
 
 def test_what_may_be_meant_otherwise_gets_a_notice(read):
     assert times_of(read({"lathe": "from \\ to" + HEAD + TURNED}, setup_rows="to")) == CLEAN
-    assert "a row is read as the job after" in read.notices
+    assert "the setup-rows option outranks them" in read.notices
     assert read({"lathe": f"{HEAD}{BODY},150,180,120"}).part_setups[0, -1].tolist() == [150, 180, 120]
     assert "row 5: this row has no name, so it is read as the first setups" in read.notices
-    for jobs in (GROUPED.format("pumps,", "valves,"), "job,part a,assembly,due\npumps,1,2\nA,1,2,9"):
-        read(jobs=jobs)
-        assert "'pumps' is read as a job, though it sums rows 3" in read.notices
+    read(jobs=with_column("Due time", "T10:00", "T11:00", "T12:00"))
+    assert "looks like the hour of the due date" in read.notices
+    assert read(jobs=JOBS + "\nBelegt,,11,9,4").n == 4
+    assert "'Belegt' is read as a job, though it stands apart" in read.notices
+
+
+def test_a_job_that_equals_the_next_and_has_no_due_date_gets_no_notice(read):
+    assert read(jobs="job,part a,assembly,due\nA,1,2\nB,1,2,5\nC,3,4,9").n == 3
+    assert read.notices == ""
+
+
+@pytest.mark.parametrize(
+    ("ends", "noticed"), [(("fixed", "variable"), True), ("+-", True), ("AB", False), ("12", False)]
+)
+def test_two_titles_that_begin_alike_get_a_notice_unless_they_are_numbered(read, ends, noticed):
+    assert read(jobs="job,part saw {},part saw {},assembly\nA,1,2,3".format(*ends)).m == 2
+    assert ("are read as separate machines" in read.notices) == noticed
+
+
+def test_many_titles_that_begin_alike_get_one_notice(read):
+    assert read(jobs="job,part CNC mill,part CNC lathe,part CNC saw,assembly\nA,1,2,3,4").m == 3
+    assert read.notices.count("are read as separate machines") == 1
+
+
+def test_a_short_title_of_a_property_is_ignored(read):
+    assert read(jobs=with_column("Part to stock", 1, 2, 3)) == read()
 
 
 @pytest.mark.parametrize("word", ["h", "hour", "Std", "Std.", "ore"])
@@ -420,6 +450,7 @@ def test_a_machine_is_named_without_the_words_for_its_times(read, title):
 
 def test_titles_that_are_only_alike_are_machines(read):
     assert read(jobs=with_column("part paint booth", 1, 2, 3)).m == 3
+    assert "have similar titles, but are read as separate machines" in read.notices
     assert read(jobs="job,part line 1 cell 2,part line 2 cell 1,assembly\nA,1,2,3").m == 2
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 import random_shops
 from record_release import RELEASES
@@ -73,6 +74,32 @@ def test_a_setup_is_told_in_the_written_form_and_stops_with_semicolons(tmp_path)
     path.write_text(text.replace(",", ";"))
     with pytest.raises(afs.ShopFileError, match="'part saw setup' holds setups"):
         afs.read(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("part saw prep,part saw run,transport,assembly,due\nA,1,2,3,4,5", "have similar titles"),
+        ("part a,transport,assembly,due\npumps,3,2,30,\nA,1,1,10,9\nB,2,1,20,9", "though it sums rows 3, 4"),
+    ],
+)
+def test_what_would_stop_a_planners_table_gets_a_notice_in_the_written_form(tmp_path, text, notice):
+    (path := tmp_path / "jobs.csv").write_text(f"job,{text}")
+    with pytest.warns(afs.files.ShopFileWarning, match=notice):
+        afs.read(path)
+
+
+def test_costs_in_the_form_of_written_setups_are_never_times_in_silence(tmp_path):
+    shop = afs.generate(3, 2, seed=1)
+    afs.write(shop, tmp_path / "jobs.csv", tmp_path / "setup costs.csv")
+    with pytest.warns(afs.files.ShopFileWarning, match="the name speaks of costs"):
+        afs.read(tmp_path / "jobs.csv", tmp_path / "setup costs.csv")
+    afs.write(shop, path := tmp_path / "shop.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["setups"].title = "Setup costs"  # as no release called a sheet
+    book.save(path)
+    with pytest.warns(afs.files.ShopFileWarning, match="left out"):
+        assert not afs.read(path).part_setups.any()
 
 
 @pytest.mark.parametrize("name", ["cost setups.csv", "assembly.csv", "setups (hours).csv", "kg.csv"])

@@ -21,9 +21,8 @@ WEB_PAGE = re.compile(rb"(?is)[^\w<]*(<[!?a-z][^>]*>.*</\w|MIME-Version:)")
 TIDY_CELL = re.compile(r"[^,;\t|]+|[-\d. ]+,\d+")
 
 
-def load_csv(path: Path, encoding: str | None) -> Table:
+def load_csv(path: Path, data: bytes, encoding: str | None) -> Table:
     table = Table(str(path), path.stem, [], delimiter=",")
-    data = path.read_bytes()
     if WEB_PAGE.match(data[:100_000].replace(b"\0", b"")):  # whatever its encoding
         advice = "open it in a spreadsheet program and save it as .xlsx"
         raise table.error(f"this is a web page or XML, whatever its name says; {advice}")
@@ -55,13 +54,14 @@ def _decode(table: Table, data: bytes, encoding: str | None) -> str:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise table.error(f"unknown encoding {encoding!r}; names look like 'cp1250'") from None
     except UnicodeDecodeError as error:
         row = Row(data.count(b"\n", 0, error.start) + 1, [])
         text = data.decode("cp1252", errors="replace")
         if encoding or re.search("\ufffd|Ã[\xa0-\xbf]", text):  # the latter is UTF-8 with a stray byte
             problem = f"this is not {encoding or 'UTF-8 or Windows-1252'} text"
             raise table.error(f"{problem}; save it as UTF-8, or give {ENCODING_OPTION}", row) from None
-        table.is_code_page = True
         # Code pages cannot be told apart, so show a word by which the user can judge the guess.
         word = text[: error.start][-20:].rpartition("\n")[2] + text[error.start :][:20].splitlines()[0]
         table.notice(f"read as Windows-1252; if {word!r} looks wrong, give {ENCODING_OPTION}", row)

@@ -1,6 +1,5 @@
 """What a user can tell the reader that the files do not say."""
 
-import codecs
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -25,7 +24,6 @@ class Options:
     unit: timedelta | None = None
     day_first: bool | None = None
     decimal: str | None = None
-    encoding: str | None = None
     per_piece: bool = False
     ignore_sheets: tuple[str, ...] = ()
     setup_rows: str | None = None
@@ -34,10 +32,6 @@ class Options:
         for name, (one, other) in CHOICES.items():
             if getattr(self, name) not in (None, one, other):
                 raise ValueError(f"{name} must be {one!r} or {other!r}, not {getattr(self, name)!r}")
-        try:
-            "".encode(codecs.lookup(self.encoding or "utf-8").name)
-        except LookupError:
-            raise ValueError(f"unknown encoding {self.encoding!r}; names look like 'cp1250'") from None
 
 
 def as_columns(columns: Mapping[str, str | Sequence[str]] | None) -> dict[str, list[str]]:

@@ -51,7 +51,6 @@ class Table:
     rows: list[Row]  # without the empty ones
     delimiter: str = ""  # none in a sheet
     hidden: bool = False
-    is_code_page: bool = False  # its bytes are no Unicode, so its letters may be garbled
     # Who made a jobs table: "either" if it has the titles that `write` saves, but was saved again otherwise.
     # No guess may change the shop that `write` stored, so most guesses are only for a planner's table.
     origin: Literal["planner", "either", "write"] = "planner"

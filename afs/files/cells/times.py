@@ -45,7 +45,7 @@ class Times:
     """
 
     def __init__(self, table: Table, options: Options, cells: Iterable[Cell]) -> None:
-        self.table, self.options, self._cells = table, options, cells
+        self.table, self.options, self.distinct = table, options, set(cells)
         self.unit = options.unit
         self.stated: dict[int, timedelta] = {}  # the unit of each column that has one stated
         self.statements: dict[int, str] = {}  # and the title, line or name that states it
@@ -161,10 +161,6 @@ class Times:
         if mark not in cell:
             self._say_once("is read with a thousands separator", row, column)
         return values[mark]
-
-    @cached_property
-    def distinct(self) -> set[Cell]:
-        return set(self._cells)
 
     @cached_property
     def _marks_in_use(self) -> set[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from afs.files.cells.dates import moments_in
+from afs.files.cells.delimited import ENCODING_OPTION
 from afs.files.cells.names import words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Row, ShopFileError, Table, listed
@@ -29,7 +30,7 @@ def check_columns(table: Table, layout: Layout, options: Options, doubts: Mappin
             else:
                 settled.append(f"{role}={title}")
     unfound = [role for role in doubts if not columns.get(role)]
-    missing = {role: repr(role) for role in unfound if role in NEEDED and not doubts[role]} | missing
+    missing = {role: repr(role) for role in unfound if role in NEEDED} | missing
     lines = [f"there is no column {listed(missing.values())}"] if missing else []
     lines += [doubt for role in doubts for doubt in doubts[role]]
     if not lines:
@@ -43,8 +44,7 @@ def check_columns(table: Table, layout: Layout, options: Options, doubts: Mappin
             raise table.error(f"the machines stand in rows, but we need {SHAPE}", header, column)
     roles = [role for role in doubts if role in (*missing, *unfound) or doubts[role]]
     lines.append(f"The titles are {listed((_title(header, c, columns) for c in header.filled()), 100)}.")
-    if table.is_code_page and not header.text.isascii():
-        lines.append("If they look garbled, give the file's code page, as in --encoding cp1250.")
+    lines += [notice for notice in table.notices if ENCODING_OPTION in notice]  # they may be garbled
     if any(role in NEEDED for role in missing):
         sheet = "" if table.delimiter else " If the jobs are on another sheet, give --sheet."
         lines.append(f"We need {SHAPE}.{sheet}")

@@ -28,6 +28,7 @@ from afs.wording import counted
 # What may be left out of a machine's name to find it: first nothing, and then more and more.
 _AROUND = (SETUPS, TIMES, FILLER, MACHINE, re.compile("jobs?|family|families"))
 IGNORED_WORDS = ((), (re.compile("part"),), _AROUND, (*_AROUND, RUN))
+Timed = dict[int, tuple[Cell, int | None]]  # the title and the machine of each column of times
 
 
 @dataclass(eq=False)
@@ -51,9 +52,8 @@ class Changeovers:
         self.names = [*jobs.names, "start", *families]  # by label
         # The label of each job's family. A job without one is a group of its own, as is the idle machine.
         self.group = np.array([self._family.find(f) or job for job, f in enumerate([*jobs.families, ""])])
-        self.visits = np.array(
-            [[time is not None for time in work[:-2]] + [True, True] for work in jobs.work]
-        )
+        self.visits = ~np.isnan(np.array(jobs.work, float))
+        self.visits[:, -2:] = True  # no job skips transport or assembly
         self.given: dict[int, NDArray[np.float64]] = {}  # by machine, from label and to label; NaN if missing
         self.spares: dict[tuple[str, ...], Spare] = {}  # by kind, table and name
         self.units: set[timedelta] = set()  # that the setups state
@@ -75,9 +75,8 @@ class Changeovers:
 
     def machine_in_line(self, line: str) -> int | None:
         """The one machine that a line names, as a whole or in a clause of its own."""
-        if self.machine(line) is not None:
-            return self.machine(line)
-        found = set(map(self.machine, clauses(line))) - {None}
+        texts = clauses(line) if self.machine(line) is None else [line]
+        found = set(map(self.machine, texts)) - {None}
         return found.pop() if len(found) == 1 else None
 
     def machine_of_table(self, table: Table, lines: list[str], header: Row, corner: int | None = None) -> int:
@@ -152,21 +151,16 @@ class Changeovers:
             self.spares[key] = Spare(kind, name, table, table.place(row, column))
         return self.spares[key]
 
-    def settle_units(
-        self,
-        times: Times,
-        titles: dict[int, tuple[Cell, int | None]],
-        lines: list[list[Row]],
-        rows: list[Row],
-    ) -> None:
-        """Have `times` convert to the jobs' unit. `titles` has the title and the machine of each column."""
+    def settle_units(self, times: Times, titles: Timed, lines: list[list[Row]], rows: list[Row]) -> None:
+        """Have `times` convert to the jobs' unit."""
         jobs, table, columns = self.jobs, times.table, {}
         for column, (title, machine) in titles.items():
             if title in jobs.titles and title not in jobs.times.statements.values():
                 title = ""  # the h of a machine "part line h" is no unit here either
             columns[column] = Column(str(title), "setups", "" if machine is None else self.machines[machine])
-        same_workbook = not table.delimiter and table.file == jobs.times.table.file
-        units = state_units(times, columns, rows, lines, jobs.lines if same_workbook else [])
+        main = jobs.times.table  # a line above its header holds for the whole workbook
+        far = main.rows_above(main.header) if table.file == main.file and not table.delimiter else []
+        units = state_units(times, columns, rows, lines, far)
         if units and not self.units and not jobs.times.unit:
             remark = f"the setups are in {UNIT_NAMES[min(units)]}, and the jobs' times are taken to be so too"
             table.notice(f"{remark}; if they are not, give their unit as the unit option")

@@ -1,6 +1,5 @@
 """Read the due column: numbers, or calendar dates counted from a start."""
 
-import math
 import re
 from datetime import date, datetime, time, timedelta
 
@@ -14,11 +13,11 @@ from afs.shifts import Calendar
 NEVER = (*NOTHING, "inf", "infinity", "∞", "null")
 WEEK_TITLE = re.compile(r"\b(weeks?|wk|cw|kw|\w*woche|semaine|semana)\b")
 CLEARLY = 3  # times nearer to the start, for one reading of the dates to win over another
-Readings = dict[str | None, Moment]
+Readings = dict[int, dict[str | None, Moment]]  # by the row's number, and the order of day, month and year
 
 
-def read_due(times: Times, rows: list[Row], column: int) -> tuple[list[float], dict[int, date]]:
-    """Each row's due time in the shop's unit, or infinity for none; and any dates, by the row's number."""
+def read_due(times: Times, rows: list[Row], column: int) -> tuple[dict[int, float], dict[int, date]]:
+    """The due times in the shop's unit, and any dates, by the numbers of the rows that have one."""
     table, calendar = times.table, times.options.calendar
     given = [row for row in rows if str(table.value(row, column)).casefold() not in NEVER]
     found = {row.number: moments_in(row.at(column)) for row in given}
@@ -51,7 +50,7 @@ def read_due(times: Times, rows: list[Row], column: int) -> tuple[list[float], d
             raise table.error(str(error), None, column) from None
     if not due:
         table.notice("no job has a due date, so none can be late")
-    return [due.get(row.number, math.inf) for row in rows], dates
+    return due, dates
 
 
 def _check_numbers(table: Table, rows: list[Row], column: int, start: datetime) -> None:
@@ -76,7 +75,7 @@ def _check_numbers(table: Table, rows: list[Row], column: int, start: datetime) 
 
 
 def _dates(
-    times: Times, rows: list[Row], column: int, found: dict[int, Readings], calendar: Calendar
+    times: Times, rows: list[Row], column: int, found: Readings, calendar: Calendar
 ) -> dict[int, date]:
     """By the row's number: a moment, or just a day if that means the end of its work."""
     table = times.table
@@ -92,9 +91,9 @@ def _dates(
         if any(bool(when.tzinfo) != bool(calendar.start.tzinfo) for when, _ in found[row.number].values()):
             raise table.cell_error("and the start must both have a time zone, or neither", row, column)
     unordered = [row for row in rows if None not in found[row.number]]
-    order = _order(times, unordered, column, found, calendar) if unordered else None
+    order = _order(times, unordered, column, found, calendar.start) if unordered else None
     moments = {row.number: found[row.number].get(None) or found[row.number][order] for row in rows}
-    _turn_back(times, [row for row in rows if None in found[row.number]], column, moments, calendar)
+    _turn_back(times, [row for row in rows if None in found[row.number]], column, moments, calendar.start)
 
     # Exports write 00:00 behind every date that has no hour.
     all_midnight = all(moment.when.time() == time() for moment in moments.values())
@@ -114,7 +113,7 @@ def _distance(moments: list[Moment], start: datetime) -> timedelta:
     return sum((abs(moment.when - start) for moment in moments), timedelta()) / len(moments)
 
 
-def _order(times: Times, rows: list[Row], column: int, found: dict[int, Readings], calendar: Calendar) -> str:
+def _order(times: Times, rows: list[Row], column: int, found: Readings, start: datetime) -> str:
     """The one order of day, month and year that fits every cell."""
     orders = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST}
     if times.options.day_first is not None:
@@ -125,9 +124,7 @@ def _order(times: Times, rows: list[Row], column: int, found: dict[int, Readings
             problem = "does not fit one order of day and month with the other dates and the day-first option"
             raise times.table.cell_error(problem, row, column)
     # Nearness to the start tells the year from the day. It cannot tell the day from the month.
-    distances = {
-        order: _distance([found[row.number][order] for row in rows], calendar.start) for order in orders
-    }
+    distances = {order: _distance([found[row.number][order] for row in rows], start) for order in orders}
     limit = max(CLEARLY * min(distances.values()), timedelta(180))
     near = {order for order in orders if distances[order] <= limit}
     if near == {YEAR_FIRST}:
@@ -141,12 +138,10 @@ def _order(times: Times, rows: list[Row], column: int, found: dict[int, Readings
     return orders.pop()
 
 
-def _turn_back(
-    times: Times, rows: list[Row], column: int, moments: dict[int, Moment], calendar: Calendar
-) -> None:
+def _turn_back(times: Times, rows: list[Row], column: int, given: dict[int, Moment], start: datetime) -> None:
     """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text."""
-    cells = {row.number: moments[row.number] for row in rows}
-    text = [moment.when for number, moment in moments.items() if number not in cells]
+    cells = {row.number: given[row.number] for row in rows}
+    text = [moment.when for number, moment in given.items() if number not in cells]
     if any(when.day > 12 for when, _ in cells.values()) or any(12 >= when.day != when.month for when in text):
         return
     turned = {}
@@ -155,15 +150,15 @@ def _turn_back(
     changed = [row for row in rows if turned[row.number] != cells[row.number]]
     if not changed:
         return
-    as_given = _distance(list(cells.values()), calendar.start)
-    as_turned = _distance(list(turned.values()), calendar.start)
-    row, clear = changed[0], CLEARLY * as_turned < as_given
+    as_typed = _distance(list(cells.values()), start)
+    as_turned = _distance(list(turned.values()), start)
+    row, clear = changed[0], CLEARLY * as_turned < as_typed
     remark = f"{shown(row.at(column))} may have had its day and month swapped by a spreadsheet"
     if text and clear:
-        moments |= turned
+        given |= turned
         read = f"{turned[row.number].when:%d %B %Y}"
         times.table.notice(f"{remark}; it is read as {read}, and the other date cells alike", row, column)
-    elif text and as_turned < CLEARLY * as_given:
+    elif text and as_turned < CLEARLY * as_typed:
         advice = "write the dates that are text like 2026-03-13, and check the others"
         raise times.table.error(f"{remark}, since only days past the 12th are text; {advice}", row, column)
     elif clear:

@@ -102,6 +102,8 @@ def note_ignored(table: Table, header: Row, rows: list[Row], columns: Columns) -
         hints = [hint for hint, pattern in HINTS.items() if pattern.search(words(title))]
         if "due" not in columns and DUE.search(words(title)):
             hints = [f"the due date; if so, give the column option, as due={title}"]
+        elif DUE.search(words(title)) and TIMES.search(words(title)):
+            hints = ["the hour of the due date; that is read only from the date's own cell"]
         if hints and not ("quantity" in columns and "quantity" in hints[0]):
             table.notice(f"this looks like {hints[0]}", header, column)
 

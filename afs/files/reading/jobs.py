@@ -12,7 +12,7 @@ from afs.files.cells.times import NOTHING, Times, is_time
 from afs.files.reading.asking import NEEDED, SHAPE, check_columns
 from afs.files.reading.due_dates import read_due
 from afs.files.reading.header import Columns, body, find_header, free_columns, note_ignored
-from afs.files.reading.part_columns import machine_names, origin_of, part_columns, setup_columns
+from afs.files.reading.part_columns import item_numbers, machine_names, origin_of, part_columns, setup_columns
 from afs.files.reading.stated_units import Column, check_footnotes, read_unit_columns, state_units
 from afs.files.reading.totals import job_rows, split_off_notes, without_unused
 from afs.files.reading.vocabulary import FAMILY
@@ -32,6 +32,7 @@ QUANTITY_TITLES = (
     *("lot size", "batch size", "part quantity", "part qty", "menge", "anzahl", "stückzahl", "stück"),
     *("quantité", "qté", "cantidad", "quantità", "quantidade", "aantal", "ilość", "antal"),
 )
+Body = tuple[list[Row], list[Row], Columns]  # the rows below the header, the footnotes, and the titled roles
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,6 @@ class Jobs:
     due: list[float]
     due_dates: dict[str, date]  # by job, where the file gives dates
     converted_from: timedelta | None  # the unit of all part columns, if it is not the shop's
-    lines: list[Row]  # above the header; what they say of units holds for the whole workbook
 
 
 def holds_jobs(table: Table, options: Options) -> bool:
@@ -59,7 +59,7 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
     `paired` are the names between which those give values, and tell which column holds the families.
     `corners` are the first cells of their rows, where `write` repeats the title of every machine.
     """
-    rows, notes, columns = _layout(table, options, corners)
+    rows, notes, columns = _layout(table, options, paired, corners)
     header, (job,), (assembly,) = table.header, columns["job"], columns["assembly"]
     machines = machine_names(table, columns["part"])
     timed = [*columns["part"], *columns.get("transport", []), assembly]
@@ -79,32 +79,20 @@ def read_jobs(table: Table, options: Options, paired: Set[str], corners: Set[str
 
     names = _names(table, rows, job)
     stages = [*columns["part"], columns.get("transport", [None])[0], assembly]
+    titles = [str(header.at(column)) for column in stages]
     work = [_work(times, row, stages, columns.get("quantity", [None])[0]) for row in rows]
-    due: list[float] = [math.inf] * len(rows)
-    dates: dict[int, date] = {}
-    if "due" in columns:
-        due, dates = read_due(times, rows, columns["due"][0])
-    else:
+    if "due" not in columns:
         table.notice("there is no column 'due', so no job can be late")
+    due_times, dates = read_due(times, rows, *columns["due"]) if "due" in columns else ({}, {})
+    due = [due_times.get(row.number, math.inf) for row in rows]
+    due_dates = {name: dates[number] for name, number in names.items() if number in dates}
+    families = _families(table, rows, *columns["family"])
     part_units = set(map(times.stated.get, columns["part"]))
-    return Jobs(
-        times=times,
-        names=names,
-        families=_families(table, rows, *columns["family"]),
-        machines=machines,
-        titles=[str(header.at(column)) for column in stages],
-        work=work,
-        due=due,
-        due_dates={
-            name: dates[row.number] for name, row in zip(names, rows, strict=True) if row.number in dates
-        },
-        converted_from=part_units.pop() if len(part_units) == 1 and times.unit not in part_units else None,
-        lines=table.rows_above(header),
-    )
+    converted_from = part_units.pop() if len(part_units) == 1 and times.unit not in part_units else None
+    return Jobs(times, list(names), families, machines, titles, work, due, due_dates, converted_from)
 
 
-def _layout(table: Table, options: Options, corners: Set[str]) -> tuple[list[Row], list[Row], Columns]:
-    """The rows below the header, the footnotes, and the columns of each role that has a title."""
+def _layout(table: Table, options: Options, paired: Set[str], corners: Set[str]) -> Body:
     if not table.rows:
         raise table.error("it is empty")
     titles = TITLES | {"quantity": QUANTITY_TITLES} if options.per_piece else TITLES
@@ -115,7 +103,9 @@ def _layout(table: Table, options: Options, corners: Set[str]) -> tuple[list[Row
     doubts: dict[str, list[str]] = {role: [] for role in titles}
     if "part" not in options.columns:
         columns["part"], doubts["part"] = part_columns(table, rows[:200], columns, corners)
-    doubts["part"] += setup_columns(header, rows, columns)
+    if "assembly" not in options.columns:
+        doubts["assembly"] = item_numbers(header, rows[:200], columns)
+    doubts["part"] += setup_columns(header, rows, columns, paired)
     check_columns(table, (typed, columns), options, doubts)
     if "job" not in options.columns:
         columns["job"] = [_job_column(header, rows, columns["job"][0])]
@@ -134,9 +124,7 @@ def _job_column(header: Row, rows: list[Row], plainest: int) -> int:
 def _work(times: Times, row: Row, stages: list[int | None], quantity: int | None) -> list[float | None]:
     work = [times.time(row, column) for column in stages]
     if row.at(stages[-1]) == "":
-        advice = (
-            "if the row is a heading, delete it" if len(row.filled()) == 1 else "write 0 if there is none"
-        )
+        advice = "write 0 if there is none, or if the row is a heading, delete it"
         raise times.table.error(f"the assembly time is missing; {advice}", row, stages[-1])
     if quantity is None:
         return work
@@ -200,7 +188,7 @@ def _check_size(table: Table, n: int, m: int) -> None:
         raise table.error(str(error)) from None
 
 
-def _names(table: Table, rows: list[Row], column: int) -> list[str]:
+def _names(table: Table, rows: list[Row], column: int) -> dict[str, int]:
     first_row: dict[str, int] = {}
     for row in rows:
         name = name_in(table.value(row, column))
@@ -208,4 +196,4 @@ def _names(table: Table, rows: list[Row], column: int) -> list[str]:
             problem = f"job {shown(name)} is repeated; it is in row {first_row[name]} too"
             advice = "join an order and its line into one name, or put each job's operations into one row"
             raise table.error(f"{problem}. We need {SHAPE}: {advice}", row, column)
-    return list(first_row)
+    return first_row

@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Set
+from itertools import permutations
 from typing import Literal
 
 from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
-from afs.files.cells.table import Cell, Row, Table, letters, shown, trim
+from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
 from afs.files.cells.times import NOTHING, is_time, readings
-from afs.files.cells.units import split_unit
+from afs.files.cells.units import split_unit, unit_of_title
+from afs.files.reading import vocabulary
 from afs.files.reading.header import Columns, free_columns
-from afs.files.reading.vocabulary import FAMILY, PREPARATION, PROPERTY, RATE, RUN, SETUPS, TIMES, other_words
+from afs.files.reading.totals import is_blank
+from afs.files.reading.vocabulary import FAMILY, FILLER, NOT_TIMES, PROPERTY, RATE, SETUPS, TIMES, other_words
 
 # `write` has always put "part:" before these names. They are the stored format's, so they must not grow.
 NEVER_BARE = re.compile(r"parts? ?(number|no|nr|id|code|name|description|count|qty|quantity|total)|partner")
 NEVER_AT_END = re.compile(r"#$|[(\[]\s*(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?)\.?\s*[)\]]$")
-STEPS = (SETUPS, RUN, PREPARATION)  # of the work on one machine
+STEPS = (SETUPS, vocabulary.RUN, vocabulary.PREPARATION)  # of the work on one machine
 
 
 def origin_of(table: Table, options: Options) -> Literal["planner", "either", "write"]:
@@ -45,8 +48,7 @@ def is_plain_title(name: str) -> bool:
     """Whether a machine's name, as the title of a column, would be read as just that."""
     if not name.casefold().startswith("part") or not name == machine_in(name) == split_unit(name)[0]:
         return False
-    is_step = other_words(name) != other_words(name, *STEPS)
-    return not is_step and not any(pattern.search(name.casefold()) for pattern in (PROPERTY, RATE))
+    return not _steps(name) and not any(pattern.search(name.casefold()) for pattern in (PROPERTY, RATE))
 
 
 def part_columns(
@@ -55,8 +57,7 @@ def part_columns(
     """Those of the columns whose titles start with "part" that hold a machine's times, and any doubts."""
     header, candidates = table.header, columns.get("part", [])
     longest = max((_size(row.at(c)) for row in rows for c in columns.get("assembly", [])), default=0)
-    machines, doubts = [], []
-    first_title: dict[tuple[str, ...], str] = {}  # of each machine
+    machines, inferred, doubts = [], [], []
     for column in candidates:
         title = str(header.at(column))
         if {title, "transport", "assembly"} <= corners or re.match(r"part:|part \d+$", title.casefold()):
@@ -64,17 +65,14 @@ def part_columns(
             continue
         cells = _filled(rows, column)
         holds_times = _holds_times(title, cells, longest, alone=len(candidates) == 1)
-        stem = tuple(other_words(split_unit(title)[0], TIMES, *STEPS))  # "part saw" of "part saw prep time"
-        twin = first_title.setdefault(stem, title) if holds_times and table.origin == "planner" else title
+        is_phrase = len(other_words(re.sub(r"[(\[].*", "", title))) > 3 and " to " in words(title)
         doubt = ""
         if holds_times and RATE.search(title):
             doubt = "is a rate, and no time; turn it into a time, or leave it out"
         elif holds_times and folded(title) == "parts" and len(candidates) > 1:
             doubt = "may be a machine, or a number of parts"
-        elif not holds_times and " to " in words(title) and all(map(is_time, cells)):  # part cut to length
+        elif not holds_times and is_phrase and all(map(is_time, cells)):  # part cut to length
             doubt = "may be a machine, or a property of the part"
-        elif twin != title:
-            doubt = f"and {shown(twin)} seem to be for one machine; add them up in one column"
         is_machine = holds_times and not doubt and not _says_setups(title)
         is_stored = table.origin == "write" or (table.origin == "either" and not _says_setups(title))
         if is_stored and not is_machine:
@@ -83,26 +81,68 @@ def part_columns(
         elif doubt:
             doubts.append(f"{shown(title)} {doubt}")
         if is_machine or is_stored:
-            machines.append(column)
-    return machines, doubts
+            inferred.append(column)
+    return sorted(machines + inferred), doubts + _steps_of_one(table, [header.at(c) for c in inferred])
 
 
-def setup_columns(header: Row, rows: list[Row], columns: Columns) -> list[str]:
+def _steps(title: str) -> set[str]:
+    return set(other_words(title)) - set(other_words(title, *STEPS))
+
+
+def _steps_of_one(table: Table, titles: list[str]) -> list[str]:
+    """A doubt for "part saw prep" beside "part saw run". Titles that only may be such a pair get a notice."""
+    stems = {title: other_words(split_unit(title)[0], re.compile("part"), TIMES, *STEPS) for title in titles}
+    similar, is_planner = [], table.origin == "planner"
+    for (title, one), (twin, other) in permutations(stems.items(), 2):
+        is_within = set(one) <= set(other) and bool(one) == bool(other)  # "press" and "press brake"
+        is_step = is_within and _steps(title) not in (set(), _steps(twin))
+        # As "saw fixed" and "saw variable" do, but not "saw A" and "saw B".
+        begin_alike = one[:1] == other[:1] and any(len(w) > 1 and w.isalpha() for w in set(one) ^ set(other))
+        if is_step and is_planner:
+            return [f"{shown(title)} and {shown(twin)} seem to be for one machine; add them up"]
+        if (is_step and one) or (is_planner and (is_within or begin_alike)):
+            similar += [title, twin]
+    if names := listed(map(shown, dict.fromkeys(similar))):
+        table.notice(f"{names} have similar titles, but are read as separate machines", table.header)
+    return []
+
+
+def item_numbers(header: Row, rows: list[Row], columns: Columns) -> list[str]:
+    """In a bill of materials, "Assembly" is an item's number, and its time stands under another title."""
+    longest = max((_size(row.at(c)) for row in rows for c in columns.get("part", [])), default=0)
+    for column in columns.get("assembly", []) if longest and free_columns(header, columns) else []:
+        title, cells = header.at(column), _filled(rows, column)
+        are_far_above = min(map(_size, cells), default=0) > 50 * longest
+        if are_far_above and _are_item_numbers(cells, longest) and not split_unit(title)[1]:
+            return [f"{shown(title)} may hold item numbers, and no times"]
+    return []
+
+
+def setup_columns(header: Row, rows: list[Row], columns: Columns, paired: Set[str]) -> list[str]:
     """A doubt for each column without a role that holds setup times. A plan without them would be wrong."""
     doubts = []
     for column in free_columns(header, columns):
-        title, cells = str(header.at(column)), _filled(rows, column)
-        is_property = PROPERTY.search(title.casefold()) or FAMILY.search(title)  # "setup cost", "setup group"
-        of_times = TIMES.search(title) or split_unit(title)[1] or not is_property
-        times = [cell for cell in cells if is_time(cell) and 0 not in readings(cell).values()]
-        if _says_setups(title) and of_times and times and not _are_item_numbers(times, 0):
+        title = str(header.at(column))
+        times = [cell for cell in _filled(rows, column) if is_time(cell) and not is_blank(cell)]
+        are_codes = _are_item_numbers(times, 0) or all(len(str(c)) > 3 and str(c) in paired for c in times)
+        of_times = TIMES.search(title) or unit_of_title(title) or not (are_codes or _says_more(title, header))
+        if _says_setups(title) and times and of_times:
             advice = "unless it is a machine, move them into their machine's times or a table of setups"
             doubts.append(f"{shown(title)} holds setups, which are not read from here; {advice}")
     return doubts
 
 
 def _says_setups(title: str) -> bool:
-    return bool(SETUPS.search(title) or re.search(r"(?i)\bc/o\b", title))
+    return bool(SETUPS.search(" ".join(other_words(title))) or re.search(r"(?i)\bc/o\b", title))
+
+
+def _says_more(title: str, header: Row) -> bool:
+    """As "Setup cost" and "Setup crew" do. "Setup press" beside "Run press" only names its machine."""
+    if PROPERTY.search(title.casefold()) or NOT_TIMES.search(title) or FAMILY.fullmatch(title):
+        return True
+    machines = " ".join(str(cell) for cell in header.cells if cell != title or words(cell).startswith("part"))
+    rest = other_words(SETUPS.split(title)[-1], SETUPS, TIMES, FILLER, vocabulary.JOBS, vocabulary.MACHINE)
+    return not set(rest) <= set(other_words(machines))
 
 
 def _filled(rows: list[Row], column: int) -> list[Cell]:

@@ -69,7 +69,6 @@ def read(
         unit=time_unit,
         day_first=day_first,
         decimal=decimal,
-        encoding=encoding,
         per_piece=per_piece,
         ignore_sheets=(ignore_sheets,) if isinstance(ignore_sheets, str) else tuple(ignore_sheets),
         setup_rows=setup_rows,
@@ -166,6 +165,6 @@ def _jobs_table(tables: list[Table], options: Options) -> Table:
     for table in tables:
         if not candidates and holds_jobs(table, options):
             raise table.error("only this hidden sheet holds jobs; to read it, give the sheet option")
-    # With no candidate, reading the first sheet with numbers says which columns it lacks.
-    numeric = [table for table in visible if any(sum(map(is_time, row.cells)) > 1 for row in table.rows)]
+    # With no candidate, reading the first sheet with rows of numbers says which columns it lacks.
+    numeric = [table for table in visible if sum(sum(map(is_time, row.cells)) > 1 for row in table.rows) > 1]
     return (candidates or numeric or [table for table in visible if table.rows] or tables)[0]

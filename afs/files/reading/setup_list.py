@@ -110,7 +110,7 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
         table.notice("ignored a totals row", rows.pop())
     free = sorted({*header.filled()}.union(*map(Row.filled, rows[:SAMPLE])).difference(*columns.values()))
     if "machine" not in columns:
-        columns["machine"] = _machine_columns(header, rows, free, changeovers)[:1]
+        columns["machine"] = _machine_columns(header, rows, free, changeovers)
         free = [column for column in free if column not in columns["machine"]]
     above = table.rows_above(header)
     lines = [*(row.text for row in reversed(above)), table.name]
@@ -145,12 +145,11 @@ def read_list(table: Table, layout: Layout, options: Options, changeovers: Chang
 
 def _machine_columns(header: Row, rows: list[Row], free: list[int], changeovers: Changeovers) -> list[int]:
     """First by their cells, then by their titles. Times would pass for the machines "part 1" and "part 2"."""
-    found = []
     for column in free:
         cells = {row.at(column) for row in rows}
         if any(not is_time(cell) and changeovers.machine(cell) is not None for cell in cells):
-            found.append(column)
-    return found + [column for column in free if MACHINE.fullmatch(words(header.at(column)))]
+            return [column]
+    return [column for column in free if MACHINE.fullmatch(words(header.at(column)))][:1]
 
 
 def _rows_of_our_machines(

@@ -207,7 +207,10 @@ def _is_turned(matrix: Matrix, times: Times, changeovers: Changeovers) -> bool:
     beside = texts([header, *matrix.rows], slice(left)) + texts(below_corner, slice(None))
     lines = texts(titles, slice(left + 1)) + texts(matrix.notes, slice(None))
     lines += [row.text for row in (*titles, *matrix.notes) if len(row.filled()) > 1]
-    side = times.options.setup_rows or row_side(corner, above, beside, lines)
+    said = row_side(corner, above, beside, lines)
+    side = times.options.setup_rows or said
+    if said not in (side, UNCLEAR, None):  # one option turns all matrices, and may be meant for another
+        table.notice(f"the captions say that a row is {said!r}, but the setup-rows option outranks them")
     if side == UNCLEAR:
         problem = "the captions leave open whether a row is the job before or after"
         raise table.error(f"{problem}; give the setup-rows option as 'from' or 'to'", header, left)

@@ -1,6 +1,7 @@
 """Decide which of the other sheets and files hold setups, and read them."""
 
 from collections import Counter
+from functools import partial
 from itertools import product, zip_longest
 
 from afs.files.cells.names import folded, name_in, words
@@ -29,7 +30,7 @@ def read_setups(
     used, hidden = [], []
     for table in tables:
         is_costs = NOT_TIMES.search(table.name) and not TIMES.search(table.name)
-        if _is_as_written(table, changeovers) and (len(tables) == 1 or not is_costs):
+        if _is_as_written(table, changeovers) and (not is_costs or (table.delimiter and len(tables) == 1)):
             _read_as_written(table, options, changeovers)
             used.append(table)
             continue
@@ -37,11 +38,8 @@ def read_setups(
         layout = None if is_jobs else find_list(table, options, changeovers)
         is_setups = layout or table in named or (not is_jobs and holds_matrix(table, changeovers))
         if is_setups and not table.hidden:
-            if layout:
-                held_times = read_list(table, layout, options, changeovers)
-            else:
-                held_times = read_matrices(table, options, changeovers)
-            if held_times:
+            reader = partial(read_list, table, layout) if layout else partial(read_matrices, table)
+            if reader(options, changeovers):
                 used.append(table)
         elif table.rows:
             if is_setups and not is_costs:
@@ -72,6 +70,8 @@ def _read_as_written(table: Table, options: Options, changeovers: Changeovers) -
     if table.delimiter and changeovers.jobs.times.table.origin != "planner" and mention_in(table.name):
         table.notice("no time is converted; if the file's name gives a unit, give the unit option too")
         table.name = ""
+    if NOT_TIMES.search(table.name):
+        table.notice("these are read as times, though the name speaks of costs or amounts")
     n = changeovers.idle
     blocks = [table.rows[first : first + n + 2] for first in range(0, len(table.rows), n + 2)]
     times = Times(table, options, (cell for _, *rows in blocks for row in rows for cell in row.cells[1:]))

@@ -78,6 +78,9 @@ def job_rows(times: Times, rows: list[Row], job: int, timed: list[int]) -> list[
     rows, figures = [rows[index] for index in jobs], figures[jobs]
     if len(rows) > 2 and table.origin == "planner":
         _check_limits(table, rows, job, timed)
+        *others, last = rows  # a job may well lack just its due date
+        if last.number > others[-1].number + 1 and len(_lacking(last, others, timed)) > 1:
+            table.notice(f"{shown(last.at(job))} is read as a job, though it stands apart", last)
     for step in (DOWN, UP):
         _check_named_sums(table, rows, figures, job, timed, step)
     return rows
@@ -115,6 +118,11 @@ def _check_limits(table: Table, rows: list[Row], job: int, timed: list[int]) -> 
         table.notice(f"{shown(name)} is read as a job, though it may be a limit", row)
 
 
+def _lacking(row: Row, others: list[Row], timed: list[int]) -> set[int]:
+    """The columns, such as the due date and the family, in which all `others` have a cell and `row` none."""
+    return set.intersection(*(set(other.filled()) for other in others)) - {*timed, *row.filled()}
+
+
 def _check_named_sums(
     table: Table, rows: list[Row], figures: NDArray[Any], job: int, timed: list[int], step: int
 ) -> None:
@@ -125,19 +133,26 @@ def _check_named_sums(
         A         1    20
         B         2    30
 
-    A job may be a sum by chance, so it stops only if it also lacks a cell that all of its members have.
+    A job may be a sum by chance, so there must be a further sign. The row is *bare*: it lacks a cell that
+    all of its members have. Or the table is *grouped*: every row heads a group, or is in one.
     """
     lone = np.isfinite(figures).sum(axis=1) < 2  # one figure alone is too often a sum by chance
     figures = np.where(lone[:, None] & np.isnan(figures), 0, figures)
-    for index, row in enumerate(rows):
-        members = [rows[member] for member in sorted(_members(figures, index, step))]
-        in_all = set.intersection(*(set(member.filled()) for member in members or [row]))
-        is_bare = table.origin == "planner" and in_all - {*timed, *row.filled()}
-        numbers = listed(str(member.number) for member in members)
-        if is_bare and len(members) > 1:
+    sums = {index: members for index in range(len(rows)) if (members := _members(figures, index, step))}
+    bare = {index for index in sums if _lacking(rows[index], [rows[member] for member in sums[index]], timed)}
+    heads, index = set(), 0 if step == DOWN else len(rows) - 1
+    while index in sums:
+        heads.add(index)
+        index = sums[index][-1] + step
+    is_grouped = len(heads) > 1 and not 0 <= index < len(rows)
+    for index, members in sums.items():
+        row, numbers = rows[index], listed(str(rows[member].number) for member in sorted(members))
+        one_sign = (is_grouped or index in bare) and len(members) > 1  # with one member, it may be a twin
+        both_signs = is_grouped and index in heads and heads <= bare
+        if (one_sign and table.origin == "planner") or (both_signs and table.origin != "write"):
             advice = "delete it, or if it is a job, move it to another place"
             raise table.cell_error(f"holds the sums of rows {numbers}; {advice}", row, job)
-        if is_bare or len(members) > (1 if table.origin == "planner" else 2):
+        if one_sign or both_signs or len(members) > 2:
             table.notice(f"{shown(row.at(job))} is read as a job, though it sums rows {numbers}", row)
 
 
@@ -149,7 +164,7 @@ def without_unused(table: Table, rows: list[Row], job: int, timed: list[int]) ->
     def is_unused(row: Row) -> bool:
         name = row.at(job)
         if name in ("", 0) or isinstance(name, Unreadable) or (name == "0" and zeros > 1):
-            return all(_is_blank(row.at(column)) for column in timed)
+            return all(is_blank(row.at(column)) for column in timed)
         return bool(readings(name)) and row.filled() == [job] and row.number > last_used
 
     unused = {row.number for row in rows if is_unused(row)}
@@ -158,7 +173,7 @@ def without_unused(table: Table, rows: list[Row], job: int, timed: list[int]) ->
     return [row for row in rows if row.number not in unused]
 
 
-def _is_blank(cell: Cell) -> bool:
+def is_blank(cell: Cell) -> bool:
     is_zero = 0 in readings(cell).values() or duration(cell) == timedelta()
     return is_zero or cell in NOTHING or isinstance(cell, Unreadable)
 

@@ -55,23 +55,22 @@ def as_json(result: Result, simple_plans: dict[str, Schedule], notices: list[str
         names = [result.shop.jobs[job] for job in timed.sequence]
         return {"flowtime": timed.flowtime, "tardiness": timed.tardiness, "sequence": names}
 
-    return json.dumps(
-        {
-            "front": [point(result.schedule(index)) for index in range(len(result.sequences))],
-            "knee": result.knee,
-            **{name.replace(" ", "_"): point(timed) for name, timed in simple_plans.items()},
-            "algorithm": result.algorithm,
-            "seed": result.seed,
-            "evaluations": result.evaluations,
-            "seconds": result.seconds,
-            "interrupted": result.interrupted,
-            "proven": result.proven,
-            "notices": notices,
-            "points_found": len(found.objectives),
-            "unit": UNIT_NAMES.get(result.shop.unit) if result.shop.unit else None,
-            "understood": understood(result.shop),
-        }
-    )
+    answer = {
+        "front": [point(result.schedule(index)) for index in range(len(result.sequences))],
+        "knee": result.knee,
+        **{name.replace(" ", "_"): point(timed) for name, timed in simple_plans.items()},
+        "algorithm": result.algorithm,
+        "seed": result.seed,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+        "interrupted": result.interrupted,
+        "proven": result.proven,
+        "notices": notices,
+        "points_found": len(found.objectives),
+        "unit": UNIT_NAMES.get(result.shop.unit) if result.shop.unit else None,
+        "understood": understood(result.shop),
+    }
+    return json.dumps(answer)
 
 
 def as_text(result: Result, simple_plans: dict[str, Schedule], found: Result) -> str:

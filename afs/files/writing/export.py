@@ -4,13 +4,14 @@ import io
 import math
 import re
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from afs.files.cells.table import Cell, FilePath
 from afs.files.reading.summary import due_date
+from afs.files.writing.answer import simple_orders
 from afs.files.writing.plan import operation_dates, write_plan
 from afs.files.writing.saving import Rows, save_bytes, save_table
 from afs.instance import Instance
@@ -23,9 +24,9 @@ if TYPE_CHECKING:
 
 PLAN_FILE = "recommended-plan.xlsx"
 ANSWER_FILE = re.compile(
-    rf"{re.escape(PLAN_FILE)}|front\.(csv|xlsx|png)|point-\d+-(schedule\.(csv|xlsx)|gantt\.png)",
-    re.IGNORECASE,
+    rf"(?i){re.escape(PLAN_FILE)}|front\.(csv|xlsx|png)|point-\d+-(schedule\.(csv|xlsx)|gantt\.png)"
 )
+PNG: dict[str, Any] = {"format": "png", "metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
 DATE_TITLES = ("setup_start_at", "start_at", "end_at", "due_at")
 TIME_TITLES = ("setup_start", "setup_end", "start", "end", "due", "tardiness")
 
@@ -43,14 +44,10 @@ def write_schedule(schedule: Schedule, path: FilePath) -> None:
 
 def _schedule_rows(schedule: Schedule) -> Rows:
     shop = schedule.shop
-    titles = ["position", "job", "machine", *TIME_TITLES]
     # These have a list for each position, with an entry for each machine.
     times = [array.tolist() for array in (schedule.setup_start, schedule.start, schedule.start, schedule.end)]
-    dates = []
-    if shop.calendar:
-        titles += DATE_TITLES
-        dates = operation_dates(schedule)
-    rows: list[list[Cell]] = [titles]
+    dates = operation_dates(schedule) if shop.calendar else []
+    rows: list[list[Cell]] = [["position", "job", "machine", *TIME_TITLES, *(DATE_TITLES if dates else ())]]
     for position, job in enumerate(schedule.sequence.tolist()):
         for machine, name in enumerate(schedule.machines):
             due: Cell = ""
@@ -98,13 +95,7 @@ def prepare_folder(folder: Path, inputs: Iterable[FilePath]) -> None:
             raise ValueError(f"the answer would overwrite the input {path}; choose another --out")
 
 
-def write_answer(
-    result: Result,
-    simple_plans: Mapping[str, Schedule],
-    folder: Path,
-    all_charts: bool,
-    notices: Iterable[str] = (),
-) -> None:
+def write_answer(result: Result, folder: Path, all_charts: bool, notices: Iterable[str] = ()) -> None:
     """Write the plan, the front, every schedule, and Gantt charts of the knee and ends or of all points."""
     from afs.plots import gantt_figure, plot_result
 
@@ -113,7 +104,7 @@ def write_answer(
     schedules = [result.schedule(point) for point in range(len(result.sequences))]
     write_plan(schedules[result.knee], folder / PLAN_FILE, notices, schedules)
     _save_both(folder / "front", "front", _front_rows(result, schedules))
-    marks = {name: (timed.flowtime, timed.tardiness) for name, timed in simple_plans.items()}
+    marks = {name: (timed.flowtime, timed.tardiness) for name, timed in simple_orders(result.shop).items()}
     _save_chart(folder / "front.png", plot_result(result, marks=marks).figure)  # type: ignore[arg-type]
     digits = max(2, len(str(len(schedules))))
     # The knee goes first: it is there even if the user does not wait for the rest.
@@ -146,7 +137,5 @@ def _front_rows(result: Result, schedules: list[Schedule]) -> Rows:
 
 def _save_chart(path: Path, figure: "Figure") -> None:
     buffer, dpi = io.BytesIO(), 150 if figure.get_figheight() < 12 else 110  # a long chart is slow to draw
-    figure.savefig(
-        buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-    )
+    figure.savefig(buffer, dpi=dpi, **PNG)
     save_bytes(path, buffer.getvalue())

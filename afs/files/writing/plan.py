@@ -42,10 +42,9 @@ def write_plan(
         "Late jobs": [titles, *(late or [["No job is late."]])],
     }
     setups, work = (schedule.start - schedule.setup_start).tolist(), (schedule.end - schedule.start).tolist()
+    steps = ["setup start", "start", "end", f"setup{unit}", f"work{unit}", "job due"]
     for machine, name in enumerate(schedule.machines):
-        rows: list[list[Cell]] = [
-            [*about, "setup start", "start", "end", f"setup{unit}", f"work{unit}", "job due"]
-        ]
+        rows: list[list[Cell]] = [[*about, *steps]]
         for at in np.flatnonzero(visits[:, machine]).tolist():
             setup = setups[at][machine]
             times = setup_start[at][machine] if setup else "", start[at][machine], end[at][machine]
