@@ -186,6 +186,7 @@ def test_bad_options(read, options, message):
         read(CLEAN, **options)
 
 
+@pytest.mark.slow
 def test_too_many_jobs_are_refused_before_any_matrix_exists(read):
     tracemalloc.start()
     with pytest.raises(ShopFileError, match="5,001 jobs .* too large"):

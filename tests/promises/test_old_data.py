@@ -50,6 +50,7 @@ def test_stored_runs_open_under_their_keys_and_stay_as_they_are(release, folder)
         assert (folder / path.relative_to(release / "study")).read_bytes() == path.read_bytes()
 
 
+@pytest.mark.slow
 def test_new_runs_leave_the_old_ones_whole_also_those_of_a_function(release, folder):
     Study(folder, 1).run([Run("tuning-14x3-02", "nsga2", seed=9, evaluations=500), *runs_of_a_function()])
     check_whole(Study(folder), release)
