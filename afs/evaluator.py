@@ -101,10 +101,10 @@ class Evaluator:
         with self._lock:
             if self._spent:
                 raise self._refusal()
-            too_large = len(given) > self._grace and len(given) > self._left() + self._grace
+            left = 0 if self._out_of_time() else self._budget.evaluations - self._count
+            too_large = len(given) > left + self._grace
             if too_large:
-                fitting = self._left()
-                given, objectives = given[:fitting], objectives[:fitting]
+                given, objectives = given[:left], objectives[:left]
             newcomers = self._batch(*self._state, self._points, given.reshape(-1), objectives)
             if newcomers == REFUSED:
                 row = int(np.argmax((np.sort(given) != np.arange(self._n)).any(axis=1)))
@@ -143,9 +143,8 @@ class Evaluator:
         self._grace = GRACE if self._timed else max(GRACE, self._budget.evaluations / 10)
         return self._budget.evaluations + self._grace
 
-    def _left(self) -> int:
-        """The evaluations that the budget still allows."""
-        return 0 if time.thread_time() >= self._deadline else self._budget.evaluations - self._count
+    def _out_of_time(self) -> bool:
+        return self._timed and time.thread_time() >= self._deadline
 
     def _copy(self, partial: Any, job: Any) -> int:
         """Put the jobs of a sweep where the kernel reads them, and return the length of `partial`."""
@@ -192,8 +191,7 @@ class Evaluator:
     def _charge(self, ticks: NDArray[np.int64]) -> NDArray[Any]:
         """Count these points against the budget, and return them in the shop's unit of time."""
         self._count += len(ticks)
-        if self._count >= self._budget.evaluations or (self._timed and time.thread_time() >= self._deadline):
-            self._spent = True
+        self._spent = self._count >= self._budget.evaluations or self._out_of_time()
         return ticks if self._shop.scale == 1 else ticks / self._shop.scale
 
     def _refusal(self) -> BudgetSpent:

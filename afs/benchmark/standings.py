@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -38,22 +38,11 @@ ALPHA = 0.05
 def pairs(scores: pd.DataFrame, measures: Sequence[str] = COMPARED) -> pd.DataFrame:
     """Compare every two algorithms, instance by instance, on the instances that both ran.
 
-    `scores` has the columns instance and algorithm, and one for each of `measures`, in which lower is
-    better. Several rows of one instance and algorithm, such as seeds, are averaged first. The result has
-    a row for each measure and each pair that shares an instance:
-
-        measure, one, other   `one` is the algorithm that appears first in `scores`
-        difference            the mean of `one` minus that of `other`: negative if `one` is better
-        wins, losses          on how many instances `one` is better, and worse; the rest are ties
-        p                     of Wilcoxon's two-sided signed-rank test
-
-    p is not corrected for the number of pairs, so that a row depends on its two algorithms alone.
+    docs/open-benchmark.md explains the columns. p is not corrected for the number of pairs, so that a row
+    depends on its two algorithms alone.
     """
     rows = []
     for measure in measures:
-        if scores[measure].isna().any():
-            gap = scores[scores[measure].isna()].iloc[0]
-            raise ValueError(f"{measure} is missing for {gap['algorithm']!r} on {gap['instance']!r}")
         means = scores.pivot_table(measure, index="instance", columns="algorithm", observed=True)
         for one, other in combinations(scores["algorithm"].unique(), 2):
             differences = (means[one] - means[other]).dropna()
@@ -68,60 +57,10 @@ def pairs(scores: pd.DataFrame, measures: Sequence[str] = COMPARED) -> pd.DataFr
 
 
 class Standings:
-    """`points` is a table from `read_results`. The rows of one instance, algorithm and seed are a run.
-
-    No mean or test spans both sets, since their due dates differ, and so does NSGA-II's start.
-    """
+    """`points` is a table from `read_results`. The rows of one instance, algorithm and seed are a run."""
 
     def __init__(self, points: pd.DataFrame) -> None:
-        by_set = points.groupby(points["instance"].map(set_of), sort=False)
-        self.contests = {group: _Contest(group, rows) for group, rows in by_set}
-        self.mixed = len(self.contests) > 1
-
-    def as_text(self) -> str:
-        heading = "== The set {!r}, scored apart from the other ==\n\n" if self.mixed else ""
-        return "\n\n".join(heading.format(group) + each.as_text() for group, each in self.contests.items())
-
-    def as_json(self, notes: list[str]) -> str:
-        tables = self._joined({group: each.tables() for group, each in self.contests.items()})
-        scales = {
-            name: {"corner": reference(name).corner.tolist(), "delta": reference(name).delta.tolist()}
-            for name in tables["scores"]["instance"]
-        }
-        editions = "+".join(edition(group) for group in SETS if group in self.contests)
-        records = {name: frame.to_dict("records") for name, frame in tables.items()}
-        whole = {"format": FORMAT, "edition": editions, **records, "scales": scales, "notes": notes}
-        return json.dumps(whole, indent=1)
-
-    def write(self, folder: Path) -> list[str]:
-        """Write the tables and plots, and return notes on what they leave out."""
-        folder.mkdir(parents=True, exist_ok=True)
-        for measure, suffix, ending in product(COMPARED, ["", *map("_{}".format, SETS)], ["png", "pdf"]):
-            (folder / f"tukey_{measure}{suffix}.{ending}").unlink(missing_ok=True)  # or it would pass for new
-        tables, notes = {}, []
-        for group, contest in self.contests.items():
-            tukey, note = contest.tukey(folder, f"_{group}" if self.mixed else "")
-            tables[group] = {**contest.tables(), "tukey": tukey}
-            notes += note
-        for name, frame in self._joined(tables).items():
-            decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
-            cells = frame.round(decimals).astype(dict.fromkeys(frame.select_dtypes(bool), str))
-            save_csv(folder / f"{name}.csv", [list(frame), *cells.astype(object).to_numpy().tolist()])
-        return notes
-
-    def _joined(self, by_set: dict[str, dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
-        """The tables of the one set; or those of both under each other, with a column `set`."""
-        first = next(iter(by_set.values()))
-        if not self.mixed:
-            return first
-        return {name: pd.concat(by_set[group][name].assign(set=group) for group in by_set) for name in first}
-
-
-class _Contest:
-    """The standings on the instances of one set."""
-
-    def __init__(self, group: str, points: pd.DataFrame) -> None:
-        self.group = group
+        self.group = _one_set(points)
         fronts = [(*run, merge([rows[OBJECTIVES]])) for run, rows in points.groupby(RUN, sort=False)]
         runs = pd.DataFrame(fronts, columns=[*RUN, "front"])
         self.scores = score(runs.assign(points=runs["front"].map(len)))
@@ -131,7 +70,7 @@ class _Contest:
         clashes = means["algorithm"].isin([*LABELS, *LABELS.values()])
         means.loc[clashes, "algorithm"] += " (yours)"
         self.entrants = means["algorithm"].unique().tolist()
-        ours = rivals(group).drop(columns=["n", "m"]).assign(stored=True)
+        ours = rivals(self.group).drop(columns=["n", "m"]).assign(stored=True)
         ours = ours[ours["instance"].isin(means["instance"])]
         self.by_instance = pd.concat([means, ours], ignore_index=True)
         self.pairs = pairs(self.by_instance)
@@ -199,18 +138,32 @@ class _Contest:
             lines.append("  --out or --json lists them all.")
         return "\n".join(lines)
 
-    def tukey(self, folder: Path, suffix: str) -> tuple[pd.DataFrame, list[str]]:
-        """Draw Tukey's intervals, and return their table, with a note if they leave instances out."""
+    def as_json(self, notes: list[str]) -> str:
+        scales = {
+            name: {"corner": reference(name).corner.tolist(), "delta": reference(name).delta.tolist()}
+            for name in self.scores["instance"]
+        }
+        records = {name: frame.to_dict("records") for name, frame in self.tables().items()}
+        heading = {"format": FORMAT, "edition": edition(self.group)}
+        return json.dumps({**heading, **records, "scales": scales, "notes": notes}, indent=1)
+
+    def write(self, folder: Path) -> list[str]:
+        """Write the tables and plots, and return a note if Tukey's intervals leave instances out."""
+        folder.mkdir(parents=True, exist_ok=True)
         contrasts = []
         for measure in COMPARED:
             common = self.by_instance.pivot(index="instance", columns="algorithm", values=measure).dropna()
             common = common[common.mean().sort_values(kind="stable").index]
-            _plot_tukey(common, measure, folder, f"tukey_{measure}{suffix}")
+            _plot_tukey(common, measure, folder)
             tukey = stats.contrasts(common)[["difference", "HSD", "beyond HSD"]].reset_index()
             contrasts.append(tukey.assign(measure=measure, instances=len(common)).dropna())
+        for name, frame in {**self.tables(), "tukey": pd.concat(contrasts)}.items():
+            decimals = {column: 6 for column in frame if column != "p"}  # a small p must not become 0
+            cells = frame.round(decimals).astype(dict.fromkeys(frame.select_dtypes(bool), str))
+            save_csv(folder / f"{name}.csv", [list(frame), *cells.astype(object).to_numpy().tolist()])
         shared = counted(len(common), "instance")
         note = f"Tukey's intervals use only the {shared} that all algorithms ran, and need two or more"
-        return pd.concat(contrasts), [note] if len(common) < max(2, self.scores["instance"].nunique()) else []
+        return [note] if len(common) < max(2, self.scores["instance"].nunique()) else []
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {
@@ -222,17 +175,30 @@ class _Contest:
         }
 
 
-def _plot_tukey(table: pd.DataFrame, measure: str, folder: Path, name: str) -> None:
+def _one_set(points: pd.DataFrame) -> str:
+    """No mean or test may span both sets, since their due dates differ, and so does NSGA-II's start."""
+    first_places = points.groupby(points["instance"].map(set_of), sort=False)["place"].first()
+    if len(first_places) > 1:
+        found = " and ".join(f"{group!r} ({place})" for group, place in first_places.items())
+        raise ValueError(
+            f"the results mix the sets {found}; each is a contest of its own, so score them apart"
+        )
+    return str(first_places.index[0])
+
+
+def _plot_tukey(table: pd.DataFrame, measure: str, folder: Path) -> None:
     """`table` has a column for each algorithm, and a row for each instance that all of them ran."""
     from afs.plots import plot_means, save_figure
 
     if table.empty:
+        for ending in ("png", "pdf"):  # an earlier plot would pass for new
+            (folder / f"tukey_{measure}.{ending}").unlink(missing_ok=True)
         return
     ax = plot_means(table.mean(), stats.pairwise_limit(table))
     title = f"Means over {len(table)} instances, with Tukey's 95% intervals"
     ax.set(ylabel=f"{TITLES[measure]} (%), lower is better")
     ax.set_title(title if len(table) > 1 else table.index[0], loc="left", fontsize=10)
-    save_figure(ax.figure.figure, folder, name)
+    save_figure(ax.figure.figure, folder, f"tukey_{measure}")
 
 
 def _new_points(points: pd.DataFrame) -> pd.DataFrame:

@@ -34,8 +34,8 @@ def new_figure(width: float, height: float, layout: Any = "constrained") -> Figu
     return figure
 
 
-def new_axes(width: float = 6.4, height: float = 4.0, layout: Any = "constrained") -> Axes:
-    return new_figure(width, height, layout).add_subplot(axes_class=_Axes)
+def new_axes(width: float = 6.4, height: float = 4.0) -> Axes:
+    return new_figure(width, height).add_subplot(axes_class=_Axes)
 
 
 def png_bytes(figure: Figure) -> bytes:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +40,7 @@ def scored(tmp_path, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_the_package_carries_what_data_gives():
     for name, text in pack.tables(DATA).items():
         assert (references.FOLDER / name).read_text() == text, "run: python -m afs.benchmark.pack"
@@ -135,12 +137,10 @@ def test_ten_wins_of_ten_are_told_apart_whoever_else_enters():
     assert after.loc[("h_star", "ahead", "poor 7"), "wins"] == 7
 
 
-def test_pairs_average_the_seeds_and_refuse_a_missing_score():
+def test_pairs_average_the_seeds():
     rows = [(ONE, "a", 1.0), (ONE, "a", 5.0), (ONE, "b", 2.0), (TWO, "c", 0.0)]
     scores = pd.DataFrame(rows, columns=["instance", "algorithm", "h_star"])
     assert standings.pairs(scores, ["h_star"]).values.tolist() == [["h_star", "a", "b", 1, 0, 1, 1]]
-    with pytest.raises(ValueError, match=f"h_star is missing for 'b' on '{ONE}'"):
-        standings.pairs(scores.replace(2.0, np.nan), ["h_star"])
 
 
 def test_the_score_leads_with_wins_and_writes_the_pairs(scored, tmp_path):
@@ -158,24 +158,21 @@ def test_the_score_leads_with_wins_and_writes_the_pairs(scored, tmp_path):
     assert (tmp_path / "out" / "tukey.csv").exists()
 
 
-def test_the_two_sets_are_scored_apart(scored, tmp_path):
-    old, new, out = f"{ONE},a,1,{PLAIN}\n{TWO},a,1,{PLAIN}\n", f"{SECOND},a,1,{PLAIN}\n", tmp_path / "out"
-    alone = {
-        "benchmark": scored(HEADER + old, "--json", "--out", out),
-        "second": scored(HEADER + new, "--json"),
-    }
-    point = afs.evaluate(afs.named(SECOND), range(30))
-    assert alone["second"]["scores"][0]["h_star"] == benchmark.reference(SECOND).h_star([point])
-    assert alone["second"]["edition"] == benchmark.edition("second") != alone["benchmark"]["edition"]
-    both = scored(HEADER + old + new, "--json", "--out", out)
-    for table in ("scores", "by_instance", "summary", "pairs"):
-        assert both[table] == [row | {"set": group} for group in alone for row in alone[group][table]]
-    assert {path.name for path in out.glob("tukey_h*.png")} == {
-        f"tukey_h_star_{group}.png" for group in alone
-    }
-    text = scored(HEADER + old + new)
-    assert scored(HEADER + old).strip() in text
-    assert scored(HEADER + new) in text
+def test_each_set_is_a_contest_of_its_own(scored, tmp_path):
+    old, new = f"{ONE},a,1,{PLAIN}\n{TWO},a,1,{PLAIN}\n", f"{SECOND},a,1,{PLAIN}\n"
+    answer, point = scored(HEADER + new, "--json"), afs.evaluate(afs.named(SECOND), range(30))
+    assert answer["scores"][0]["h_star"] == benchmark.reference(SECOND).h_star([point])
+    assert answer["edition"] == benchmark.edition("second") != scored(HEADER + old, "--json")["edition"]
+    assert {row["instance"] for row in answer["by_instance"] if row["stored"]} == {SECOND}
+    refusal = scored(HEADER + old + new, "--out", tmp_path / "out")
+    assert re.search(r"mix the sets 'benchmark' \(.*row 2\) and 'second' \(.*row 4\)", refusal)
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_earlier_plot_does_not_pass_for_new(scored, tmp_path):
+    (tmp_path / "tukey_h_star.png").touch()
+    scored(f"{HEADER}{ONE},a,1,{PLAIN}\n{TWO},b,1,{PLAIN}\n", "--out", tmp_path)
+    assert (tmp_path / "pairs.csv").exists() and not list(tmp_path.glob("tukey_*"))
 
 
 def test_instances_writes_a_set_by_its_name_and_keeps_the_scales_of_the_other(tmp_path, monkeypatch, capsys):

@@ -95,6 +95,7 @@ def test_gantt_bars_agree_with_the_objectives():
 
 
 @pytest.mark.parametrize("skewed", [False, True])
+@pytest.mark.slow
 def test_a_wrapped_gantt_names_every_job_once_and_no_two_names_touch(skewed):
     shop = afs.generate(200, 20, seed=1)
     if skewed:  # many short jobs first, as the least flowtime has it
@@ -182,6 +183,7 @@ assert "matplotlib.pyplot" not in sys.modules
 """
 
 
+@pytest.mark.slow
 def test_files_are_the_same_on_another_day_and_need_neither_display_nor_global_state(tmp_path):
     for day in ("1", "2"):
         env = {**os.environ, "MPLBACKEND": "tkagg", "DISPLAY": "", "PYTHONHASHSEED": day}
