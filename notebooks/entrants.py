@@ -1,13 +1,15 @@
 """The entrants of chapter 9: their runs, and the NSGA2-IG that chapter 2 writes in plain Python.
 
 A study knows a function by its bytecode, which differs between versions of Python. So the runs of the page's
-own examples are kept apart, in data/entrants/, under a hash of their text.
+own examples are kept apart, in data/entrants/, under a hash of their text. As in a study, one of them is
+run again before any is believed.
 """
 
 import ast
 import hashlib
 import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +19,10 @@ import pandas as pd
 from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
 
+from afs.digest import is_in_library, named_globals
 from afs.plots import save_figure
 from afs.study import Chapter, Run, Study, StudyError
+from afs.study.running.runs import perform
 
 CHAPTER_2 = Path(__file__).with_name("02_algorithms.ipynb")
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -39,9 +43,10 @@ def _of_function(chapter: Chapter, runs: list[Run], example: str) -> pd.DataFram
     if key and path.exists():
         stored = pd.read_csv(path, dtype={"key": str})
         if len(stored) == len(runs) and (stored["key"] == key).all() and (stored["format"] == FORMAT).all():
-            return stored.assign(
-                front=[np.array(text.split(), int).reshape(-1, 2) for text in stored["front"]]
-            )
+            fronts = [np.array(text.split(), int).reshape(-1, 2) for text in stored["front"]]
+            shortest = int(stored["evaluations"].argmin())
+            if np.array_equal(perform(runs[shortest]).objectives, fronts[shortest]):
+                return stored.assign(front=fronts)
     publishing = chapter.out == CHECKOUT
     if publishing and (path.exists() or not key):
         raise StudyError(
@@ -50,9 +55,9 @@ def _of_function(chapter: Chapter, runs: list[Run], example: str) -> pd.DataFram
         )
     results = Study(chapter.out / "out" / "own").run(runs)[COLUMNS]
     if publishing:
-        fronts = [" ".join(map(str, front.ravel())) for front in results["front"]]
+        texts = [" ".join(map(str, front.ravel())) for front in results["front"]]
         path.parent.mkdir(exist_ok=True)
-        results.assign(front=fronts, key=key, format=FORMAT).to_csv(path, index=False, lineterminator="\n")
+        results.assign(front=texts, key=key, format=FORMAT).to_csv(path, index=False, lineterminator="\n")
     return results
 
 
@@ -60,27 +65,31 @@ def key_of(runs: list[Run]) -> str:
     """A hash of the runs and of their functions' text. It is empty if the text does not tell what they do."""
     words: list[Any] = []
     for run in runs:
-        words += [run.instance, run.seed, run.budget]
-        for name, value in {
-            "": run.function.call if run.function else run.algorithm,
-            **run.parameters,
-        }.items():
-            word = _text_of(value) if callable(value) else repr(value)
-            if not word or run.shop is not None:
-                return ""
-            words += [name, word]
+        functions = {role: value for role, value in run.parameters.items() if callable(value)}
+        plain = {name: value for name, value in run.parameters.items() if name not in functions}
+        if run.function:
+            functions["algorithm"] = run.function.call
+            words += [run.instance, run.identity["checksum"], run.seed, run.budget, plain]
+        else:  # without its operators, a run's key covers the shop, the budget and the algorithm of afs
+            words.append(replace(run, parameters=plain).key)
+        texts = {role: _text_of(function) for role, function in functions.items()}
+        if not all(texts.values()):
+            return ""
+        words.append(texts)
     return hashlib.sha256(repr(words).encode()).hexdigest()[:12]
 
 
 def _text_of(function: Callable[..., Any]) -> str:
-    """The source of a function that uses nothing from outside but modules; of any other, nothing."""
+    """The source and defaults of a function that uses nothing but libraries; of any other, nothing."""
+    if not inspect.isfunction(function) or function.__closure__:
+        return ""
+    if not all(map(is_in_library, named_globals(function).values())):
+        return ""
     try:
-        outer, source = inspect.getclosurevars(function), inspect.getsource(function)
-    except (TypeError, OSError):
+        source = inspect.getsource(function.__code__)
+    except OSError:
         return ""
-    if outer.nonlocals or not all(map(inspect.ismodule, outer.globals.values())):
-        return ""
-    return source.rstrip()
+    return f"{source.rstrip()} {function.__defaults__} {function.__kwdefaults__}"
 
 
 def show(chapter: Chapter, table: pd.DataFrame, name: str) -> None:

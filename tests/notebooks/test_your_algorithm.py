@@ -1,8 +1,10 @@
 """A reader who follows the instructions of chapter 9 gets to its end, and knows whose results they see."""
 
+import os
 import runpy
 import shutil
 from pathlib import Path
+from types import ModuleType
 
 import nbformat
 import numpy as np
@@ -11,10 +13,12 @@ import pytest
 
 import afs.study
 from afs.study import Chapter, Effort, Study, StudyError, grid
+from afs.study.running import runs as runs_module
 
 import entrants
 
 NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "09_your_algorithm.ipynb"
+PERIOD, HELPERS = 3, ModuleType("helpers")
 IDEA = """
 def {name}(evaluator, seed):
     rng = np.random.default_rng(seed)
@@ -69,6 +73,16 @@ def test_the_algorithm_of_chapter_2_enters_and_ties_with_its_compiled_twin(run_a
     assert page["duels"].loc["NSGA2-IG", ["wins", "losses"]].tolist() == [0, 0]
 
 
+@pytest.mark.slow
+def test_the_operator_can_be_the_entrant_of_the_papers_table(run_all_cells):
+    small = {"contest_sizes": [[12, 3]], "evaluations_per_job": 100}
+    page = run_all_cells(lambda code: code.replace("# name =", "name ="), **small)
+    assert page["duels"].loc["NSGA2-IG", "mean difference in H*"] == pytest.approx(
+        (page["gaps"]["NSGA2-IG, new mutation"] - page["gaps"]["NSGA2-IG"]).mean()
+    )
+    assert "losses of NSGA2-IG, new mutation" in page["latex"]
+
+
 def backwards(evaluator, seed):
     return [np.arange(evaluator.shop.n)[::-1]]
 
@@ -81,6 +95,22 @@ def with_a_helper(evaluator, seed):
     return forwards(evaluator, seed)
 
 
+def with_a_global_in_a_lambda(evaluator, seed):
+    return [sorted(range(evaluator.shop.n), key=lambda job: job % PERIOD)]
+
+
+def with_a_module_of_ours(evaluator, seed):
+    return [HELPERS.order]
+
+
+def by_the_environment(evaluator, seed):
+    return [np.roll(range(evaluator.shop.n), int(os.environ["SHIFT"]))]
+
+
+def rolled(order, shift=1):
+    return np.roll(order, shift)
+
+
 def test_published_runs_serve_only_the_same_text_and_design(tmp_path, monkeypatch):
     def results(function, out, runs=1):
         parts = {"all": grid("second-12x3-01", function, runs, Effort(5))}
@@ -89,13 +119,43 @@ def test_published_runs_serve_only_the_same_text_and_design(tmp_path, monkeypatc
     monkeypatch.setattr(entrants, "CHECKOUT", tmp_path / "checkout")
     (tmp_path / "checkout" / "data").mkdir(parents=True)
     published, read = results(backwards, "checkout"), results(backwards, "reader")
-    assert not (tmp_path / "reader").exists()  # nothing was run
+    assert not (tmp_path / "reader").exists()  # no study was needed
     assert read.map(str).equals(published.map(str))
     assert not np.array_equal(results(forwards, "reader")["front"][0], published["front"][0])
     with pytest.raises(StudyError, match="give another --out"):
         results(forwards, "checkout")
     assert len(results(backwards, "reader", runs=2)) == 2
-    assert entrants.key_of(grid("second-12x3-01", with_a_helper, 1, Effort(5))) == ""
+
+
+def test_published_runs_do_not_count_if_one_comes_out_otherwise(tmp_path, monkeypatch):
+    monkeypatch.setattr(entrants, "CHECKOUT", tmp_path / "checkout")
+    (tmp_path / "checkout" / "data").mkdir(parents=True)
+    parts = {"all": grid("second-12x3-01", by_the_environment, 2, Effort(5))}
+    for out, shift in ("checkout", 1), ("reader", 5):
+        monkeypatch.setenv("SHIFT", str(shift))
+        fronts = entrants.results_of(Chapter("smoke", tmp_path / out), parts, "example")["front"]
+        point = list(afs.evaluate(afs.named("second-12x3-01"), np.roll(range(12), shift)))
+        assert [front.tolist() for front in fronts] == [[point]] * 2
+
+
+def test_the_key_of_an_example_holds_its_budget_its_defaults_and_our_algorithm(monkeypatch):
+    def key(effort=5):
+        return entrants.key_of(grid("second-12x3-01", "nsga2_ig", 1, Effort(effort), mutation=rolled))
+
+    keys = [key(), key(6)]
+    assert key() == keys[0]
+    monkeypatch.setattr(rolled, "__defaults__", (2,))
+    keys.append(key())
+    monkeypatch.setattr(runs_module, "recorded", dict)
+    for fingerprint in ("before", "after"):
+        monkeypatch.setattr(runs_module, "fingerprint", lambda *_, code=fingerprint: code)
+        keys.append(key())
+    assert len(set(keys)) == 5 and all(keys)
+
+
+@pytest.mark.parametrize("function", [with_a_helper, with_a_global_in_a_lambda, with_a_module_of_ours])
+def test_a_function_whose_text_does_not_tell_all_has_no_key(function):
+    assert entrants.key_of(grid("second-12x3-01", function, 1, Effort(5))) == ""
 
 
 def test_a_table_that_is_not_the_published_one_is_marked(tmp_path, monkeypatch):
