@@ -20,7 +20,7 @@ from afs.benchmark.references import (
     reference,
     rivals,
 )
-from afs.study.designs import runs_as_reported
+from afs.study.designs import paper_runs
 from afs.study.errors import StudyError
 from afs.study.running.runs import Effort
 from afs.study.storing.best_known import path_of, read_best
@@ -66,7 +66,7 @@ def _contest(group: str, store: Store) -> dict[str, dict[str, list[str]]]:
     effort, contest = Effort(RIVALS_EVALUATIONS_PER_JOB), {}
     stored = {row["algorithm"] for row in store.rows.values()}
     for algorithm in filter(stored.__contains__, ALGORITHMS):
-        runs = {name: runs_as_reported([name], [algorithm], SEEDS, effort) for name in SETS[group]}
+        runs = {name: paper_runs([name], SEEDS, effort, algorithms=algorithm) for name in SETS[group]}
         if all(run.key in store.rows for of_instance in runs.values() for run in of_instance):
             contest[algorithm] = {instance: [run.key for run in runs[instance]] for instance in runs}
     return contest
