@@ -13,7 +13,6 @@ from afs.algorithms.exact import Exact
 from afs.algorithms.grasp import Grasp
 from afs.algorithms.nsga2 import Nsga2, Nsga2Ig
 from afs.algorithms.pareto_search import ParetoSearch
-from afs.algorithms.snapshots import snapshots
 from afs.generator import generate
 from afs.measures import efficient
 from afs.wording import LABELS, suggestion
@@ -83,7 +82,7 @@ def fingerprint(algorithm: str, parameters: Mapping[str, Any]) -> str:
 
     Faster code for the same search keeps its fingerprint, and so its stored runs.
     """
-    return _fingerprint(algorithm, checked_parameters(algorithm, 1, {**parameters, **snapshots(parameters)}))
+    return _fingerprint(algorithm, checked_parameters(algorithm, 1, parameters))
 
 
 @cache

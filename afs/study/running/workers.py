@@ -7,11 +7,10 @@ import queue
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -33,21 +32,11 @@ def cores() -> int:
 
 def compile_side_by_side(algorithms: Iterable[str], workers: int) -> None:
     """Fill the disk cache. That takes processes, since one process compiles one function at a time."""
-    waiting = list(algorithms) if workers > 1 else []
-    running: list[subprocess.Popen[bytes]] = []
-    quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}  # a failure shows on loading
-    try:
-        while waiting or running:
-            if waiting and len(running) < workers:
-                command = [sys.executable, "-c", f"import afs; afs.warm_up({waiting.pop(0)!r})"]
-                running.append(subprocess.Popen(command, cwd=Path(__file__).parents[3], **quiet))
-            else:
-                time.sleep(0.05)
-                running = [process for process in running if process.poll() is None]
-    finally:
-        for process in running:
-            process.kill()
-            process.wait()
+    commands = [[sys.executable, "-c", f"import afs; afs.warm_up({name!r})"] for name in algorithms]
+    quietly = partial(subprocess.run, cwd=Path(__file__).parents[3], capture_output=True)
+    if workers > 1:
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(quietly, commands))  # a failure shows on loading
 
 
 def in_threads(runs: Sequence[Run], workers: int) -> Finished:
