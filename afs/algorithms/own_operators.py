@@ -17,20 +17,24 @@ from numba import _helperlib, carray, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
-from afs.algorithms.shortcuts import for_operators, with_light_sort
+from afs.algorithms.shortcuts import LIGHT_NUMPY, for_operators
 from afs.algorithms.snapshots import Snapshot, copied, name_of, snapshots, source_of
+from afs.algorithms.unassigned import CheckingCompiler
 from afs.digest import with_nested
 from afs.kernels.paper.hooks import SIGNATURE, BadAnswer, new_hooks
 from afs.wording import shorten
 
 ARGUMENTS = {"crossover": ("one", "other"), "mutation": ("order",), "removal": ("order", "d")}
 ADVICE = (
-    "Keep to numbers, arrays, loops and helpers of that kind, and draw from np.random or random, not from a "
-    "Generator. Outer values are read-only, and cannot be lists or dicts. docs/operators.md has the rules."
+    "Keep to numbers, arrays and loops. For random.sample, random.choice or a Generator, use "
+    "np.random.choice. Outer values must be numbers, tuples or arrays, and are read-only. "
+    "docs/operators.md has the rules."
 )
 _STATE_BYTES = 2520  # of Numba's generator: a Mersenne Twister, and a spare normal deviate
 _NONE, _OTHER = -1, -2  # in place of a count of jobs, for answers that have none
-_jit = numba.njit(boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_jit = numba.njit(
+    pipeline_class=CheckingCompiler, boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 
 def operator(role: str, value: Any, *built_in: str | None) -> Any:
@@ -64,7 +68,9 @@ def _compile(role: str, snapshot: Snapshot) -> Any:
 
     def finish(copy: FunctionType) -> Any:
         sources.append(copy)
-        return _jit(with_light_sort(copy))
+        scope = copy.__globals__
+        scope.update({name: LIGHT_NUMPY for name in scope if scope[name] is np})
+        return _jit(copy)
 
     call = copied(snapshot, finish)
     entries = {

@@ -1,45 +1,45 @@
-"""Where Numba is adjusted for operators. Its `np.sort` and its slice errors each take seconds to compile."""
+"""Lighter versions of what operators use most, and Numba takes many seconds to compile.
+
+Its `np.sort` is also so slow on a few cut points that it alone would double the time of a run.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numba import config, types
-from numba.extending import overload, register_jitable
+from numba import config
+from numba.extending import register_jitable
 from numba.np import arrayobj
 
 
-def with_light_sort(copy: FunctionType) -> FunctionType:
-    """Give a copied function another `np.sort`. Numba's is also slow to run on a few cut points."""
-    if "sort" in copy.__code__.co_names:
-        lighter = ModuleType("numpy")
-        vars(lighter).update(vars(np), sort=_sort)
-        copy.__globals__.update({name: lighter for name, value in copy.__globals__.items() if value is np})
-    return copy
+@register_jitable
+def sort(a: Any) -> Any:
+    """Shell's sort of one row. NaN, which differs from itself, goes last."""
+    result, gap = np.asarray(a).copy(), len(a)
+    while gap > 1:
+        gap = gap // 3 + 1
+        for end in range(gap, len(result)):
+            value, place = result[end], end
+            while place >= gap and value == value and not result[place - gap] <= value:
+                result[place] = result[place - gap]
+                place -= gap
+            result[place] = value
+    return result
 
 
-def _sort(a: Any) -> Any:
-    """Shell's sort for a row of integers, and Numba's for anything else."""
+@register_jitable
+def isin(element: Any, test_elements: Any, assume_unique: bool = False, invert: bool = False) -> Any:
+    values, tests = np.asarray(element), np.asarray(test_elements)
+    found = np.empty(values.shape, np.bool_)
+    for place, value in np.ndenumerate(values):
+        found[place] = (value in tests) != invert
+    return found
 
 
-@overload(_sort, strict=False)
-def _sort_by_type(a: Any) -> Any:
-    def shell_sort(a: Any) -> Any:
-        result, gap = a.copy(), len(a)
-        while gap > 1:
-            gap = gap // 3 + 1
-            for end in range(gap, len(result)):
-                value, place = result[end], end
-                while place >= gap and result[place - gap] > value:
-                    result[place] = result[place - gap]
-                    place -= gap
-                result[place] = value
-        return result
-
-    is_row = isinstance(a, types.Array) and a.ndim == 1 and isinstance(a.dtype, types.Integer)
-    return shell_sort if is_row else lambda a: np.sort(a)
+LIGHT_NUMPY = ModuleType("numpy")
+vars(LIGHT_NUMPY).update(vars(np), sort=sort, isin=isin)
 
 
 @contextmanager

@@ -102,6 +102,15 @@ def peek(order, place):
     return order[place]
 
 
+def of_a_branch(order, has_list, has_number):
+    if has_list:
+        jobs = list(order)
+    for other in range(len(order)):
+        if has_number and order[other] == 0:
+            place = other
+    return [job for job in order if job in jobs][place]
+
+
 def faulty(order):
     """The number of jobs chooses the fault, so that one compilation serves all."""
     n = len(order)
@@ -131,6 +140,10 @@ def faulty(order):
         return None
     elif n == 15:
         return np.delete(order, order + 10**9)
+    elif n == 16:
+        order[0] = of_a_branch(order, False, True)
+    elif n == 17:
+        order[0] = of_a_branch(order, True, False)
     return order
 
 
@@ -150,11 +163,20 @@ def faulty(order):
         (13, "returned job -1"),
         (14, "returned None"),
         (15, "raised IndexError"),
+        (16, "raised UnboundLocalError.*jobs has no value"),
+        (17, "raised UnboundLocalError.*place has no value"),
     ],
 )
 def test_a_fault_stops_the_run_and_names_the_function(n, words):
     with pytest.raises(ValueError, match=f"the mutation faulty {words}"):
         solve(afs.generate(n, 2, 1), mutation=faulty)
+
+
+def test_a_variable_that_a_branch_has_assigned_can_be_read():
+    def job_0(order, d):
+        return [of_a_branch(order, True, True)]
+
+    assert outcome(solve(removal=job_0, d=1)) == outcome(solve(removal=lambda order, d: [0], d=1))
 
 
 def only_raises(one, other):
@@ -195,6 +217,7 @@ def defined(folder, source, name="change"):
         ("", "order[0] = unknown"),
         ("", "import random"),
         ("", "sys.exit()"),
+        ("import random", "order[:2] = random.sample(range(n), 2)"),
         ("CALLS = np.zeros(1)", "CALLS[0] += 1"),
     ],
 )
@@ -257,12 +280,27 @@ def test_a_function_under_njit_gives_the_same_run_and_is_left_as_it_was():
     assert not jitted.signatures
 
 
-def test_the_light_sort_sorts():
-    sort, rng = (
-        numba.njit(shortcuts.with_light_sort(Snapshot(lambda a: np.sort(a)).function)),
-        np.random.default_rng(1),
-    )
+def test_the_light_sort_and_isin_agree_with_numpy():
+    rng = np.random.default_rng(1)
     for size in [*range(8), 50, 1_000]:
-        values = rng.integers(-20, 20, size)
-        before = values.tolist()
-        assert sort(values).tolist() == sorted(before) and values.tolist() == before
+        values = np.where(rng.random(size) < 0.2, np.nan, rng.integers(-20, 20, size))
+        before, some = values.copy(), values[: size // 3]
+        np.testing.assert_array_equal(shortcuts.sort(values), np.sort(before))
+        np.testing.assert_array_equal(shortcuts.isin(values, some), np.isin(before, some))
+        np.testing.assert_array_equal(values, before)
+
+
+def order_crossover(one, other):
+    first, last = np.sort(np.random.randint(0, len(one), 2))
+    rest = other[np.isin(other, one[first:last], invert=True)]
+    return np.concatenate((rest[:first], one[first:last], rest[first:]))
+
+
+def test_the_light_functions_give_the_run_of_a_loop():
+    def by_loop(one, other):
+        cuts = np.random.randint(0, len(one), 2)
+        first, last = cuts.min(), cuts.max()
+        rest = [job for job in other if job not in one[first:last]]
+        return rest[:first] + list(one[first:last]) + rest[first:]
+
+    assert outcome(solve(crossover=order_crossover)) == outcome(solve(crossover=by_loop))
