@@ -82,7 +82,7 @@ class Instance:
     scale: int  # ticks in one unit of the user's time
     _ticks: Ticks
     _skipped: tuple[int, ...] = ()  # flat indices into `parts`
-    _far_due: tuple[float, ...] = ()  # all due dates, if the ticks leave out some that no job can miss
+    _far_due: tuple[float, ...] = ()  # by job, the dates that the ticks leave out as no job can miss them
 
     def __init__(
         self,
@@ -128,7 +128,7 @@ class Instance:
 
         self.scale, far = ticks.choose_scale(times, clock_fractions)
         if far.any():
-            self._far_due = tuple(map(float, dates))
+            self._far_due = tuple(np.where(far, dates.astype(np.float64), np.inf).tolist())
             has_due, times["due"] = has_due & ~far, np.where(far, 0, times["due"])
         whole = {label: ticks.to_ticks(values, self.scale) for label, values in times.items()}
         for label in ("part_setups", "transport_setups", "assembly_setups"):

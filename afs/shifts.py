@@ -59,12 +59,15 @@ class Calendar:
         """The working time up to a due date. A day without an hour means the end of its work."""
         return self.time_of(due if isinstance(due, datetime) else self.end_of_work(due))
 
-    def due_date(self, job: str, due_time: float) -> date:
+    def due_date(self, job: str, due_time: float) -> date | float:
         """A job's due date as the file gave it, or else the moment at which `due_time` is worked."""
         given = self.due_dates.get(job)
         # Another shop may share the calendar, and have a job of the same name.
         if given is None or abs(self.due_time(given) - due_time) > 1e-6:
-            return self.moments(due_time, ending=True)
+            try:
+                return self.moments(due_time, ending=True)
+            except ValueError:  # a placeholder such as 1e12 is beyond any calendar, and stays a number
+                return due_time
         if isinstance(given, datetime) and given.tzinfo:
             return given.astimezone(self.start.tzinfo).replace(tzinfo=None)
         return given

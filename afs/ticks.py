@@ -5,6 +5,7 @@ A tick is 1 / scale of the user's unit: with the times 1.5 and 2.25, they are 15
 
 import warnings
 from collections.abc import Collection, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -52,18 +53,24 @@ def choose_scale(times: dict[str, NDArray[Any]], clock_fractions: bool) -> tuple
     n, scales = len(times["due"]), _scales(times.values(), clock_fractions)
     largest = {label: _reach(array) for label, array in times.items()}
     horizon = n * sum(size for label, size in largest.items() if label != "due")  # no job ends later
+    far = times["due"] > np.float64(2 * horizon)  # twice, since rounding may lengthen the jobs
+    near = times | {"due": times["due"][~far]}
 
     def best_scale(due: float) -> int:
         return next((scale for scale in scales if n * (due + horizon) * scale < MAX_TOTAL), 0)
 
-    far = times["due"] > np.float64(2 * horizon)  # twice, since rounding may lengthen the jobs
-    with_far, largest["due"] = best_scale(largest["due"]), _reach(times["due"][~far])
-    scale = best_scale(largest["due"])
-    if scale != scales[0]:
-        label = max(largest, key=lambda label: largest[label])
-        cause = f"{label} reaches {largest[label]:g}, too large for exact totals over {n} jobs"
-        if not scale or any(_loses_digits(array, scale) for array in times.values()):
-            raise ValueError(f"{cause}; use smaller numbers or fewer decimals")
+    def rounded_size(scale: int) -> float:
+        return np.inf if scale == scales[0] else _rounded_size(near.values(), scale)
+
+    with_far = best_scale(largest["due"])
+    if with_far and rounded_size(with_far) == np.inf:  # they stay, as the keys of stored runs depend on it
+        return with_far, np.zeros(n, bool)
+    largest["due"] = _reach(near["due"])
+    scale, label = best_scale(largest["due"]), max(largest, key=lambda label: largest[label])
+    cause = f"{label} reaches {largest[label]:g}, too large for exact totals over {n} jobs"
+    if not scale or (size := rounded_size(scale)) < 10**5:  # fewer than six digits would stay
+        raise ValueError(f"{cause}; use smaller numbers or fewer decimals")
+    if size < np.inf:
         warnings.warn(f"{cause}, so times are rounded to multiples of {1 / scale:g}", stacklevel=3)
     return scale, far & (scale != with_far)
 
@@ -82,14 +89,15 @@ def _scales(times: Collection[NDArray[Any]], clock_fractions: bool) -> list[int]
     return decimal
 
 
-def _loses_digits(times: NDArray[Any], scale: int) -> bool:
-    """Would most of the times that `scale` rounds keep fewer than six digits?"""
-    for matrix in matrices(times):
+def _rounded_size(times: Collection[NDArray[Any]], scale: int) -> float:
+    """The median ticks of the times that lose one of nine decimals, in the worst table; inf if none do."""
+    size = np.inf
+    for matrix in chain.from_iterable(map(matrices, times)):
         scaled = np.abs(matrix.astype(np.float64).round(MAX_DECIMALS)) * scale
         changed = scaled[np.abs(scaled - np.rint(scaled)) > 1e-13 * scaled]
-        if len(changed) and np.median(changed) < 10**5:
-            return True
-    return False
+        if len(changed):
+            size = min(size, float(np.median(changed)))
+    return size
 
 
 def _reach(times: NDArray[Any]) -> float:

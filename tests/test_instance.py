@@ -9,6 +9,7 @@ import pytest
 
 import afs
 import afs.operators
+from afs.files import write_schedule
 
 # No matrix is symmetric and no two stages agree, so a swapped index changes the answer.
 BY_HAND = {
@@ -79,6 +80,33 @@ def test_a_far_due_date_leaves_room_for_the_fractions_of_a_clock():
 
 def test_a_far_due_date_that_fits_keeps_the_released_checksum():
     assert afs.Instance([[0.25]] * 30, due=[0] + [1e12] * 29).checksum.startswith("a92411f35baacc67")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_far_due_date_that_rounds_only_noise_away_keeps_the_released_checksum():
+    shop = afs.Instance([[5.3 - 5]] * 30, due=[0] + [1e12] * 29)
+    assert shop.parts[0, 0] == 0.3 and shop.checksum.startswith("72806786ea5d2399")
+
+
+@pytest.mark.filterwarnings("ignore:.*check the due dates")
+@pytest.mark.parametrize("near", [1 / 3, 0.1 + 0.2, -0.0])
+def test_beside_a_far_due_date_the_others_count_as_they_are_held(tmp_path, near):
+    shop = afs.Instance([[1 / 3]] * 30, due=[near] + [1e15] * 29)
+    assert shop == afs.Instance(shop.parts, due=shop.due)
+    afs.write(shop, tmp_path / "jobs.csv")
+    assert afs.read(tmp_path / "jobs.csv") == shop
+
+
+@pytest.mark.filterwarnings("ignore:.*read as plain numbers")
+@pytest.mark.parametrize("hours", [None, "Mon-Fri 07:00-16:00"])
+def test_a_far_due_date_stays_a_number_beside_a_calendar(tmp_path, hours):
+    (tmp_path / "jobs.csv").write_text("job,part 1,transport,assembly,due\nA,1,1,1,2\nB,1,1,1,1e12\n")
+    with pytest.warns(UserWarning, match="check the due dates.*'B' at 1e\\+12"):
+        shop = afs.read(tmp_path / "jobs.csv", start="2026-01-05 07:00", unit="hours", hours=hours)
+    write_schedule(afs.schedule(shop, [0, 1]), tmp_path / "schedule.csv")
+    rows = (tmp_path / "schedule.csv").read_text().splitlines()
+    assert rows[3].split(",")[-1].startswith("2026-01-05 09:00")
+    assert float(rows[6].split(",")[-1]) == 1e12
 
 
 @pytest.mark.parametrize("label", ["due", "transport", "assembly_setups"])
