@@ -68,7 +68,15 @@ def test_closures_of_one_function_do_not_share_their_code(folder):
 
 
 @pytest.mark.parametrize(
-    "private", ["compiler.CompileResult._reduce", "compiler.CompileResult._rebuild", "serialize.dumps"]
+    "private",
+    [
+        "compiler.CompileResult._reduce",
+        "compiler.CompileResult._rebuild",
+        "compiler.CompileResult.codegen",
+        "serialize.dumps",
+        "codegen.CPUCodegen.magic_tuple",
+        "codegen.CodeLibrary.has_dynamic_globals",
+    ],
 )
 def test_kernels_run_without_a_private_part_of_numba(folder, monkeypatch, private):
     monkeypatch.delattr(f"numba.core.{private}")
