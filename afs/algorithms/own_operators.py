@@ -43,8 +43,9 @@ def operator(role: str, value: Any, *built_in: str | None) -> Any:
         return value
     arguments = f"({', '.join(ARGUMENTS[role])})"
     if not source_of(value):
-        choices = f"{', '.join(map(str, built_in))}, or a plain function of {arguments}"
-        raise ValueError(f"{role} must be one of {choices}, not {value!r}")
+        choices = f"{', '.join(map(repr, built_in))} or a plain function of {arguments}"
+        hint = f"; did you mean '{role}_rate'?" if isinstance(value, float) and role != "removal" else ""
+        raise ValueError(f"{role} must be {choices}, not {value!r}{hint}")
     try:
         signature(value.function if isinstance(value, Snapshot) else value).bind(*ARGUMENTS[role])
     except TypeError as error:

@@ -192,8 +192,8 @@ def only_raises(one, other):
         ("crossover", only_raises, "only_raises raised NotImplementedError"),
         ("removal", lambda order, d: (0, 1, 2), "lambda returned 3 jobs; it must return 4 distinct"),
         ("mutation", lambda order, more: order, r"lambda cannot be called with \(order\)"),
-        ("mutation", "reverse", "must be one of None, or a plain function"),
-        ("crossover", np.minimum, "must be one of tpx, both, sb2ox, or a plain function"),
+        ("mutation", "reverse", "must be None or a plain function"),
+        ("crossover", np.minimum, "must be 'tpx', 'both', 'sb2ox' or a plain function"),
     ],
 )
 def test_the_wrong_kind_of_function_or_answer_is_refused(role, function, words):

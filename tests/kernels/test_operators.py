@@ -15,6 +15,7 @@ seeded = settings(derandomize=True, deadline=None, database=None, max_examples=1
 points = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["tpx", "sb2ox"])
 def test_crossovers_equal_the_twin_on_alike_and_unlike_parents(name):
     rng = np.random.default_rng(1)
@@ -39,6 +40,7 @@ def test_two_swaps_move_up_to_four_jobs_and_reach_every_position():
     assert operators.mutate([0]).tolist() == [0]
 
 
+@pytest.mark.slow
 @seeded
 @given(points, st.data())
 def test_sorting_and_crowding_equal_the_twin(points, data):

@@ -49,9 +49,11 @@ class Effort:
         given = {name: value for name, value in vars(self).items() if value is not None}
         if len(given) != 1:
             raise ValueError("give either evaluations_per_job or cpu_ms")
-        for name, value in given.items():
-            if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e15:
-                raise ValueError(f"{name} must be a positive number, not {value!r}")
+        [(name, value)] = given.items()
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e15:
+            raise ValueError(f"{name} must be a positive number, not {value!r}")
+        object.__setattr__(self, name, value)  # the class is frozen
 
     def __mul__(self, factor: float) -> "Effort":
         if self.cpu_ms:

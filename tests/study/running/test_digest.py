@@ -154,6 +154,7 @@ def test_a_worker_runs_the_senders_module_and_not_its_own_copy(edit):
     assert sys.modules["moves"] is moves
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "doubt"),
     [
@@ -210,6 +211,7 @@ def test_a_function_is_not_labelled_like_one_of_our_algorithms():
     assert names[0] == "GRASP" and names[1].startswith("GRASP #")
 
 
+@pytest.mark.slow
 def test_two_closures_over_settings_that_they_write_to_stay_two_algorithms(tmp_path):
     def make(settings):
         def search(evaluator, seed, d):
@@ -226,6 +228,7 @@ def test_two_closures_over_settings_that_they_write_to_stay_two_algorithms(tmp_p
     assert set(dict(found).values()) == {afs.evaluate(SHOP, order) for order in ORDERS.values()}
 
 
+@pytest.mark.slow
 def test_a_parameter_that_keeps_a_log_does_not_fail_its_runs(tmp_path):
     log = []
 
@@ -237,6 +240,7 @@ def test_a_parameter_that_keeps_a_log_does_not_fail_its_runs(tmp_path):
     assert len(Study(tmp_path).run(design)) == len(log) == 3
 
 
+@pytest.mark.slow
 def test_an_unchanged_function_has_the_same_fingerprint_in_a_new_process():
     library = "from random import shuffle\nfrom numpy.random import choice\n"
     library += "import re\nfrom afs import named, operators\n"

@@ -27,6 +27,7 @@ def store():
     return Store(checkout() / "data")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["grasp", "nsga2", "nsga2_ig"])
 def test_a_later_parameter_changes_the_key_only_away_from_its_default(monkeypatch, store, algorithm):
     add_a_parameter(monkeypatch, algorithm)

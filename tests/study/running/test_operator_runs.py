@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import afs
@@ -74,6 +75,7 @@ def test_a_variant_goes_by_its_functions_name_and_namesakes_are_told_apart():
     assert names[0] == names[1] != names[2] and all(name.startswith("swap_ahead #") for name in names)
 
 
+@pytest.mark.slow
 def test_a_failing_operator_stores_nothing(tmp_path):
     with pytest.raises(
         StudyError, match="(?s)2 of 2 runs failed.*Numba cannot compile the mutation swap_ahead"
@@ -102,3 +104,7 @@ def test_another_process_gets_the_function_as_it_was_sent():
 def test_a_parameter_without_levels_is_refused(levels):
     with pytest.raises(ValueError, match=r"d=.* has no level"):
         grid([SHOP], ["grasp", "nsga2_ig"], 1, EFFORT, d=levels)
+
+
+def test_an_effort_may_come_from_an_array():
+    assert repr(Effort(np.int64(5_000))) == repr(Effort(5_000))

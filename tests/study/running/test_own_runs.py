@@ -68,6 +68,7 @@ def test_namesakes_are_kept_apart_and_a_named_instance_is_recognised(tmp_path):
     assert "shuffles(batch=4)" in set(results["algorithm"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "message"),
     [
