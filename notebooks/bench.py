@@ -119,10 +119,7 @@ class Controls:
         reset.on_click(self._start_afresh)
 
     def arguments(self) -> dict[str, Any]:
-        """For `compare`, without those that are at its defaults.
-
-        The sizes are always named. Left to `compare` they depend on the settings, and trials would not match.
-        """
+        """For `compare`. Settings at the paper's values are left out."""
         defaults = self._papers | trials.SHARED
         controls = self.settings | self.shared
         values = {name: _plain(control.value) for name, control in controls.items() if name in defaults}

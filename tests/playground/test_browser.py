@@ -15,6 +15,10 @@ from afs.playground.shops import FIRST
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The default engine")]
 VERDICT = re.compile("better|worse|unclear")
+LOADED_KERNELS = """[
+    name for name, module in list(__import__("sys").modules.items()) if name.startswith("afs.kernels.")
+    for thing in vars(module).values() if getattr(thing, "signatures", None) and thing.__module__ == name
+]"""
 # Least flowtime wants the short jobs first, and least tardiness the long ones.
 JOBS = """job,part 1,part 2,transport,assembly,due
 $x_1$,9,4,1,2,10
@@ -83,6 +87,9 @@ def run_all_leaves_both_live(page, bench, playground):
     expect(playground.box.locator("option:checked", has_text="(knee)")).to_be_attached()
     assert in_kernel(page, "playground.results[0].algorithm") == "nsga2_ig"
     assert "inline" in in_kernel(page, "__import__('matplotlib').get_backend()")
+    loaded = in_kernel(page, LOADED_KERNELS)
+    assert "afs.kernels.paper.genetic" in loaded
+    assert not [module for module in loaded if ".search." in module or module.endswith(".grasp")]
     cells = page.evaluate("jupyterapp.shell.currentWidget.content.model.toJSON().cells")
     assert not [out for cell in cells for out in cell.get("outputs", []) if out["output_type"] == "error"]
     screenshot(page, "opened")
