@@ -41,37 +41,27 @@ def paper_runs(
     [{}, {'mope': False}, {}]
     """
     shops = [instances] if isinstance(instances, str | Instance) else list(instances)
-    options = {name: value for name in SHOP_OPTIONS if (value := settings.pop(name, None)) is not None}
-    chosen = (
-        [algorithms] if isinstance(algorithms, str) or callable(algorithms) else dict.fromkeys(algorithms)
-    )
-    if all(value == SHOP_OPTIONS[name] for name, value in options.items()):
-        return runs_as_reported(shops, chosen, runs, effort, **settings)
-    levels = {name: _levels(name, value) for name, value in options.items()}
+    levels = {name: _levels(name, settings.pop(name, None)) for name in SHOP_OPTIONS}
+    varied = {name: values for name, values in levels.items() if values != [SHOP_OPTIONS[name]]}
+    chosen = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else list(algorithms)
     design: list[Run] = []
-    for name, values in product(shops, product(*levels.values())):
-        if not isinstance(name, str):
-            raise ValueError(f"{' and '.join(options)} can change only shops that are given by their names")
-        level = dict(zip(levels, values, strict=True))
-        for run in runs_as_reported([varied_shop(name, **level)], chosen, runs, effort, **settings):
-            given = {entry.name: getattr(run, entry.name) for entry in fields(run)}
-            design.append(VariedRun(**given, original=name, shop_options=level))
+    for shop, *values in product(shops, *varied.values()):
+        name = shop if isinstance(shop, str) else getattr(shop, "name", "")
+        if varied and not isinstance(shop, str):
+            raise ValueError(f"{' and '.join(varied)} can change only shops that are given by their names")
+        options = dict(zip(varied, values, strict=True))
+        drawn = varied_shop(name, **options) if varied else shop
+        at_random = not name.startswith(_FIRST_READING) and settings.get("mope") is None
+        for algorithm in dict.fromkeys(chosen):
+            start = {"mope": False} if at_random and algorithm == "nsga2" else {}
+            for run in grid([drawn], algorithm, runs, effort, **settings | start):
+                given = {entry.name: getattr(run, entry.name) for entry in fields(run)}
+                design.append(VariedRun(**given, original=name, shop_options=options) if varied else run)
     return design
 
 
-def runs_as_reported(
-    instances: Iterable[str | Instance], algorithms: Iterable[Any], runs: int, effort: Effort, **settings: Any
-) -> list[Run]:
-    """`grid`, with NSGA-II's start as in `paper_runs`."""
-    shops = list(instances)
-    design = []
-    for algorithm in algorithms:
-        for shop in shops:
-            name = shop if isinstance(shop, str) else getattr(shop, "name", "")
-            at_random = algorithm == "nsga2" and not name.startswith(_FIRST_READING)
-            start = {"mope": False} if at_random and settings.get("mope") is None else {}
-            design += grid([shop], algorithm, runs, effort, **settings | start)
-    return design
+def runs_as_reported(instances: list[Any], algorithms: list[str], runs: int, effort: Effort) -> list[Run]:
+    return paper_runs(instances, runs, effort, algorithms=algorithms)
 
 
 def varied_shop(name: str, **options: Any) -> str | Instance:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from afs.algorithms.snapshots import name_of
 from afs.console import ProgressLine, duration, tell
 from afs.instance import whole_number
 from afs.study.designs import VariedRun
@@ -143,16 +144,11 @@ class Study:
             return self._store
         if self._published_store is None or self._published_store.is_outdated:
             self._published_store = Store(self._copies_from)
+            if not self._published_store.rows and self._copies_from.resolve() != self.folder.resolve():
+                tell(f"published: {self._copies_from / 'runs.csv'} is missing or empty, so no run is copied.")
         source = self._published_store
         self._report_damage(source, source.damage + source.strays)
-        if not source.rows and source.folder.resolve() != self.folder.resolve():
-            self._report_once(f"published: {source.runs_path} is missing or empty, so no run is copied.")
         return source
-
-    def _report_once(self, text: str) -> None:
-        if text not in self._reported:
-            self._reported.add(text)
-            tell(text)
 
     def _report_damage(self, store: Store, causes: Sequence[str]) -> None:
         news = [cause for cause in causes if cause not in self._reported]
@@ -173,7 +169,11 @@ class Study:
             [(_, outcome)] = self._perform([replay])
             if not isinstance(outcome, Outcome):
                 raise error_for([(stored, outcome)], 1)
-            fingerprint, name = stored.identity["fingerprint"], _function_name(stored)
+            fingerprint, operators = (
+                stored.identity["fingerprint"],
+                filter(callable, stored.parameters.values()),
+            )
+            name = " with ".join([stored.algorithm, *map(name_of, operators)])
             keys = {run.key for run in runs if run.identity["fingerprint"] == fingerprint} & store.rows.keys()
             if not np.array_equal(outcome.objectives, store.front(stored.key)):
                 stale.add(fingerprint)
@@ -309,14 +309,6 @@ def _not_stored(runs: Iterable[Run], store: Store) -> list[Run]:
 def _own_code(runs: Iterable[Run]) -> list[Run]:
     """The runs that call a user's function, as the algorithm or as an operator."""
     return [run for run in runs if run.identity["fingerprint"].startswith(PREFIX)]
-
-
-def _function_name(run: Run) -> str:
-    [shown] = shown_parameters([run])
-    operators = [
-        shown[role] for role, value in run.parameters.items() if callable(value) and not run.function
-    ]
-    return f"{run.algorithm} with {' and '.join(operators)}" if operators else run.algorithm
 
 
 def _points_with_sequences(outcome: Outcome) -> NDArray[Any]:

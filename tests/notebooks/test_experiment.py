@@ -9,9 +9,10 @@ import pytest
 
 from afs.study import Chapter, Study, StudyError
 from afs.study.chapters.notebooks import all_notebooks
-from afs.study.chapters.parameters import MAY_BE_NOTHING
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+# Their chapters make sense of an empty list, or of any number.
+MAY_BE_NOTHING = ("wider_mutation_rates", "mutation_max_jobs", "fresh_max_jobs", "example_algorithms")
 
 
 def execute(name, out, until=None, **values):
@@ -82,6 +83,7 @@ def parameters():
 def test_a_mistaken_value_is_named_before_any_run(tmp_path, said, monkeypatch, notebook, name):
     monkeypatch.setattr(Study, "run", lambda *_: pytest.fail("it began to run"))
     is_count = name.endswith(("runs", "per_size", "instances", "generations", "population", "swaps"))
-    for value in [[], -1, *([0, 1.5] if is_count else [])]:
+    values = [[], -1, *([0, 1.5] if is_count else [])]
+    for value in {"algorithms": [[]], "fresh_per_size": [[], -1, 1.5]}.get(name, values):
         with pytest.raises((StudyError, ValueError, TypeError), match=name):
             execute(notebook, tmp_path, **{name: value})

@@ -32,6 +32,7 @@ def test_a_start_that_is_asked_for_is_kept():
     assert starts("second-30x5-01", mope=None) == {"nsga2": False, "nsga2_ig": True}
 
 
+@pytest.mark.slow
 def test_the_runs_of_both_readings_are_stored():
     design = paper_runs(iter(["second-50x10-03", "benchmark-50x10-03"]), 10, Effort(100_000))
     assert len(design) == 60

@@ -112,6 +112,7 @@ def test_the_best_known_front_merges_all_runs(tmp_path):
     assert [afs.evaluate(afs.named(NAME), order) for order in sequences] == list(map(tuple, objectives))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["runs.csv", "fronts.csv"])
 def test_a_table_cut_anywhere_resumes_to_the_same(tmp_path, table):
     Study(tmp_path).run(FEW)
@@ -123,6 +124,7 @@ def test_a_table_cut_anywhere_resumes_to_the_same(tmp_path, table):
         assert contents(tmp_path) == whole
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_to_the_same(tmp_path, unbroken):
     study = start_study(tmp_path)
     wait_for(lambda: len(Store(tmp_path).rows) >= 5 or study.poll() is not None)
@@ -258,6 +260,7 @@ def test_without_the_extra_the_import_names_the_remedy(monkeypatch):
         importlib.import_module("afs.study")
 
 
+@pytest.mark.slow
 def test_the_published_runs_are_what_the_code_gives():
     store = Store(ROOT / "data")
     keys = verify.sample(store, seconds=5, seed=1)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from afs.algorithms.grasp import Grasp
 from afs.atomic import replace_file
 from afs.console import by_hand, in_notebook
 from afs.study.chapters import handover, kernel, parameters, tables
@@ -18,6 +19,7 @@ from afs.study.chapters.origin import UNCHANGED, Origin, chapter_number
 from afs.study.chapters.parameters import SCALE, SETTINGS, code, with_defaults
 from afs.study.chapters.profiles import PROFILES
 from afs.study.chapters.published import is_edited, of_design, published_for, read_record
+from afs.study.designs import SHOP_OPTIONS
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run
 from afs.study.storing.access import make_writable
@@ -49,7 +51,6 @@ class Chapter:
         self.settings: dict[str, Any] = {}  # of the algorithms, for `grid`
         self._origin = Origin(rescaled=self.scale != PROFILES[profile])
         self._variables: dict[str, Any] = {}  # the notebook's
-        self._checked: list[str] = []  # its parameters, if it is one of the published notebooks
         self._preview_seconds: float | None = None
         self._notes: list[str] = []  # wait for the first output, since a design cell shows nothing
         if in_notebook():
@@ -58,32 +59,34 @@ class Chapter:
             use_style()
 
     @classmethod
-    def open(cls, notebook: str, variables: dict[str, Any], *, levels: bool = False) -> "Chapter":
+    def open(
+        cls, notebook: str, variables: dict[str, Any], *, levels: bool = False, settings: Sequence[str] = ()
+    ) -> "Chapter":
         """The chapter of notebooks/<notebook>.ipynb, with its parameters as they stand in `variables`.
 
         Parameters that came as text are replaced there by their values. With `levels`, a list for one of
         the `settings` makes a competitor of each level, beside our own value; without, only ours stays.
+        Population, mutation_rate, d and greediness are always settings. Any others must be named, since a
+        notebook may mean something else by `mutation`, or pass it to `grid` itself.
         """
         if in_notebook():
             kernel.spare_tracebacks()
-            kernel.announce_compiling()
         parameters.check_injected(notebook, variables.get("In", []))
         source = Notebook.named(notebook)
         if str(source.path.parent) not in sys.path:  # for the helper modules beside the notebooks
             sys.path.append(str(source.path.parent))
 
-        ours = source.published
-        values = {
-            name: parameters.understood(name, variables.get(name, ours[name]), ours[name]) for name in ours
-        }
-        checked = list(ours) if notebook in read_record() else []  # of another we know no usual values
-        values |= {name: parameters.like(name, values[name], ours[name]) for name in checked}
+        ours, settings, values = source.published, (*SETTINGS, *settings), {}
+        is_published = notebook in read_record()
+        for name, our in ours.items():
+            value = parameters.understood(name, variables.get(name, our), our, settings)
+            values[name] = parameters.checked(name, value, our) if is_published else value
         scale = {name: values[name] for name in SCALE if name in values}
         chapter = cls(variables["profile"], variables.get("out"), **scale)
         chapter._origin = Origin(notebook)
-        chapter._variables, chapter._checked = variables, checked
+        chapter._variables = variables
         chapter._preview_seconds = parameters.preview_seconds(variables.get("preview", True))
-        for name in parameters.TAKE_LEVELS:
+        for name in settings:
             if isinstance(values.get(name), list) and not isinstance(ours[name], list) and not levels:
                 chapter._notes.append(
                     f"This chapter varies other things, and needs one value of `{name}`. It keeps that of "
@@ -92,7 +95,9 @@ class Chapter:
                 values[name] = ours[name]
         variables.update(values)
         chapter._notice_changes(values, ours)
-        chapter._take_settings(values, ours, levels)
+        chapter.settings = {name: values[name] for name in settings if name in values}
+        if levels:
+            chapter._add_our_levels()
         return chapter
 
     @cached_property
@@ -111,14 +116,9 @@ class Chapter:
 
     def pick(self, value: Any, *, smoke: Any, quick: Any, full: Any) -> Any:
         """`value`, or if that is None, this profile's default. `paper` has those of `full`."""
-        if value is None:
-            return {"smoke": smoke, "quick": quick}.get(self.profile, full)
-        names = [
-            name for name in self._checked if name in self._origin.changes and self._variables[name] is value
-        ]
-        if names and not any(name in parameters.MAY_BE_NOTHING for name in names):
-            return parameters.like(" or ".join(names), value, [smoke, quick, full])
-        return value
+        if value is not None:
+            return value
+        return {"smoke": smoke, "quick": quick}.get(self.profile, full)
 
     def run(self, runs: Iterable[Run]) -> pd.DataFrame:
         """A row for each run. Those that are not stored yet are computed now.
@@ -127,7 +127,8 @@ class Chapter:
         is stored, and otherwise its share.
         """
         asked = [with_defaults(run, self.settings) for run in runs]
-        design = [with_defaults(run, self.settings) for run in self._variables.get("design", [])]
+        declared = self._variables.get("design", [])  # a later cell may have used the name for a matrix
+        design = [with_defaults(run, self.settings) for run in declared if isinstance(run, Run)]
         origin = self._origin
         seems_unchanged = not origin.changes and not origin.edited
         if design and seems_unchanged and is_edited(origin.notebook, self.profile, design):
@@ -158,7 +159,7 @@ class Chapter:
 
     def state_source(self) -> None:
         """Tell the reader from which design the tables that were taken over come."""
-        unchanged = {name for (name, _), source in self._origin.sources.items() if source.words == UNCHANGED}
+        unchanged = {name for (name, _), words in self._origin.sources.items() if words == UNCHANGED}
         numbers = [chapter_number(name) for name in sorted(unchanged)]
         if not numbers:  # `take_over` has told of those that were changed
             return
@@ -224,10 +225,10 @@ class Chapter:
             make_writable(self.out)
             source.execute(self.out, {**source.published, "profile": self.profile})
             table = pd.read_csv(tables.path_of(self.out, name))
-        frame, origin = handover.unpack(table)
-        if origin.words != UNCHANGED and origin not in self._origin.sources.values():
+        frame, origin, self._origin.from_preview[notebook, name] = handover.unpack(table)
+        if origin != UNCHANGED and origin not in self._origin.sources.values():
             self._notes.append(
-                f"**These numbers are not those of our full study.** They come from {origin.words}. "
+                f"**These numbers are not those of our full study.** They come from {origin}. "
                 "To return to ours, set that back and run all cells there."
             )
             self._show_notes()
@@ -263,17 +264,21 @@ class Chapter:
         elif self.profile != "full":
             self._refuse_checkout()
 
-    def _take_settings(self, values: dict[str, Any], ours: dict[str, Any], levels: bool) -> None:
-        self.settings = {name: values[name] for name in SETTINGS if name in values}
-        for name, value in self.settings.items():
-            given = [value] if levels and callable(value) else value  # a function competes under its name
-            if isinstance(given, list) and not isinstance(ours[name], list):
-                plain = parameters.plain_level(name, ours[name])
-                self.settings[name] = [plain, *(level for level in given if level not in (plain, None))]
+    def _add_our_levels(self) -> None:
+        """Let our value of a setting compete with the reader's levels, or with their function."""
+        for name, (_, ours) in self._origin.changes.items():
+            value = self.settings.get(name)
+            levels = [value] if callable(value) else value
+            if isinstance(levels, list) and not isinstance(ours, list) and name not in SHOP_OPTIONS:
+                # `d` may stay None, as it depends on n.
+                plain = Grasp.Parameters().greediness if name == "greediness" and ours is None else ours
+                self.settings[name] = [plain, *(level for level in levels if level not in (plain, None))]
 
     def _note_change(self, what: str) -> None:
         self._refuse_checkout()
         note = f"**You changed** {what}. The data and figures of our full study stay as they are."
+        if by_hand():
+            note += " The first change on a new machine waits up to a minute for the compiler."
         if by_hand() and self.profile == "full":
             note += " To get our page back, undo the change and run all cells; nothing needs to be computed."
         self._notes.insert(0, note)
@@ -296,4 +301,4 @@ class Chapter:
 
 def took_over_a_preview(chapter: Chapter) -> bool:
     """Does any table that the chapter took over rest on a preview, directly or through other chapters?"""
-    return chapter._origin.took_over_a_preview
+    return any(chapter._origin.from_preview.values())

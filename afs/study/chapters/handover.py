@@ -10,7 +10,7 @@ import pandas as pd
 
 from afs.atomic import replace_file
 from afs.study.chapters.notebooks import Notebook
-from afs.study.chapters.origin import Origin, Source
+from afs.study.chapters.origin import Origin
 from afs.study.chapters.tables import path_of
 from afs.study.errors import StudyError
 from afs.study.storing.access import make_writable
@@ -22,7 +22,7 @@ OUR_COLUMNS = ["profile", "design", "from_preview", "table_rows"]
 
 
 def save(frame: pd.DataFrame, name: str, out: Path, profile: str, origin: Origin) -> None:
-    from_preview = bool(origin.preview) or origin.took_over_a_preview
+    from_preview = bool(origin.preview) or any(origin.from_preview.values())
     table = frame.assign(
         profile=profile, design=str(origin), from_preview=from_preview, table_rows=len(frame)
     )
@@ -32,11 +32,11 @@ def save(frame: pd.DataFrame, name: str, out: Path, profile: str, origin: Origin
         replace_file(path_of(out, name).with_suffix(".format"), FORMAT)
 
 
-def unpack(table: pd.DataFrame) -> tuple[pd.DataFrame, Source]:
-    """The frame that was handed over, and where it comes from."""
+def unpack(table: pd.DataFrame) -> tuple[pd.DataFrame, str, bool]:
+    """The frame that was handed over, its origin in words, and whether it rests on a preview."""
     words = str(table["design"].iloc[0])
     from_preview = table["from_preview"].any() if "from_preview" in table else "as a preview of" in words
-    return table.drop(columns=OUR_COLUMNS, errors="ignore"), Source(words, bool(from_preview))
+    return table.drop(columns=OUR_COLUMNS, errors="ignore"), words, bool(from_preview)
 
 
 def latest(source: Notebook, name: str, out: Path, profile: str) -> pd.DataFrame | None:

@@ -1,18 +1,10 @@
 """Where a chapter's numbers come from, in the words that go with each table it hands to a later chapter."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from afs.study.chapters.parameters import Changes, code, spell_changes
 
 UNCHANGED = "unchanged"
-
-
-class Source(NamedTuple):
-    """The origin of a table that was handed over."""
-
-    words: str
-    from_preview: bool
 
 
 @dataclass
@@ -24,11 +16,8 @@ class Origin:
     edited: bool = False  # the code is not that of our full study
     rescaled: bool = False  # the scale was given to `Chapter` itself, not as a notebook's parameter
     preview: str = ""  # how much of the design a preview kept
-    sources: dict[tuple[str, str], Source] = field(default_factory=dict)  # by notebook and table
-
-    @property
-    def took_over_a_preview(self) -> bool:
-        return any(source.from_preview for source in self.sources.values())
+    sources: dict[tuple[str, str], str] = field(default_factory=dict)  # by notebook and table, their words
+    from_preview: dict[tuple[str, str], bool] = field(default_factory=dict)  # whether each rests on one
 
     def __str__(self) -> str:
         """UNCHANGED, or such as "chapter 5 with ...; and from chapter 4 as a preview of ..."."""
@@ -42,7 +31,7 @@ class Origin:
         if self.preview:
             departures.append(f"as a preview of {self.preview}")
 
-        origins = list(dict.fromkeys(words for words, _ in self.sources.values() if words != UNCHANGED))
+        origins = list(dict.fromkeys(words for words in self.sources.values() if words != UNCHANGED))
         if departures:
             place = f"chapter {chapter_number(self.notebook)}" if self.notebook else "a notebook"
             origins.insert(0, f"{place} {', '.join(departures)}")

@@ -11,22 +11,23 @@ from typing import Any, TypeAlias
 import numpy as np
 import yaml
 
-from afs.algorithms.grasp import Grasp
 from afs.console import by_hand
-from afs.study.designs import SHOP_OPTIONS
 from afs.study.errors import StudyError
 from afs.study.running.runs import Run
 from afs.wording import suggestion
 
 SCALE = ("sizes", "per_size", "runs", "evaluations_per_job")
-SETTINGS = (  # of the algorithms
-    *("population", "mutation_rate", "d", "greediness"),
-    *("crossover", "crossover_rate", "swaps", "duplicates", "mutation", "removal"),
+SETTINGS = ("population", "mutation_rate", "d", "greediness")  # of the algorithms
+# Parameters of our chapters that nothing else checks before the runs.
+COUNTS = (
+    *("calibration_per_size", "mutation_per_size", "factorial_per_size", "contest_instances"),
+    *("calibration_runs", "fresh_runs", "sensitivity_runs", "contest_runs"),
+    *("generations", "d_levels", "contest_sizes", "example_evaluations"),
 )
-TAKE_LEVELS = (*SETTINGS, *SHOP_OPTIONS)
-MAY_BE_NOTHING = (  # their chapters make sense of an empty list or a zero
-    *("wider_mutation_rates", "mutation_max_jobs"),
-    *("fresh_per_size", "fresh_max_jobs", "example_algorithms"),
+COUNTS_FROM_ZERO = ("seed", "fresh_per_size")
+AMOUNTS = (
+    *("margin", "breeding_margin", "equal_time", "literal_time"),
+    *("mutation_rates", "greediness_levels", "time_ladder"),
 )
 PAPERMILL_CELL = "# Parameters\n"
 PREVIEW_SECONDS = 8.0  # of runs; with loading and planning, a change should cost chapter 4 at most 20 s
@@ -67,9 +68,9 @@ def assigned(source: str) -> list[str]:
     return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
 
 
-def understood(name: str, value: Any, ours: Any) -> Any:
-    """A parameter's value, in the shape that it has in our full study, where it is `ours`."""
-    is_list = name in TAKE_LEVELS and isinstance(value, str) and value.startswith(("[", "("))
+def understood(name: str, value: Any, ours: Any, settings: Collection[str]) -> Any:
+    """A parameter's value, in the shape of `ours`, that of our full study. `settings` may be lists too."""
+    is_list = name in settings and isinstance(value, str) and value.startswith(("[", "("))
     if isinstance(value, str) and (is_list or not isinstance(ours, str)):
         value = from_text(name, value)  # `papermill -p` passes a list as text
     if isinstance(value, np.ndarray | np.generic):
@@ -77,7 +78,7 @@ def understood(name: str, value: Any, ours: Any) -> Any:
     if isinstance(value, tuple | range):
         value = list(value)
 
-    if isinstance(value, list) and name in TAKE_LEVELS and not isinstance(ours, list):
+    if isinstance(value, list) and name in settings and not isinstance(ours, list):
         levels = [level for index, level in enumerate(value) if level not in value[:index]]
         if not levels:
             raise StudyError(f"{name} is an empty list; give one value, or the levels to compare")
@@ -85,7 +86,7 @@ def understood(name: str, value: Any, ours: Any) -> Any:
     if isinstance(ours, list) and not isinstance(value, list) and value is not None:
         return from_text(name, f"[{value}]") if isinstance(value, str) else [value]
     if isinstance(value, list) and isinstance(ours, Real | str):
-        raise StudyError(f"{name} takes one value, not {value}; only {', '.join(TAKE_LEVELS)} take levels")
+        raise StudyError(f"{name} takes one value, not {value}; only {', '.join(settings)} take levels")
     if name == "alpha" and not (isinstance(value, Real) and 0 < float(value) < 1):
         raise StudyError(f"alpha must be a number between 0 and 1, not {value!r}")
     if name == "reading" and value not in ("first", "second", ours):
@@ -93,28 +94,20 @@ def understood(name: str, value: Any, ours: Any) -> Any:
     return value
 
 
-def like(name: str, value: Any, usual: Any) -> Any:
-    """`value`, if it is of the kind of the `usual` values: no empty list, and a count where they are counts.
-
-    Whole numbers start at 1, unless a 0 is usual. Where a float is usual, any number from 0 will do.
-    """
-    if value is None or name in (*SCALE, *TAKE_LEVELS, *MAY_BE_NOTHING):  # their users check the first two
+def checked(name: str, value: Any, ours: Any) -> Any:
+    """The value of a parameter of our chapters, with a count such as 1e5 as a whole number."""
+    if value is None or name not in (*COUNTS, *COUNTS_FROM_ZERO, *AMOUNTS, "algorithms"):
         return value
-    if isinstance(value, list):
-        if not value and usual != []:
-            raise StudyError(f"{name} is an empty list; give it one value or more")
-        return [like(name, item, usual) for item in value]
-    examples = _leaves(usual)
-    if examples and isinstance(value, Real) and all(isinstance(example, str) for example in examples):
-        raise StudyError(f"{name} takes names such as {examples[0]!r}, not {value!r}")
-    if not examples or any(type(example) not in (int, float) for example in examples):
+    if value == []:
+        raise StudyError(f"{name} is an empty list; give it one value or more")
+    if name == "algorithms":  # `grid` knows their names
         return value
-    whole = all(type(example) is int for example in examples)
-    least = min(1 if whole else 0, *examples)
-    is_number = isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) < math.inf
-    if not is_number or (whole and value % 1):
+    if isinstance(value, list | tuple) and isinstance(ours, list):
+        return [checked(name, item, ours) for item in value]
+    whole, least = name not in AMOUNTS, 1 if name in COUNTS else 0
+    if not (isinstance(value, Real) and least <= float(value) < math.inf) or (whole and float(value) % 1):
         raise StudyError(f"{name} takes {'whole ' if whole else ''}numbers from {least}, not {value!r}")
-    return int(value) if whole else value
+    return int(value) if whole and isinstance(value, float) else value
 
 
 def with_defaults(run: Run, settings: Mapping[str, Any]) -> Run:
@@ -124,11 +117,6 @@ def with_defaults(run: Run, settings: Mapping[str, Any]) -> Run:
         return run
     given = {name: value for name, value in run.parameters.items() if value is not None or name not in unset}
     return replace(run, parameters=given)
-
-
-def plain_level(name: str, ours: Any) -> Any:
-    """Our full study's value of a setting, as a level in a list. `d` may stay None, as it depends on n."""
-    return Grasp.Parameters().greediness if name == "greediness" and ours is None else ours
 
 
 def preview_seconds(preview: Any) -> float | None:
@@ -150,10 +138,6 @@ def spell_changes(changes: Mapping[str, tuple[Any, Any]]) -> str:
         f"{code(f'{name} = {yours!r}')} (our full study: {code(repr(ours))})"
         for name, (yours, ours) in changes.items()
     )
-
-
-def _leaves(value: Any) -> list[Any]:
-    return [leaf for item in value for leaf in _leaves(item)] if isinstance(value, list | tuple) else [value]
 
 
 def _as_python(value: Any) -> Any:

@@ -5,7 +5,7 @@ It keeps some instances and their first seeds. Each of those keeps all its algor
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -18,12 +18,14 @@ from afs.study.forecast import first_runs, modelled_seconds, published_rows, wor
 from afs.study.running.runs import Run, as_they_stand
 from afs.study.scores import PAPER_ALGORITHMS, score
 from afs.study.storing.store import Store
+from afs.wording import counted
 
 if TYPE_CHECKING:
     from afs.study.chapters.chapter import Chapter
 
 LEAST_INSTANCES = 2  # one would give no interval
-LONG_SECONDS = 10.0  # of a budget of CPU time; a preview has no room for longer runs, unless it is longer too
+# A preview of this chapter has no room for a larger budget of CPU seconds. Others count on every part.
+LONG_SECONDS = {"08_sensitivity": 10.0}
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,16 @@ class Preview:
     def extent(self, design: Sequence[Run]) -> str:
         """Such as "14 of the 150 instances, with 1 of the 10 seeds"."""
         kept = self.of(design)
-        instances = _count_of({run.instance for run in kept}, {run.instance for run in design}, "instance")
-        seeds = _count_of({run.seed for run in kept}, {run.seed for run in design}, "seed")
-        return f"{instances}, with {seeds}"
+        instances, seeds = {run.instance for run in design}, {run.seed for run in design}
+        return (
+            f"{len({run.instance for run in kept}):,} of the {counted(len(instances), 'instance')}, "
+            f"with {len({run.seed for run in kept}):,} of the {counted(len(seeds), 'seed')}"
+        )
 
 
-def choose(design: list[Run], twins: list[Run], chapter: "Chapter", seconds: float) -> Preview | None:
+def choose(
+    design: list[Run], twins: list[Run], chapter: "Chapter", name: str, seconds: float
+) -> Preview | None:
     """A preview of `seconds`, or None if the design runs whole, with its `twins`."""
     study, runs = chapter.study, as_they_stand(design + twins)
     missing = study.missing(runs)
@@ -75,17 +81,13 @@ def choose(design: list[Run], twins: list[Run], chapter: "Chapter", seconds: flo
     wait = sum(costs[run.key] for run in missing)
     if wait <= seconds:
         return None
-    longest = max(seconds, LONG_SECONDS)
-    if chapter.scale.effort.cpu_ms or not _no_longer(design, longest):  # then the chapter rests on long runs
-        longest = math.inf
+    timed_throughout = bool(chapter.scale.effort.cpu_ms)
+    longest = math.inf if timed_throughout else max(seconds, LONG_SECONDS.get(name, math.inf))
     preview = replace(plan(_no_longer(runs, longest), costs, seconds), longest=longest)
     if len(preview.of(design)) == len(design):
         return None
-    too_long = (
-        f" Runs of over {longest:g} CPU seconds are left out."
-        if _no_longer(design, longest) != design
-        else ""
-    )
+    has_long_runs = _no_longer(design, longest) != design
+    too_long = f" Runs of over {longest:g} CPU seconds are left out." if has_long_runs else ""
     banner = (
         f"> **This is a preview:** {preview.extent(design)}. It gives estimates, and no verdict on the "
         "paper. It favours small shops, and each run has its whole budget. A part of the chapter that is "
@@ -156,12 +158,3 @@ def _places(runs: Sequence[Run]) -> dict[str, tuple[int, int, int, int]]:
         counts[kind] += 1
         places[instance] = counts[kind] * n**2, n, counts[kind], m  # a run's time grows about as n squared
     return places
-
-
-def _count_of(some: Collection[object], whole: Collection[object], noun: str) -> str:
-    """Such as "14 of the 15 seeds"."""
-    if len(whole) == 1:
-        return f"the one {noun}"
-    if len(some) == len(whole):
-        return f"all {len(whole):,} {noun}s"
-    return f"{len(some):,} of the {len(whole):,} {noun}s"

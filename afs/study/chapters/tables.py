@@ -76,14 +76,10 @@ def _spelled(frame: pd.DataFrame, digits: int, escape: Callable[[str], str]) -> 
     def spell_label(label: Any) -> str:
         return escape(f"{label:g}" if isinstance(label, float) else str(label))
 
-    for axis, labels in enumerate(frame.axes):
-        names = [None if name is None else spell_label(name) for name in labels.names]
-        levels = [list(map(spell_label, labels.get_level_values(level))) for level in range(labels.nlevels)]
-        if labels.nlevels == 1:
-            spelled = spelled.set_axis(pd.Index(levels[0], name=names[0]), axis=axis)
-        else:
-            spelled = spelled.set_axis(pd.MultiIndex.from_arrays(levels, names=names), axis=axis)
-    return spelled
+    index, columns = (
+        [name if name is None else spell_label(name) for name in axis.names] for axis in frame.axes
+    )
+    return spelled.rename(index=spell_label, columns=spell_label).rename_axis(index=index, columns=columns)
 
 
 def _spell(cell: Any, digits: int, is_p_value: bool) -> str:

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,10 +15,11 @@ import pandas as pd
 
 from afs.algorithms import resolve_parameters
 from afs.study.chapters.origin import Origin
-from afs.study.chapters.parameters import SETTINGS, code
+from afs.study.chapters.parameters import code
 from afs.study.chapters.preview import Preview, choose, half_width
 from afs.study.chapters.profiles import PROFILES
 from afs.study.comparison import differences
+from afs.study.designs import SHOP_OPTIONS
 from afs.study.running.runs import Run, as_they_stand, labels, shown_parameters
 from afs.study.scores import MEASURES
 from afs.wording import LABELS
@@ -30,7 +32,7 @@ CAPTION = (
     "**What your change did.** Your runs stand against {against}, on the same shops of {jobs} jobs. The "
     "answer holds for those sizes. A negative difference is in your favour. Both measures are of single "
     "runs and scaled to these runs alone, so they will not match other tables. The intervals hold for all "
-    "rows together with a confidence of {confidence:g}%."
+    "rows together with a confidence of {confidence:.10g}%."
 )
 
 
@@ -40,18 +42,16 @@ class Trial:
     origin: Origin
     seconds: float | None  # that a preview may take; None runs everything
     alpha: float
-    margin: float | None  # the least effect that the reader cares about
+    margin: Any  # the notebook's variable; if a number, the least effect that the reader cares about
     _previews: dict[frozenset[str], Preview | None] = field(default_factory=dict)  # by their designs' keys
 
     def run(self, runs: list[Run], design: list[Run]) -> pd.DataFrame:
         """The rows of `runs`, which are `design` or a part of it."""
         is_whole = {run.key for run in runs} == (keys := frozenset(run.key for run in design))
         is_new = keys not in self._previews
-        if (
-            is_new and self.seconds is not None
-        ):  # once, since the runs that it stores would change a second plan
+        if is_new and self.seconds is not None:  # once: the runs that it stores would change a second plan
             twins = [twin for _, twin in self.twins(design)]
-            self._previews[keys] = choose(design, twins, self.chapter, self.seconds)
+            self._previews[keys] = choose(design, twins, self.chapter, self.origin.notebook, self.seconds)
         preview = self._previews.get(keys)
         if preview and (is_new or is_whole):
             self.origin.preview = preview.extent(design)
@@ -62,7 +62,7 @@ class Trial:
         kept = self._without_repeats(preview.of(runs) if preview else runs)
         results = self._rows(kept)
         table = self._compare(kept, results)
-        if preview and self.margin is not None:
+        if preview and isinstance(self.margin, Real):
             widths = None if table is None else (table["high"] - table["low"]).xs("H*", level="measure") / 2
             width = half_width(kept, results, self.alpha) if widths is None else widths.max()
             if not width <= self.margin:
@@ -97,8 +97,9 @@ class Trial:
 
     @property
     def _changed_settings(self) -> dict[str, Any]:
-        """Our value of each setting that the reader changed."""
-        return {name: ours for name, (_, ours) in self.origin.changes.items() if name in SETTINGS}
+        """Our value of each of the algorithms' settings that the reader changed."""
+        names = self.chapter.settings.keys() - SHOP_OPTIONS
+        return {name: ours for name, (_, ours) in self.origin.changes.items() if name in names}
 
     @property
     def _plain_levels(self) -> dict[str, Any]:

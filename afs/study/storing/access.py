@@ -38,13 +38,10 @@ def locked(folder: Path) -> Iterator[None]:
             tell("Another study is using this folder; waiting for it to finish.")
             lock.acquire()
     except (OSError, NotImplementedError) as error:  # the second is an older filelock's word for no flock
-        if isinstance(error, PermissionError):
-            remedy = "It may be another user's; delete it if no study is running there, or choose"
-        else:
-            remedy = "Its file system may have no locks, as some network drives do; on a local disk, choose"
         raise StudyError(
-            f"cannot lock {folder / '.lock'} ({getattr(error, 'strerror', None) or error}). {remedy} a "
-            "folder of your own, with `out` in a notebook or --out for run_all.py."
+            f"cannot lock {folder / '.lock'} ({error}). If it is another user's and no study is running "
+            "there, delete it. Or its file system may have no locks, as on some network drives. Then choose "
+            "a folder on a local disk, with `out` in a notebook or --out for run_all.py."
         ) from None
     try:
         yield

@@ -21,9 +21,8 @@ from matplotlib.image import imread
 
 import afs
 from afs.study import Chapter, Effort, Study, StudyError, grid
-from afs.study.chapters import command, trial
+from afs.study.chapters import command, preview, trial
 from afs.study.chapters.chapter import took_over_a_preview
-from afs.study.chapters.kernel import COMPILING
 from afs.study.chapters.launcher import Launcher
 from afs.study.chapters.notebooks import Notebook, all_notebooks, in_running_order, published_design
 from afs.study.chapters.origin import Origin
@@ -37,7 +36,7 @@ out = None
 preview = True
 sizes, per_size, runs, evaluations_per_job = [[12, 2]], 3, 2, 300
 mutation_rate, greediness, reading = 0.3, None, "second"
-d, alpha, steps = None, 0.05, [1, 2]"""
+d, alpha, d_levels = None, 0.05, [1, 2]"""
 DESIGN = """from afs.study import Chapter, grid
 chapter = Chapter.open("04_first", globals(), levels=True)
 scale = chapter.scale
@@ -201,8 +200,8 @@ def test_a_chapter_that_cannot_compare_levels_says_so(checkout, said):
         ({"evaluations_per_job": "1e3"}, 1000),
         ({"d": (2, 2)}, 2),
         ({"d": np.array([1, 2])}, [1, 2]),
-        ({"steps": 3}, [3]),
-        ({"steps": "3, 4"}, [3, 4]),
+        ({"d_levels": 3}, [3]),
+        ({"d_levels": "3, 4"}, [3, 4]),
     ],
 )
 def test_values_are_read_as_meant(checkout, given, meant):
@@ -219,9 +218,9 @@ def test_values_are_read_as_meant(checkout, given, meant):
         ({"d": "[1, 8"}, "cannot read"),
         ({"reading": "third"}, '"first" or "second"'),
         ({"preview": "soon"}, "preview must be"),
-        ({"steps": []}, "steps is an empty list"),
-        ({"steps": [2, 0]}, "steps takes whole numbers from 1, not 0"),
-        ({"steps": 1.5}, "steps takes whole numbers from 1, not 1.5"),
+        ({"d_levels": []}, "d_levels is an empty list"),
+        ({"d_levels": [2, 0]}, "d_levels takes whole numbers from 1, not 0"),
+        ({"d_levels": 1.5}, "d_levels takes whole numbers from 1, not 1.5"),
     ],
 )
 def test_mistaken_values_are_named(checkout, given, message):
@@ -229,18 +228,30 @@ def test_mistaken_values_are_named(checkout, given, message):
         opened(**given)
 
 
-def test_pick_holds_a_value_to_the_kind_of_its_defaults(checkout):
-    write_first(checkout, f"{PARAMETERS}\nrepeats = None")
-    chapter, variables = opened(repeats=2.5)
-    assert chapter.pick(variables["repeats"], smoke=1, quick=1.1, full=2) == 2.5
-    with pytest.raises(StudyError, match="repeats takes whole numbers from 1, not 2.5"):
-        chapter.pick(variables["repeats"], smoke=1, quick=1, full=2)
-
-
-def test_an_unpublished_chapter_takes_any_value(checkout):
+def test_a_users_parameter_takes_any_value_whether_published_or_not(checkout):
     write(checkout / "notebooks" / "11_own.ipynb", parameters='profile, x, extra = "full", 5, [1]')
-    variables = opened("11_own", x=2.5, extra=[])[1]
-    assert (variables["x"], variables["extra"]) == (2.5, [])
+    for _ in range(2):
+        variables = opened("11_own", x=2.5, extra=[])[1]
+        assert (variables["x"], variables["extra"]) == (2.5, [])
+        assert command.main(checkout, ["--publish", "--workers", "1"]) == 0
+
+
+def test_only_four_parameters_are_settings_unless_the_notebook_names_more(checkout):
+    """A notebook of release 5f699c2 passes the others to `grid` itself, beside `**chapter.settings`."""
+    write_first(checkout, f"{PARAMETERS}\ncrossover, mutation, swaps = 'tpx', 0.2, None")
+    chapter, variables = opened(levels=False, swaps=[1, 3])
+    assert set(chapter.settings) == {"mutation_rate", "d", "greediness"} and variables["swaps"] == [1, 3]
+    variables["crossover"] = "[sb2ox, both]"
+    chapter = Chapter.open("04_first", variables, levels=True, settings=["crossover"])
+    assert chapter.settings["crossover"] == ["tpx", "sb2ox", "both"]
+
+
+def test_a_notebook_may_mean_other_things_by_design_and_margin(checkout, said):
+    chapter, variables = opened(d=8, preview=1e-6, margin={"h_star": 5})
+    variables["design"] = design = design_of(chapter)
+    assert len(chapter.run(design)) == 4
+    variables["design"] = pd.DataFrame({"intercept": [1, 1]})
+    assert len(chapter.run([run for run in design if run.algorithm == "grasp"])) == 6
 
 
 def test_a_later_chapter_names_the_design_of_its_numbers(checkout, said):
@@ -358,7 +369,8 @@ def test_a_preview_marks_all_that_follows_from_it(checkout, said):
 
 
 @pytest.mark.parametrize("whole_first", [True, False])
-def test_a_preview_leaves_a_stored_part_whole_and_cuts_no_budget(checkout, said, whole_first):
+def test_a_preview_leaves_a_stored_part_whole_and_cuts_no_budget(checkout, said, monkeypatch, whole_first):
+    monkeypatch.setitem(preview.LONG_SECONDS, "04_first", 10)
     chapter, variables = opened(d=8, preview=1e-6)
     design = design_of(chapter)
     large = grid(["tuning-20x2-01", "tuning-20x2-02", "tuning-21x2-01"], "nsga2_ig", 2, Effort(300))
@@ -373,6 +385,13 @@ def test_a_preview_leaves_a_stored_part_whole_and_cuts_no_budget(checkout, said,
     assert "none above" not in banner and "its two smallest shops" in banner and "are left out" in banner
     stored = pd.read_csv(checkout / "out/full/data/runs.csv")
     assert set(stored["budget"]) == {"evaluations=3600", "evaluations=6000"}
+
+
+def test_a_users_chapter_keeps_two_shops_of_a_part_with_long_runs(checkout):
+    chapter, _ = opened(d=8)
+    slow = grid(afs.instance_names("tuning", [(12, 2)], 3), "grasp", 1, Effort(cpu_ms=1000))
+    chosen = preview.choose(design_of(chapter) + slow, [], chapter, "04_first", 1e-6)
+    assert chosen.of(slow) == slow[:2]
 
 
 @pytest.mark.parametrize("change", [{"d": 1}, {"per_size": 9}])  # with a comparison, and without
@@ -519,11 +538,11 @@ def test_chapters_that_cannot_be_ordered_are_named(checkout, capsys, needs, mess
 
 @pytest.mark.skipif(sys.platform == "win32", reason="its shell quotes otherwise")
 def test_the_closing_line_can_be_pasted_into_a_shell(checkout, capsys, monkeypatch):
-    summary = checkout / "my study's" / "00.ipynb"
+    summary = checkout / "my study's" / "notebooks" / "00.ipynb"
     monkeypatch.setattr(command, "_execute", lambda *_: [summary])
     assert command.main(checkout, ["--profile", "full", "--workers", "1"]) == 0
     line = capsys.readouterr().out.split("Open the summary: ")[1]
-    assert shlex.split(line) == ["jupyter", "lab", str(summary)]
+    assert shlex.split(line) == ["jupyter", "lab", f"--notebook-dir={summary.parents[1]}", str(summary)]
 
 
 @pytest.mark.parametrize("status", [0, 1])
@@ -583,10 +602,6 @@ def test_a_person_gets_a_preview_and_a_calm_stop(checkout):
         _, shown = execute(f"{change}{DESIGN}\nchapter.run(design);")
         assert re.search(r"(?s)per_size = 99.*a preview:\S* \d+ of the 99 instances.*preview = False", shown)
         stored = len(pd.read_csv(checkout / "out/full/data/runs.csv"))
-
-        compiling = "import numba\ndef new(): pass\nnew.__module__ = {!r}\nnumba.njit(new)()"
-        assert COMPILING not in shown + execute(compiling.format("__main__"))[1]
-        assert COMPILING in execute(compiling.format("afs.kernels"))[1]
 
         reply, shown = execute(
             f"{change}preview = False\n{DESIGN}\nchapter.run(design);", r"\d of [\d,]+ runs"
