@@ -48,7 +48,10 @@ def reverse(order):
     ],
 )
 def test_each_varied_parameter_has_its_column(tmp_path, said, levels):
-    execute("04_experiment", tmp_path, sizes=[[12, 2]], **{name: str(each) for name, each in levels.items()})
+    as_text = {name: str(each) for name, each in levels.items()}
+    figure = execute("04_experiment", tmp_path, sizes=[[12, 2]], **as_text)["figure"]
+    [legend] = figure.legends  # of nine long names, which must leave room for the plot
+    assert len(legend.texts) == 9 and legend.get_window_extent().width <= figure.bbox.width
     for table in ("scores", "scores_single_runs"):
         scores = pd.read_csv(tmp_path / "data" / "tables" / f"{table}.csv")
         assert {name: set(scores[name].dropna()) for name in levels} == {
