@@ -1,6 +1,7 @@
 """A folder of results that grows by the runs it is asked for and does not have."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -164,7 +165,7 @@ class Study:
 
     def _check_functions(self, store: Store, runs: Sequence[Run]) -> set[str]:
         """Repeat one stored run of each user's function, and give the fingerprints of those that differ."""
-        stale = set()
+        stale, reused = set(), Counter[str]()
         for stored, replay in witnesses(store, _own_code(runs)):
             [(_, outcome)] = self._perform([replay])
             if not isinstance(outcome, Outcome):
@@ -182,8 +183,9 @@ class Study:
                     "something that has changed, or the clock, or random numbers that its seed does not fix."
                 )
             elif keys:
-                count = counted(len(keys), "stored run")
-                tell(f"Reusing {count} of {name}: its code and variables are unchanged.")
+                reused[name] += len(keys)  # an operator has a fingerprint for each setting
+        for name, count in reused.items():
+            tell(f"Reusing {counted(count, 'stored run')} of {name}: its code and variables are unchanged.")
         return stale
 
     def _without_best(self, runs: Iterable[Run]) -> list[str]:

@@ -73,7 +73,7 @@ def reverse(order):
 
 @pytest.mark.slow
 def test_runs_with_an_operator_function_are_checked_too(tmp_path, capsys):
-    design = grid(afs.generate(8, 2), "nsga2_ig", 2, Effort(100), mutation=reverse)
+    design = grid(afs.generate(8, 2), "nsga2_ig", 1, Effort(100), mutation=reverse, d=[2, 3])
     Study(tmp_path).run(design)
     assert Study(tmp_path).run(design)["mutation"].tolist() == ["reverse"] * 2
     assert "Reusing 2 stored runs of nsga2_ig with reverse" in capsys.readouterr().err
