@@ -60,10 +60,6 @@ def paper_runs(
     return design
 
 
-def runs_as_reported(instances: list[Any], algorithms: list[str], runs: int, effort: Effort) -> list[Run]:
-    return paper_runs(instances, runs, effort, algorithms=algorithms)
-
-
 def varied_shop(name: str, **options: Any) -> str | Instance:
     """The named shop with these options of `generate`, or just its name if they leave it as it is."""
     changed = [f"{option} = {value}" for option, value in options.items() if value != SHOP_OPTIONS[option]]

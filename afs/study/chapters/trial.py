@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -62,7 +61,7 @@ class Trial:
         kept = self._without_repeats(preview.of(runs) if preview else runs)
         results = self._rows(kept)
         table = self._compare(kept, results)
-        if preview and isinstance(self.margin, Real):
+        if preview and isinstance(self.margin, int | float):
             widths = None if table is None else (table["high"] - table["low"]).xs("H*", level="measure") / 2
             width = half_width(kept, results, self.alpha) if widths is None else widths.max()
             if not width <= self.margin:
