@@ -6,7 +6,6 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from afs.benchmark import Reference
 from afs.display import number
@@ -26,7 +25,8 @@ class FrontPlot:
         backend = mpl.get_backend()
         ipympl = importlib.import_module("ipympl.backend_nbagg")
         mpl.use(backend)  # that import made itself the backend of all the user's plots
-        self.ax = new_axes(6.6, 3.3, ConstrainedLayoutEngine(rect=(0.06, 0, 0.94, 1)))  # room for the toolbar
+        self.ax = new_axes(6.6, 3.3)
+        self.ax.figure.figure.set_layout_engine("constrained", rect=(0.06, 0, 0.94, 1))  # the toolbar is left
         self.canvas = ipympl.Canvas(self.ax.figure)
         self.canvas.header_visible = self.canvas.resizable = False
         ipympl.FigureManager(self.canvas, 0)
