@@ -159,7 +159,7 @@ def _option(name: str, value: Any) -> Any:
 
 
 def _for_the_page(message: str, paths: list[Path]) -> str:
-    """The user knows the files by their names alone, and has fields in place of flags."""
+    """The user knows the files by their names alone, and has a field Hours for the flag --hours."""
     for path in paths:
         message = message.replace(f"{path.parent}{os.sep}", "")
-    return re.sub(r"(?<=give )--([a-z-]+)( \(\w+=True\))?", r"the \1 option", message)
+    return re.sub(r"(?<!\S)--([a-z][a-z-]+)( \(\w+=True\))?", lambda flag: flag[1].capitalize(), message)

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import replace
+from datetime import datetime
 
 import pytest
 
@@ -12,7 +13,9 @@ from afs.playground.shops import EXAMPLE, GENERATED, NAMED, Shops
 
 
 def upload(control, name, content):
-    control.value = ({"name": name, "content": content.encode()},)
+    control.value = (
+        {"name": name, "content": content.encode(), "type": "", "size": 0, "last_modified": datetime.now()},
+    )
 
 
 def test_every_option_of_read_has_a_field():
@@ -24,12 +27,13 @@ def test_a_message_names_a_field_and_no_flag():
     upload(shops.upload, "week.csv", "job,part 1,assembly,due\nA,1,2,2026-03-09\nB,3,4,2026-03-20\n")
     shops.options["start"].value, shops.options["unit"].value = "2026-03-02", "days"
     assert shops.load().n == 2
-    assert "give the hours option" in shops.about.value and "--" not in shops.about.value
+    assert "give Hours" in shops.about.value and "--" not in shops.about.value
 
 
 def test_the_code_of_an_upload_reads_the_same_shop(tmp_path, monkeypatch):
     shops, jobs = Shops(None), "What,Saw,Mill,Fit,Spare\nA,1,2,3,9\nB,4,5,6,9\n"
     upload(shops.upload, "week.csv", jobs)
+    assert shops.load() is None and "Column" in shops.about.value and "--" not in shops.about.value
     shops.options["columns"].value = "job=What; part=Saw; part = Mill; assembly=Fit;"
     shop = shops.load()
     assert shop.parts.tolist() == [[1, 2], [4, 5]]
