@@ -1,7 +1,7 @@
 """Our figures and the paper's, with their sampling errors. A table has a row for each instance."""
 
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -53,6 +53,21 @@ def spread(table: pd.DataFrame) -> float:
         return np.nan
     variances = [(table[one] - table[other]).var() for one, other in combinations(table.columns, 2)]
     return float(np.sqrt(np.mean(variances)))
+
+
+def tukey_table(test: Any) -> pd.DataFrame:
+    """A row for each pair in a result of statsmodels' `pairwise_tukeyhsd`, without its summary's rounding.
+
+    Its p comes from an integral that cannot tell the smallest values from zero. There Bonferroni's bound
+    stands in, which is a little too large.
+    """
+    pairs = pd.MultiIndex.from_tuples(combinations(test.groupsunique, 2), names=["group1", "group2"])
+    t = np.abs(test.meandiffs) / (np.sqrt(2) * test.std_pairs)
+    bound = len(pairs) * 2 * scipy.stats.t.sf(t, test.df_total)
+    p = np.where(bound < 1e-8, bound, test.pvalues)
+    lower, upper = test.confint.T
+    columns = {"meandiff": test.meandiffs, "p-adj": p, "lower": lower, "upper": upper, "reject": test.reject}
+    return pd.DataFrame(columns, pairs)
 
 
 def shares(scores: pd.DataFrame) -> pd.Series:

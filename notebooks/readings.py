@@ -1,9 +1,8 @@
-"""The two readings of the paper, as the instances and runs that chapters 3, 4, 5 and 8 share."""
+"""The names of the instances that each reading of the paper uses, and which of them serve what."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from afs.generator import size_of
@@ -13,11 +12,7 @@ from afs.study.chapters.notebooks import Notebook
 from afs.study.storing.checkout import checkout
 
 DEFAULT = "second"
-# The instances of each size that gave a calibration its power; chapter 3 works them out.
-PER_SIZE = {
-    "first": {"rates": 22, "d up to 100 jobs": 24, "d at 200 jobs": 23},
-    "second": {"rates": 24, "d up to 100 jobs": 6, "d at 200 jobs": 6},
-}
+PACE_FILE, RIVALS_FILE = checkout() / "data" / "cpp_pace.csv", checkout() / "data" / "rivals.csv"
 # The second reading's experiments and its calibration draw on one set, and must share no instance.
 CALIBRATION_NUMBERS = range(11, 1001)
 
@@ -34,6 +29,19 @@ def shops(chapter: Chapter, reading: str, count: int | None = None, first: int =
     skipped = len(CALIBRATION_NUMBERS)
     moved = [number if number < CALIBRATION_NUMBERS.start else number + skipped for number in numbers]
     return _names(chapter, "second", moved)
+
+
+def fresh_shops(chapter: Chapter, first: int, count: int) -> list[str]:
+    """`count` instances of each size of the `second` set, with the numbers from `first` on."""
+    return _names(chapter, "second", range(first, first + count))
+
+
+def jobs_of(instance: str) -> int:
+    return size_of(instance)[0]
+
+
+def machines_of(instance: str) -> int:
+    return size_of(instance)[1]
 
 
 def _names(chapter: Chapter, instance_set: str, numbers: Sequence[int]) -> list[str]:
@@ -77,34 +85,3 @@ def reading_of_last_scores(chapter: Chapter) -> str:
     if scores is None:
         return DEFAULT
     return "second" if scores["instance"][0].startswith("second-") else "first"
-
-
-def effort_in_cpp(instance: str, algorithm: str, effort: Effort) -> Effort:
-    """The evaluations that `algorithm` would make in plain C++ while NSGA2-IG spends `effort`.
-
-    The timings are noisy, so their ratios are smoothed by a power law in n and m. Outside the timed sizes
-    the ratio is that of the edge.
-    """
-    pace = pd.read_csv(checkout() / "data" / "cpp_pace.csv", index_col=["n", "m"])  # µs for an evaluation
-    timed_sizes = np.log(pace.index.to_frame().to_numpy(float))
-    terms = np.column_stack([timed_sizes, np.ones(len(pace))])
-    fit = np.linalg.lstsq(terms, np.log(pace["nsga2_ig"] / pace[algorithm]))[0]
-    size = np.log(size_of(instance)).clip(timed_sizes.min(axis=0), timed_sizes.max(axis=0))
-    ratio = round(float(np.exp(fit @ [*size, 1])), 2)
-    return Effort(effort.evaluations_per_job or 100_000) * ratio
-
-
-def calibration_runs(chapter: Chapter, reading: str) -> dict[str, list[Run]]:
-    """Chapter 3's runs for the paper's claims, with its usual parameters."""
-
-    def compare(question: str, algorithm: str, above: int, up_to: int, **levels: Any) -> list[Run]:
-        count = chapter.pick(None, smoke=1, quick=1, full=PER_SIZE[reading][question])
-        instances = calibration_shops(chapter, reading, count, above, up_to)
-        return runs_under(reading, instances, [algorithm], 2, chapter.scale.effort, **levels)
-
-    rates, d = [0.2, 0.3, 0.4, 0.5], [1, 2, 3, 4, 6, 8]
-    return {
-        "rates": compare("rates", "nsga2", 0, 100, mutation_rate=rates),
-        "d up to 100 jobs": compare("d up to 100 jobs", "nsga2_ig", 0, 100, d=d),
-        "d at 200 jobs": compare("d at 200 jobs", "nsga2_ig", 100, 5000, d=d),
-    }

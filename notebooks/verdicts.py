@@ -19,13 +19,13 @@ import scipy.stats
 from afs import stats
 from afs.plots import LABELS
 from afs.study import MEASURES, Chapter, by_instance
+from afs.study.chapters.chapter import took_over_a_preview
 from afs.study.storing.checkout import checkout
 
 from estimates import Estimate, Sides, mean_of, means_of_both, shares_of_both
 
 YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
 MARKS = {YES: "✔", NO: "✘", OPEN: "?", "not tested": "–", "no verdict": "–"}
-PAPERS_LIKELY_SIZES = (15, 30)  # one or two instances of each size; it does not say how many it tuned on
 
 # What the paper reports for each claim.
 CLAIMS = {
@@ -36,7 +36,7 @@ CLAIMS = {
     "NSGA2-IG finds nearly all of the best points": "5.5 / 0.0 / 94.7",
     "The mean distances are those of Table 1": "14.5 / 27.6 / 0.4",
     "A mutation rate of 30% is best": "lowest H*",
-    "A small test finds no difference between the rates": "none found",
+    "The mutation rates do not differ": "no significant difference",
     "d = 4 is best up to 100 jobs": "best results",
     "d = 2 is best at 200 jobs": "best results",
 }
@@ -100,10 +100,9 @@ class Rules:
         verdicts = {self.best(group, name, among=len(groups)).verdict for group in groups}
         if UNTESTED.verdict in verdicts:
             return UNTESTED
-        winners = pd.concat(
-            [table.groupby(["n", "m"]).mean().idxmin(axis=1) for table in tables.values()], axis=1
-        )
-        ours = f"best at {(winners == name).all(axis=1).sum()} of {len(winners)}"
+        means = [table.groupby(["n", "m"]).mean() for table in tables.values()]
+        unbeaten = pd.concat([mean[name] <= mean.min(axis=1) for mean in means], axis=1).all(axis=1)
+        ours = f"best at {unbeaten.sum()} of {len(unbeaten)}"
         if verdicts == {YES}:
             return Ruling(ours, YES, f"at no size can a rival be {self.margin:g} points better")
         if NO in verdicts:
@@ -122,20 +121,6 @@ class Rules:
             return Ruling(ours, NO, f"two differ significantly, perhaps by {self.margin:g} points")
         return Ruling(ours, OPEN, f"two may or may not be {self.margin:g} points apart")
 
-    def small_test_finds_nothing(self, table: pd.DataFrame) -> Ruling:
-        """Would the paper's test, on as few of our instances as it likely had, usually find nothing?"""
-        if table.shape[1] < 2:
-            return UNTESTED
-        if len(table) < 2 * max(PAPERS_LIKELY_SIZES):
-            return Ruling("", OPEN, "too few instances to draw small samples from")
-        found = [chance_to_find(table, size, self.alpha) for size in PAPERS_LIKELY_SIZES]
-        ours = f"none found in {1 - max(found):.0%} to {1 - min(found):.0%} of samples"
-        if max(found) < 0.5:
-            return Ruling(ours, YES, "most samples of 15 or 30 instances show none")
-        if min(found) > 0.5:
-            return Ruling(ours, NO, "most samples of 15 or 30 instances show one")
-        return Ruling(ours, OPEN, "it depends on whether a sample has 15 or 30 instances")
-
     def agrees(self, sides: Mapping[Any, tuple[Estimate, Estimate]]) -> Ruling:
         """Are our figures the paper's? `sides` has both estimates of each figure."""
         if not sides:
@@ -151,6 +136,16 @@ class Rules:
     def _refutes(self, gap: Estimate, comparisons: int) -> bool:
         """Is a gap significant, and perhaps as large as the margin?"""
         return gap.at_least(self.alpha / comparisons) > 0 and gap.at_most(self.alpha) >= self.margin
+
+
+def effect_of_breeding(rises: pd.Series, margin: float, alpha: float, among: int) -> str:
+    """Chapter 6's rule. `rises` has each shop's rise of H* without breeding, in one of `among` groups."""
+    rise = mean_of(rises)
+    if rise.size().at_most(alpha) < margin:
+        return "adds nothing"
+    if rise.size().at_least(alpha / among / 2) > 0:
+        return "helps" if rise.value > 0 else "hurts"
+    return "unclear"
 
 
 def _ranks_ahead(table: pd.DataFrame, one: str, other: str, alpha: float) -> bool:
@@ -186,14 +181,18 @@ def calibration_claims(
 ) -> dict[str, Ruling]:
     """`tables` has H* for each question of chapter 3, and `previewed` names those that a preview has cut."""
     rates, small, large = tables["rates"], tables["d up to 100 jobs"], tables["d at 200 jobs"]
-    small_test = rules.small_test_finds_nothing(rates)
     rulings = {
         "A mutation rate of 30% is best": ("rates", rules.best(rates, 0.3)),
-        "A small test finds no difference between the rates": ("rates", small_test),
+        "The mutation rates do not differ": ("rates", rules.alike(rates)),
         "d = 4 is best up to 100 jobs": ("d up to 100 jobs", rules.best(small, 4)),
         "d = 2 is best at 200 jobs": ("d at 200 jobs", rules.best(large, 2)),
     }
     return {claim: withheld(ruling, question in previewed) for claim, (question, ruling) in rulings.items()}
+
+
+def rests_on_a_preview(chapter: Chapter) -> bool:
+    """Does any table that the chapter took over come from a preview? Then it can give no verdict."""
+    return took_over_a_preview(chapter)
 
 
 def withheld(ruling: Ruling, preview: bool) -> Ruling:

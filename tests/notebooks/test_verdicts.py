@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.stats
+from statsmodels.stats.multicomp import pairwise_tukeyhsd
 
 from afs import SIZES
 
-from estimates import Estimate, mean_of, means_of_both, shares, shares_of_both, spread
-from verdicts import CLAIMS, Rules, calibration_claims, experiment_claims, verdict_table
+from estimates import Estimate, mean_of, means_of_both, shares, shares_of_both, spread, tukey_table
+from verdicts import CLAIMS, Rules, calibration_claims, effect_of_breeding, experiment_claims, verdict_table
 
 PAPER = pd.read_csv(Path(__file__).parents[2] / "data" / "paper_tables.csv", index_col=[0, 1, 2])
 YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
@@ -177,10 +178,37 @@ def test_a_senseless_margin_or_level_is_refused(bad):
         Rules(**bad)
 
 
-@pytest.mark.parametrize(("behind", "per_size", "right"), [(0, 10, YES), (30, 10, NO), (0, 2, OPEN)])
-def test_a_small_test_finds_nothing_unless_the_effect_is_large(behind, per_size, right):
-    table = calibration(np.random.default_rng(0), "rate", behind, per_size)
-    assert RULES.small_test_finds_nothing(table).verdict == right
+@pytest.mark.parametrize(
+    ("rise", "shops", "right"), [(0, 24, "adds nothing"), (6, 24, "helps"), (-6, 24, "hurts"), (0, 5, "unclear")]
+)
+def test_breeding_adds_nothing_only_if_the_interval_is_inside_the_margin(rise, shops, right):
+    rng = np.random.default_rng(0)
+    found = [effect_of_breeding(pd.Series(rng.normal(rise, 4.55, shops)), 3, 0.05, 5) for _ in range(200)]
+    assert found.count(right) >= 160
+
+
+def test_an_effect_as_large_as_the_margin_seldom_passes_for_nothing():
+    rng = np.random.default_rng(0)
+    found = [effect_of_breeding(pd.Series(rng.normal(3, 4.55, 24)), 3, 0.05, 5) for _ in range(400)]
+    assert found.count("adds nothing") / 400 < 0.08
+
+
+def test_tukeys_p_is_statsmodels_until_that_fails_and_never_zero():
+    groups = np.repeat(["a", "b", "c"], 15)
+    noise = np.random.default_rng(0).normal(size=45)
+    test = pairwise_tukeyhsd(noise + np.repeat([0, 1, 40], 15), groups)
+    table = tukey_table(test)
+    assert table.loc[("a", "b"), "p-adj"] == test.pvalues[0]
+    assert 0 < table.loc[("a", "c"), "p-adj"] < 1e-40
+    assert table.loc[("b", "c"), "meandiff"] == pytest.approx(39, abs=1)
+    near_the_change = pairwise_tukeyhsd(noise + np.repeat([0, 1, 3], 15), groups)
+    assert tukey_table(near_the_change)["p-adj"].to_numpy() == pytest.approx(near_the_change.pvalues, rel=0.02)
+
+
+def test_a_tie_with_its_twin_does_not_cost_an_algorithm_its_first_place():
+    table = made_up(np.random.default_rng(0), {"grasp": 30, "nsga2_ig": 5}, 1)
+    ruling = RULES.best_at_every_size({"h_star": table.assign(twin=table["nsga2_ig"]).iloc[:, ::-1]}, "nsga2_ig")
+    assert (ruling.verdict, ruling.ours) == (YES, "best at 15 of 15")
 
 
 def tidy(tables):
