@@ -23,21 +23,14 @@ def example(table):
 
 
 def due_dates(table):
-    facts = table("benchmark", index_col=0)
-    first, second = facts["first reading"], facts["second reading"]
-    edd, search = "late under EDD (%)", "late after the short search (%)"
-    correlation = "correlation of F and T"
-    in_f, in_t = "width of the front in F (%)", "width of the front in T (%)"
-    assert 50 < second[search] < first[search] < second[edd] < first[edd]
-    assert second[correlation] < first[correlation]
-    assert round(second[in_f] / first[in_f]) == 2
-    assert second[in_t] > 2 * first[in_t]
+    facts = table("benchmark", index_col=0)["all"]
+    edd, search = facts["late under EDD (%)"], facts["late after the short search (%)"]
+    in_f, in_t = facts["width of the front in F (%)"], facts["width of the front in T (%)"]
+    assert 50 < search < edd
     return [
-        f"{first[edd]:.1f}% of the jobs are late in the first reading and {second[edd]:.1f}% in the second",
-        f"leaves {first[search]:.0f}% and {second[search]:.0f}% late",
-        f"falls from {first[correlation]:.2f} to {second[correlation]:.2f}",
-        f"{second[in_f]:.1f}% against {first[in_f]:.1f}% in F",
-        f"{second[in_t]:.0f}% against {first[in_t]:.0f}% in T",
+        f"{edd:.1f}% of the jobs are late",
+        f"leaves {search:.0f}% late",
+        f"F falls by {in_f:.1f}% and T by {in_t:.0f}%",
     ]
 
 

@@ -11,12 +11,7 @@ def rates(table):
     values = table("rates_means", index_col=0)["value"]
     means, found = values.filter(like="mean"), values.filter(like="samples")
     assert means.is_monotonic_decreasing
-    assert (
-        max(
-            table("rates_kruskal")["p"][0], table("rates_friedman")["p"][0], table("rates_anova")["PR(>F)"][0]
-        )
-        < 0.05
-    )
+    assert max(*table("rates_tests")["p"], table("rates_anova")["PR(>F)"][0]) < 0.05
     assert table("calibration_tests").query("group1 == 0.3 and group2 == 0.5")["reject"].item()
     assert (found < 50).all()
     return [
@@ -53,12 +48,12 @@ def greediness(table):
 
 
 def verdicts(table):
-    assert table("calibration")["verdict"].tolist() == [NO, YES, YES, YES]
-    assert (table("calibration_margins", index_col=0).iloc[0] == "✘").all()
-    return ["both choices of $d$ replicate", "That 30% is the best mutation rate does not"]
+    assert table("calibration")["verdict"].tolist() == [NO, NO, YES, YES]
+    assert (table("calibration_margins", index_col=0).iloc[:2] == "✘").all(axis=None)
+    return ["both choices of $d$ replicate", "the rates differ, and 30% is not the best"]
 
 
 def our_questions(table):
-    assert table("calibration_follow_ups")["verdict"].tolist() == [NO, OPEN]
+    assert table("calibration_follow_ups")["verdict"].tolist() == [OPEN]
     assert heat_map(table, "calibration_d").loc[30].idxmin() == "6"
-    return ["the rates do differ", "stays open under this reading: $d = 6$ leads $d = 4$"]
+    return ["stays open: $d = 6$ leads $d = 4$"]

@@ -35,16 +35,29 @@ def paired(table):
     ]
 
 
-def trends(table):
-    rivals = table("trends").query("algorithm != @WINNER")
-    by_machines, by_jobs = (rivals.pivot_table("d_av", size, ["study", "algorithm"]) for size in "mn")
-    assert (by_machines.diff().dropna() > 0).all(axis=None)
-    assert set(by_jobs.idxmax()) == {80, 100}
+def same_start(table):
+    alone = table("same_start", index_col=0).loc["d_av", "lead of NSGA2-IG"]
+    both = table("paired_tests", index_col=[0, 1, 2]).loc[("d_av", PLAIN, WINNER), "difference"]
+    assert 0.3 < 1 - alone / both < 0.4
+    assert f"by {both:.1f} in d_av" in table("claims")["ours"][0]
+    assert f"from the same start by {alone:.1f}" in table("claims")["ours"][0]
+    return [f"alone leads by {alone:.1f}", f"it leads by {both:.1f}", "about a third"]
+
+
+def misses(table):
+    cells = table("trends").pivot_table("d_av", ["algorithm", "n", "m"], "study").loc[PLAIN]
+    miss, fit = cells["ours"] - cells["the paper"], table("fit_to_table1", index_col=0)
+    by_jobs, by_machines = miss.groupby("n").mean(), miss.groupby("m").mean()
+    ours, lazy = fit.loc["all cells", ["mean size of a miss", "the same for the lazy guess"]]
+    assert by_jobs.is_monotonic_increasing or np.corrcoef(np.log(by_jobs.index), by_jobs)[0, 1] > 0.9
+    assert by_machines.is_monotonic_increasing
+    assert ours > lazy
     return [
-        "fall further behind as part machines",
-        "furthest behind at 80 or 100 jobs",
-        f"at 200 jobs the paper's NSGA-II recovers to {by_jobs.loc[200, ('the paper', PLAIN)]:.0f}",
-        f"ours stays at {by_jobs.loc[200, ('ours', PLAIN)]:.0f}",
+        "from −{:.1f} at {} × {}".format(-miss.min(), *miss.idxmin()),
+        "to +{:.1f} at {} × {}".format(miss.max(), *miss.idxmax()),
+        f"{by_jobs[200]:.1f} on average at 200 jobs, and {by_machines[20]:.1f} at 20 machines",
+        f"A cell is {ours:.1f} points off on average, which is no better than the lazy guess, at {lazy:.1f}",
+        f"a correlation of {fit['correlation'][GRASP]:.2f}. NSGA-II's have {fit['correlation'][PLAIN]:.2f}",
     ]
 
 
@@ -61,14 +74,3 @@ def verdicts(table):
         f"as much as {gaps.loc[GRASP, 'at most']:.1f} and {gaps.loc[PLAIN, 'at most']:.1f} points above",
         "With a margin of 2 the claims about who beats whom still hold, and the other three are inconclusive",
     ]
-
-
-def earlier_rule(table):
-    scores = table("scores_first_reading")
-    for name, printed in {"nsga2_ig": 94.66, "grasp": 5.49}.items():
-        share, points = scores.loc[scores["algorithm"] == name, ["share", "reference_points"]].to_numpy().T
-        draws = np.random.default_rng(0).integers(len(share), size=(5000, len(share)))
-        low, high = np.quantile(np.average(share[draws], axis=1, weights=points[draws]), [0.025, 0.975])
-        assert not low <= printed <= high
-    sizes = scores.pivot_table("d_av", ["n", "m"], "algorithm")
-    return [f"at only {len(sizes.query('nsga2_ig < grasp < nsga2'))} of the {len(sizes)}", "do not replicate"]

@@ -41,17 +41,6 @@ def equal_time(table):
     return [f"wins on {won} of the {played} instances", f"at all {len(sizes)} sizes"]
 
 
-def rivals(table):
-    gaps = table("rivals", index_col=0)
-    gaps.columns = [int(size.split(" × ")[0]) for size in gaps]
-    rival, beam = gaps.loc["In the style of TP+PLS, 10 s"], gaps.loc[f"{BEAM}, 10 s"]
-    assert rival[20] == beam[20]
-    assert 0 < beam[30] - rival[30] < 0.5
-    assert (gaps.loc[f"{BEAM}, 0.1 s"] < rival).loc[50:].all()
-    assert gaps.idxmax().str.startswith("CP-SAT").all()
-    return ["Given 10 seconds", "at 20 jobs", "a hair ahead at 30", "From 50 jobs on", "in 0.1 seconds"]
-
-
 def proven_fronts(table):
     means = table("exact_fronts", index_col=0)
     whole, gap = means["runs with the whole front (%)"], means["H*"]
@@ -65,20 +54,3 @@ def record(table):
     usual, long = shares.loc["all five, with the usual budget"], shares.loc["long runs of the beam search"]
     assert (long > usual).all()
     return [f"at 200 jobs keep just {usual['200 jobs']:.0f}% of its points"]
-
-
-def parts(table):
-    cells = table("ablation", index_col=["without", "shops"])  # such as "37.98 [33.03, 42.78]"
-    mean = cells.map(lambda cell: float(cell.split()[0])).groupby("without").max()
-    missed = cells.map(lambda cell: float(cell.split()[1].strip("[,")) > 0).groupby("without").any()
-    gap, ends, points = cells.columns
-    assert missed.loc[["beam", "learning", "batches"], gap].all()
-    assert missed.loc["tours", ends]
-    assert missed.loc[["tails", "earning"], points].all()
-    assert not missed.loc[["tails", "earning"], gap].any()
-    assert 0 < mean.loc["rounds", gap] < 1
-    assert not missed.loc["polish"].any()
-    return [
-        f"rises by {mean.loc['beam', gap]:.0f} points without the beams",
-        f"by {mean.loc['learning', gap]:.0f} if the beams stay",
-    ]

@@ -1,5 +1,7 @@
 """The findings of chapter 8."""
 
+import numpy as np
+
 GRASP, PLAIN, WINNER = "GRASP", "NSGA-II", "NSGA2-IG"
 
 
@@ -86,3 +88,14 @@ def slips(table):
     [off] = set((sides["H* printed"] - sides["H* recomputed"])[1:3].round(2))
     exact = (sides["H* printed"] - sides["H* recomputed"]).iloc[1]
     return [f"are off by {exact:.3f}", f"of {mean - off:.2f} for NSGA2-IG", f"has {mean:.2f}"]
+
+
+def earlier_rule(table):
+    scores = table("scores_first_reading")
+    for name, printed in {"nsga2_ig": 94.66, "grasp": 5.49}.items():
+        share, points = scores.loc[scores["algorithm"] == name, ["share", "reference_points"]].to_numpy().T
+        draws = np.random.default_rng(0).integers(len(share), size=(5000, len(share)))
+        low, high = np.quantile(np.average(share[draws], axis=1, weights=points[draws]), [0.025, 0.975])
+        assert not low <= printed <= high
+    sizes = scores.pivot_table("d_av", ["n", "m"], "algorithm")
+    return [f"at only {len(sizes.query('nsga2_ig < grasp < nsga2'))} of the {len(sizes)}", "do not replicate"]

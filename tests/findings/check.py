@@ -20,7 +20,7 @@ ROOT = HERE.parents[1]
 OPENING = "In our full study"
 # Digits that are part of a name or a link, and so no result.
 NAMES = re.compile(
-    r"\]\([^)]*\)|NSGA2|SB2OX|(chapter|table|figure|section)s? \d( (and|to) \d)?", re.IGNORECASE
+    r"\]\([^)]*\)|NSGA2|SB2OX|(chapter|table|figure|section)s? \d+( (and|to) \d+)?", re.IGNORECASE
 )
 
 
