@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from afs.files import ShopFileError, read, write
     from afs.solver import solve, warm_up
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ALGORITHMS",
