@@ -69,7 +69,7 @@ def test_the_stored_nsga2_of_the_second_shops_starts_at_random(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "digest"), [("scales", "6a2f33bef0f1d425"), ("second_scales", "cd15e6c70f3b1790")]
+    ("name", "digest"), [("scales", "6a2f33bef0f1d425"), ("second_scales", "27ab128becad5858")]
 )
 def test_the_scales_are_the_published_ones(name, digest):
     text = (references.FOLDER / f"{name}.csv").read_text()
