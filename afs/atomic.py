@@ -1,6 +1,7 @@
 """Replace a file in one step, so that a reader finds the old content or the new, and never a part."""
 
 import contextlib
+import gzip
 import os
 import uuid
 from pathlib import Path
@@ -23,6 +24,6 @@ def save_bytes(path: str | os.PathLike[str], data: bytes) -> None:
 
 
 def replace_file(path: Path, text: str) -> None:
-    """Save `text` as UTF-8 with `save_bytes`, and make its folder if need be."""
+    """Save `text` as UTF-8 with `save_bytes`, compressed if the name says so, and make its folder."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    save_bytes(path, text.encode())
+    save_bytes(path, gzip.compress(text.encode(), mtime=0) if path.suffix == ".gz" else text.encode())

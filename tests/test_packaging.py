@@ -17,6 +17,7 @@ from packaging.utils import canonicalize_name
 import afs
 
 ROOT = Path(__file__).parents[1]
+CITATION = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 
@@ -109,3 +110,12 @@ def test_the_wheel_carries_every_file_of_the_package(installed):
         return {path.relative_to(root) for path in root.glob("afs/**/*.*") if "__pycache__" not in path.parts}
 
     assert {path for path in files(ROOT) - files(installed) if not path.name.startswith(".")} == set()
+
+
+def test_the_citation_names_this_version_and_a_date():
+    assert CITATION["version"] == afs.__version__
+    assert CITATION["date-released"].year >= 2026
+
+
+def test_the_data_stays_small_enough_to_clone():
+    assert sum(path.stat().st_size for path in (ROOT / "data").rglob("*") if path.is_file()) < 45e6

@@ -30,7 +30,9 @@ def is_expected(instance: str) -> bool:
 
 
 def path_of(folder: Path, instance: str) -> Path:
-    return folder / "best_known" / f"{instance}.csv"
+    """The large `second` shops have fronts of hundreds of long sequences, which gzip shrinks tenfold."""
+    is_large = instance.startswith("second-") and size_of(instance)[0] >= 100
+    return folder / "best_known" / f"{instance}.csv{'.gz' if is_large else ''}"
 
 
 def read_best(folder: Path, instance: str) -> NDArray[np.int64]:

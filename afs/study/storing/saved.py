@@ -2,7 +2,9 @@
 
 import codecs
 import csv
+import gzip
 import re
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +17,10 @@ def lines_of(path: Path, columns: Sequence[str]) -> list[str] | None:
 
     The header's own line is left empty, so that line k of the file is item k - 1.
     """
-    data = path.read_bytes()
+    try:
+        data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        return None
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
     lines, header = text.splitlines(), ",".join(columns)
