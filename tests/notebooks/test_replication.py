@@ -52,7 +52,9 @@ def test_chapter_8_makes_the_runs_that_were_fixed_in_advance(tmp_path):
 @pytest.mark.slow
 def test_chapter_6_makes_the_runs_that_were_fixed_in_advance_for_the_variant_that_its_rule_picks(tmp_path):
     fixed = fixed_in_advance("factorial-design.md")
-    best = pd.read_csv(ROOT / "data" / "tables" / "variants.csv").drop(columns=["rank", "H*"]).iloc[0].to_dict()
+    best = (
+        pd.read_csv(ROOT / "data" / "tables" / "variants.csv").drop(columns=["rank", "H*"]).iloc[0].to_dict()
+    )
     ours = design("06_beyond", tmp_path)
     on_fresh_shops = [run for run in ours if re.search(r"-\d{4}$", run.instance)]
     assert keys(on_fresh_shops) == keys(fixed["factorial"] + fixed["refunded"] + fixed["confirmation"](best))
@@ -160,8 +162,12 @@ def test_a_chapters_cells_are_short_and_import_nothing_private(path):
 @pytest.mark.slow
 def test_no_confidence_is_written_out_where_alpha_sets_it(run):
     for path in (ROOT / "notebooks").glob("0[3-6]*.ipynb"):
-        assert not re.search(r"95 ?%|alpha:\.0%", "".join(cell.source for cell in nbformat.read(path, 4).cells))
-    scope = run("03_calibration", alpha=0.001, sizes=[[10, 2], [12, 2]], d_levels=[4], greediness_levels=[1.0])
+        assert not re.search(
+            r"95 ?%|alpha:\.0%", "".join(cell.source for cell in nbformat.read(path, 4).cells)
+        )
+    scope = run(
+        "03_calibration", alpha=0.001, sizes=[[10, 2], [12, 2]], d_levels=[4], greediness_levels=[1.0]
+    )
     assert "99.9% intervals" in scope["right"].get_title(loc="left") + scope["right"].get_title()
 
 
@@ -179,7 +185,9 @@ def test_the_summary_opens_with_question_answer_and_figure_and_no_code():
 
 def test_the_readme_gives_the_stored_figures():
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").replace("**", "").split())
-    for phrase in readme_phrases(lambda name, **how: pd.read_csv(ROOT / "data" / "tables" / f"{name}.csv", **how)):
+    for phrase in readme_phrases(
+        lambda name, **how: pd.read_csv(ROOT / "data" / "tables" / f"{name}.csv", **how)
+    ):
         assert phrase in readme
 
 

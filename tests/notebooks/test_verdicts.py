@@ -179,7 +179,8 @@ def test_a_senseless_margin_or_level_is_refused(bad):
 
 
 @pytest.mark.parametrize(
-    ("rise", "shops", "right"), [(0, 24, "adds nothing"), (6, 24, "helps"), (-6, 24, "hurts"), (0, 5, "unclear")]
+    ("rise", "shops", "right"),
+    [(0, 24, "adds nothing"), (6, 24, "helps"), (-6, 24, "hurts"), (0, 5, "unclear")],
 )
 def test_breeding_adds_nothing_only_if_the_interval_is_inside_the_margin(rise, shops, right):
     rng = np.random.default_rng(0)
@@ -202,12 +203,16 @@ def test_tukeys_p_is_statsmodels_until_that_fails_and_never_zero():
     assert 0 < table.loc[("a", "c"), "p-adj"] < 1e-40
     assert table.loc[("b", "c"), "meandiff"] == pytest.approx(39, abs=1)
     near_the_change = pairwise_tukeyhsd(noise + np.repeat([0, 1, 3], 15), groups)
-    assert tukey_table(near_the_change)["p-adj"].to_numpy() == pytest.approx(near_the_change.pvalues, rel=0.02)
+    assert tukey_table(near_the_change)["p-adj"].to_numpy() == pytest.approx(
+        near_the_change.pvalues, rel=0.02
+    )
 
 
 def test_a_tie_with_its_twin_does_not_cost_an_algorithm_its_first_place():
     table = made_up(np.random.default_rng(0), {"grasp": 30, "nsga2_ig": 5}, 1)
-    ruling = RULES.best_at_every_size({"h_star": table.assign(twin=table["nsga2_ig"]).iloc[:, ::-1]}, "nsga2_ig")
+    ruling = RULES.best_at_every_size(
+        {"h_star": table.assign(twin=table["nsga2_ig"]).iloc[:, ::-1]}, "nsga2_ig"
+    )
     assert (ruling.verdict, ruling.ours) == (YES, "best at 15 of 15")
 
 
