@@ -33,7 +33,7 @@ def test_a_message_names_a_field_and_no_flag():
 def test_the_code_of_an_upload_reads_the_same_shop(tmp_path, monkeypatch):
     shops, jobs = Shops(None), "What,Saw,Mill,Fit,Spare\nA,1,2,3,9\nB,4,5,6,9\n"
     upload(shops.upload, "week.csv", jobs)
-    assert shops.load() is None and "Column" in shops.about.value and "--" not in shops.about.value
+    assert shops.load() is None and "column option" in shops.about.value and "--" not in shops.about.value
     shops.options["columns"].value = "job=What; part=Saw; part = Mill; assembly=Fit;"
     shop = shops.load()
     assert shop.parts.tolist() == [[1, 2], [4, 5]]
