@@ -1,12 +1,11 @@
 """The names of the instances that each reading of the paper uses, and which of them serve what."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
 from afs.generator import size_of
-from afs.study import Chapter, Effort, Run, by_instance, grid, score
+from afs.study import Chapter, by_instance, score
 from afs.study.chapters import handover
 from afs.study.chapters.notebooks import Notebook
 from afs.study.storing.checkout import checkout
@@ -59,17 +58,6 @@ def calibration_shops(
     else:
         raise ValueError(f"a calibration has up to {len(CALIBRATION_NUMBERS)} instances a size, not {count}")
     return [name for name in names if above < size_of(name)[0] <= up_to]
-
-
-def runs_under(
-    reading: str, instances: list[str], algorithms: Iterable[Any], runs: int, effort: Effort, **settings: Any
-) -> list[Run]:
-    """As `grid`, but under the second reading NSGA-II starts from random orders."""
-    design = []
-    for algorithm in algorithms:
-        start = {"mope": False} if reading == "second" and algorithm == "nsga2" else {}
-        design += grid(instances, algorithm, runs, effort, **settings, **start)
-    return design
 
 
 def level_gaps(results: pd.DataFrame, setting: str) -> pd.DataFrame:

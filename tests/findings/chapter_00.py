@@ -1,62 +1,98 @@
-"""The findings of the summary."""
+"""The findings of the summary, and of the README."""
 
 GRASP, PLAIN, WINNER = "GRASP", "NSGA-II", "NSGA2-IG"
+
+
+def misses(table):
+    """NSGA-II's d_av less the paper's, by size."""
+    cells = table("trends").pivot_table("d_av", ["algorithm", "n", "m"], "study").loc[PLAIN]
+    miss = cells["ours"] - cells["the paper"]
+    assert (miss.idxmin(), miss.idxmax()) == (miss.index[0], miss.index[-1])
+    return miss
 
 
 def answer(table):
     verdicts = table("claims")["verdict"]
     assert set(verdicts[:3]) == {"replicates"}
     assert table("readings_test")["verdict"].iloc[1] == "replicates"
+    assert misses(table).min() < -5 < 5 < misses(table).max()
     assert table("beam_wins", index_col=0).loc[WINNER, "losses"] == 0
     return [
-        "study, yes.",
+        f"{(verdicts == 'replicates').sum()} of its {len(verdicts)} claims replicate",
         f"On {table('scores')['instance'].nunique()} random shops",
         "NSGA2-IG comes far closer to the best trade-offs than GRASP",
         "GRASP closer than NSGA-II",
-        "we also get close to its numbers",
     ]
 
 
 def claims(table):
     verdicts = table("claims", index_col=0)["verdict"]
     means = table("rates_means", index_col=0)["value"]
-    assert verdicts[verdicts != "replicates"].to_dict() == {
-        "A mutation rate of 30% is best": "does not replicate"
-    }
-    assert table("calibration_follow_ups")["verdict"][0] == "does not replicate"
-    assert set(table("claims_by_reading", index_col=0).loc["Iterated greedy improves NSGA-II"]) == {"✔"}
+    failed = ["A mutation rate of 30% is best", "The mutation rates do not differ"]
+    assert verdicts[verdicts != "replicates"].to_dict() == dict.fromkeys(failed, "does not replicate")
     assert means["mean H* at 50%"] < means["mean H* at 30%"]
+    lead = table("paired_tests", index_col=[0, 1, 2]).loc[("d_av", PLAIN, WINNER), "difference"]
+    alone = table("same_start", index_col=0).loc["d_av", "lead of NSGA2-IG"]
+    copies = table("copies", index_col=0).loc[PLAIN]
+    assert copies["dropped"] > copies["kept"] / 2
     return [
-        f"{(verdicts == 'replicates').sum()} of the {len(verdicts)} claims replicate",
-        "without it, the genetic algorithm falls far behind, even from the same start",
         "50% is clearly better than the paper's 30%",
-        f"that claim fails too, leaving {(verdicts == 'replicates').sum() - 1}",
+        f"leads NSGA-II by {lead:.1f} in d_av",
+        f"alone leads by {alone:.1f}",
+        f"on the {copies['shops']:.0f} shops where we dropped them",
+        f"only from {copies['kept']:.1f} to {copies['dropped']:.1f}",
     ]
 
 
-def readings(table):
-    grid = table("claims_by_reading", index_col=0)
-    smallest = table("richer_grasp").query("n == 30")
-    assert (grid[["first", "second"]][:3] == "✔").all(axis=None)
-    assert table("readings_test")["verdict"].tolist() == ["does not replicate", "replicates"]
-    assert "✔" not in set(grid.filter(like="no duplicates").loc["GRASP beats NSGA-II"])
-    assert (smallest["GRASP wins"] > smallest["instances"] / 2).all()
+def cancelling(table):
+    miss, fit = misses(table), table("fit_to_table1", index_col=0)["correlation"]
     return [
-        "only the second gives its mean distances",
-        f"ran it on {table('readings', index_col=0).loc['second', 'all instances']} shops",
-        "GRASP loses its clear lead over NSGA-II",
-        "it beats NSGA2-IG on most shops of 30 jobs",
+        f"from −{-miss.min():.1f} on the smallest shops to +{miss.max():.1f} on the largest",
+        f"with a correlation of {fit[GRASP]:.2f}, and NSGA-II's with {fit[PLAIN]:.2f}",
+    ]
+
+
+def details(table):
+    second_place = table("claims_by_reading", index_col=0).loc["GRASP beats NSGA-II"]
+    smallest = table("richer_grasp", index_col=[0, 1]).loc[("second + richer GRASP", 30)]
+    return [
+        f"is not shown under {(second_place != '✔').sum()} of the {len(second_place)} readings",
+        f"on {smallest['GRASP wins']:.0f} of {smallest['instances']:.0f} shops of 30 jobs",
+    ]
+
+
+def agreement(table):
+    ours, lazy = table("fit_to_table1", index_col=0).iloc[-1, 1:3]
+    assert ours > lazy
+    return [*cancelling(table), *details(table), f"is {ours:.1f} points off", f"would be {lazy:.1f} off"]
+
+
+def winner(table):
+    breeding = table("breeding").pivot(index="jobs", columns="budget", values="breeding")
+    gain = table("confirmation", index_col=0).iloc[0]
+    largest = table("confirmation_by_jobs", index_col=0).loc[200]
+    assert (breeding.loc[:80] == "adds nothing").all(axis=None)
+    assert set(breeding.loc[200]) == {"helps"}
+    assert gain["confirmed"]
+    assert largest["the best variant"] > largest["the paper's setting"]
+    return [
+        "add nothing up to 80 jobs, and help at 200",
+        f"by {-gain['mean']:.1f} points of H*, though not at 200 jobs",
     ]
 
 
 def beyond(table):
     gaps = table("scores_beyond").pivot_table("h_star", ["n", "instance"], "algorithm")
-    proven = table("exact_fronts", index_col=0)["H*"]
     assert gaps["nsga2_ig"].groupby("n").mean().is_monotonic_increasing
     assert (gaps["beam_search"] < gaps["nsga2_ig"]).all()
-    assert proven[GRASP] < proven[WINNER]
     return [
         f"NSGA2-IG misses {gaps['nsga2_ig'].mean():.0f}% of the best known area",
         f"beats it on all {len(gaps)} shops",
-        f"missing {proven[WINNER]:.0f}% of the true front's area against {proven[GRASP]:.0f}%",
     ]
+
+
+def readme(table):
+    means = table("readings", index_col=0).filter(like="d_av")
+    rows = [" | ".join(f"{mean:.1f}" for mean in means.loc[name]) for name in ("the paper", "second")]
+    count = answer(table)[0].replace("its", "the paper's")
+    return [count, *rows, *cancelling(table), *details(table), *winner(table), beyond(table)[1]]

@@ -184,7 +184,9 @@ def test_the_summary_opens_with_question_answer_and_figure_and_no_code():
 
 
 def test_the_readme_gives_the_stored_figures():
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").replace("**", "").split())
+    readme = " ".join(
+        (ROOT / "README.md").read_text(encoding="utf-8").replace("**", "").replace("\\*", "*").split()
+    )
     for phrase in readme_phrases(
         lambda name, **how: pd.read_csv(ROOT / "data" / "tables" / f"{name}.csv", **how)
     ):
