@@ -24,6 +24,7 @@ from trials import Trial
 
 NOTE = "The controls appear here when you run this cell in JupyterLab."
 AS_THE_PAPER = "These are the paper's settings. Change one; the shops and the budget hold for both sides."
+OPENING = "This opening trial does not come from the controls. Move one to start your own."
 COMPILING = "Compiling the algorithm. This takes up to a minute, and only the first time on a machine."
 # The picture is also an ordinary output, for the saved notebook. Live controls hide that one.
 HIDE_STILL = """<style>
@@ -39,6 +40,8 @@ class Bench:
             example = {"algorithm": "nsga2_ig", "d": 6}
             raise StudyError(f"trial must name a setting to change, as {example} does, and not be {first!r}")
         self._first = {"algorithm": "nsga2_ig", **first}
+        if self._first["algorithm"] not in list(PAPER_ALGORITHMS):
+            raise StudyError(f"trial: algorithm must be one of {', '.join(PAPER_ALGORITHMS)}, in {first!r}")
         if any(map(callable, first.values())):
             raise StudyError("trial takes plain values; to try an operator function, call afs.study.compare")
         self._finished: list[Trial] = []
@@ -114,7 +117,7 @@ class Controls:
         self._reset()
         named = [*self.settings.items(), *self.shared.items(), ("sizes", self.jobs), ("sizes", self.machines)]
         for name, control in [*named, ("seconds", self.seconds)]:
-            control.observe(lambda _, name=name: self._resetting or on_move(name), "value")
+            control.observe(partial(self._follow, name), "value")
         self.algorithm.observe(self._start_afresh, "value")
         reset.on_click(self._start_afresh)
 
@@ -126,6 +129,10 @@ class Controls:
         moved = {name: value for name, value in values.items() if value != defaults[name]}
         sizes = [(self.jobs.value, machines) for machines in self.machines.value]
         return {"algorithm": self.algorithm.value, **moved, "sizes": sizes, "seconds": self.seconds.value}
+
+    def _follow(self, name: str, _: object) -> None:
+        if not self._resetting:
+            self._on_move(name)
 
     def _start_afresh(self, _: object) -> None:
         self._reset()
@@ -224,7 +231,8 @@ class _LiveBench:
         ]
         shops = f"{trial.table['instances'].iloc[0]} shops of {trial.table.columns.name}"
         heading = f"<p><b>{text(_title(trial.arguments))}</b>, on {shops}</p>"
-        self.status.value = heading + table(["", "change", "interval", "verdict"], rows)
+        aside = "" if trial.arguments == self.controls.arguments() else f"<p><i>{OPENING}</i></p>"
+        self.status.value = heading + table(["", "change", "interval", "verdict"], rows) + aside
         self.progress.value = trial.table.attrs["done"]
         lines = trials.python_line(trial.arguments), trials.papermill_command(trial.arguments)
         python, shell = (f"<pre>{text(line)}</pre>" for line in lines)

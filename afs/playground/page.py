@@ -101,4 +101,4 @@ class Job:
             if not self.dropped:
                 call(*arguments)
         except Exception as error:  # Jupyter would bury it in its log
-            self.show(self._fail, error)
+            self._soon(lambda error: self.dropped or self._fail(error), error)  # once, even if that fails too

@@ -78,9 +78,8 @@ class Panel:
 
         def work(job: Job) -> None:
             def watch(so_far: Result) -> bool:
-                job.show_frame(
-                    self._draw, run, so_far, f"Run {run} is searching: {so_far.evaluations:,} evaluations."
-                )
+                message = f"Run {run} is searching: {so_far.evaluations:,} evaluations."
+                job.show_frame(self._draw, run, so_far, message)
                 return job.dropped or self._stopping
 
             job.show(self._finish, asked, afs.solve(shop, progress=False, watch=watch, **asked))
@@ -92,6 +91,7 @@ class Panel:
     def _finish(self, asked: dict[str, Any], result: Result) -> None:
         self.results.append(result)
         self._asked.append(asked)
+        self._job = None  # were it dropped, an error in showing its run would go unsaid
         self._offer_runs(len(self.results))
 
     def _fail(self, error: Exception) -> None:

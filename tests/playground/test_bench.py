@@ -76,7 +76,9 @@ def test_the_table_has_the_papers_value_where_a_trial_left_a_setting_alone():
     assert trials.as_frame([]).empty
 
 
-@pytest.mark.parametrize("trial", [{}, "d=1", {"tightness": 2}, {"mutation": reversed}])
+@pytest.mark.parametrize(
+    "trial", [{}, "d=1", {"tightness": 2}, {"mutation": reversed}, {"algorithm": "ig", "d": 1}]
+)
 def test_a_faulty_first_trial_is_named(trial):
     with pytest.raises(StudyError, match="trial"):
         bench.Bench(trial)

@@ -82,6 +82,7 @@ def test_a_visit_to_the_chapter(tmp_path):
 
 def run_all_leaves_both_live(page, bench, playground):
     expect(bench.status).to_contain_text(VERDICT)
+    expect(bench.status).to_contain_text("opening trial")
     expect(playground.status).to_contain_text("Run 1 is done")
     expect(playground["Population"]).to_be_enabled()
     expect(playground.box.locator("option:checked", has_text="(knee)")).to_be_attached()
@@ -117,7 +118,17 @@ def trials_build_a_calibration_plot(page, bench):
     pools = "[t for t in __import__('threading').enumerate() if t.name.startswith('ThreadPoolExecutor')]"
     wait_until(lambda: in_kernel(page, f"len({pools})") == 0)
     expect(bench.box.locator("pre")).to_contain_text(["compare('nsga2_ig', d=2,", "d: 2,"])
+    expect(bench.status).not_to_contain_text("opening trial")
     screenshot(page, "calibration")
+
+    # Other shops make it another trial.
+    bench.choose("Evaluations per job", "10,000")
+    bench.box.locator(".widget-hslider", has_text="tightness").locator(".widget-readout").fill("2")
+    page.keyboard.press("Enter")
+    expect(bench.box.locator("pre").first).to_contain_text("d=2, tightness=2.0, evaluations_per_job=10000,")
+    expect(bench.status).to_contain_text(VERDICT)
+    assert in_kernel(page, "bench.trials['tightness'].tolist()[-1]") == 2
+    screenshot(page, "tightness")
 
     bench.choose("Evaluations per job", "1,000,000")
     expect(bench.status).to_contain_text("seconds=1 is too few")

@@ -91,7 +91,9 @@ def _address(folder, profile):
             cell.update(outputs=[], execution_count=None)
         if "parameters" in cell["metadata"].get("tags", []):
             cell["source"].append(f"\nprofile, out = {profile!r}, {str(folder / 'out')!r}")
-    (folder / NOTEBOOK.name).write_text(json.dumps(notebook), encoding="utf-8")
+    (folder / "notebooks").mkdir()
+    (folder / "notebooks" / NOTEBOOK.name).write_text(json.dumps(notebook), encoding="utf-8")
+    shutil.copy(NOTEBOOK.with_name("lab.py"), folder / "notebooks")
     # JupyterLab would otherwise ask about news.
     settings = folder / "config/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True)
@@ -105,6 +107,7 @@ def _address(folder, profile):
         sys.executable,
         "-m",
         "jupyterlab",
+        "--config=notebooks/lab.py",
         "--no-browser",
         "--allow-root",
         "--ip=127.0.0.1",
@@ -119,7 +122,7 @@ def _address(folder, profile):
         while not (url := re.search(r"http://127\.0\.0\.1:[1-9]\d*/lab", log.read_text())):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
-        yield f"{url[0]}/tree/{NOTEBOOK.name}?token={token}"
+        yield f"{url[0]}/tree/notebooks/{NOTEBOOK.name}?token={token}"
     finally:
         server.terminate()
         try:
