@@ -38,7 +38,8 @@ def claims(table):
     return [
         "50% is clearly better than the paper's 30%",
         f"leads NSGA-II by {lead:.1f} in d_av",
-        f"alone leads by {alone:.1f}",
+        f"alone leads by {alone:.1f}, on {table('same_start')['shops'][0]} of the shops",
+        "up to 100 jobs",
         f"on the {copies['shops']:.0f} shops where we dropped them",
         f"only from {copies['kept']:.1f} to {copies['dropped']:.1f}",
     ]
@@ -73,11 +74,13 @@ def winner(table):
     largest = table("confirmation_by_jobs", index_col=0).loc[200]
     assert (breeding.loc[:80] == "adds nothing").all(axis=None)
     assert set(breeding.loc[200]) == {"helps"}
+    _, start, greedy, *_ = table("steps")["share of the way (%)"]
+    assert greedy > start
     assert gain["confirmed"]
     assert largest["the best variant"] > largest["the paper's setting"]
     return [
-        "add nothing up to 80 jobs, and help at 200",
-        f"by {-gain['mean']:.1f} points of H*, though not at 200 jobs",
+        "change H* by under 3 points up to 80 jobs, and help at 200",
+        f"by {-gain['mean']:.1f} points, with no gain at 200 jobs",
     ]
 
 
@@ -86,7 +89,7 @@ def beyond(table):
     assert gaps["nsga2_ig"].groupby("n").mean().is_monotonic_increasing
     assert (gaps["beam_search"] < gaps["nsga2_ig"]).all()
     return [
-        f"NSGA2-IG misses {gaps['nsga2_ig'].mean():.0f}% of the best known area",
+        f"NSGA2-IG miss {gaps['nsga2_ig'].mean():.0f}% of the area",
         f"beats it on all {len(gaps)} shops",
     ]
 

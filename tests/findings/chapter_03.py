@@ -16,7 +16,7 @@ def rates(table):
     assert (found < 50).all()
     return [
         f"50% beats the paper's 30% by {means['mean H* at 30%'] - means['mean H* at 50%']:.1f} points",
-        f"On our {table('calibration_power')['instances run'][0]} instances",
+        f"On our {table('calibration_power')['instances run'][0]} instances of up to 100 jobs",
         f"With 15 of our instances its test finds nothing {100 - found.iloc[0]:.0f}% of the time",
         f"with 30 instances {100 - found.iloc[1]:.0f}%",
     ]

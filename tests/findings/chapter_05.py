@@ -57,6 +57,7 @@ def misses(table):
         "to +{:.1f} at {} × {}".format(miss.max(), *miss.idxmax()),
         f"{by_jobs[200]:.1f} on average at 200 jobs, and {by_machines[20]:.1f} at 20 machines",
         f"A cell is {ours:.1f} points off on average, which is no better than the lazy guess, at {lazy:.1f}",
+        "are {:.1f} off, against {:.1f}".format(*fit.loc[PLAIN].iloc[1:3]),
         f"a correlation of {fit['correlation'][GRASP]:.2f}. NSGA-II's have {fit['correlation'][PLAIN]:.2f}",
     ]
 

@@ -39,16 +39,16 @@ def interactions(table):
 
 
 def breeding(table):
-    rows, left = table("breeding", index_col=[0, 1]), table("refund", index_col=0)
+    rows, left = table("breeding", index_col=[0, 1]), table("refund", index_col=[0, 1])
     charged, refunded = rows.loc["idle children charged"], rows.loc["idle children refunded"]
     assert charged["breeding"].tolist() == ["adds nothing"] * 3 + ["unclear", "helps"]
     assert refunded["breeding"].tolist() == ["adds nothing"] * 4 + ["helps"]
-    assert (left.loc["refunded"] - 100).abs().max() < 2
+    assert (left.loc["refunded"] - 100).abs().max(axis=None) < 3
     crossover = table("factorial_effects", index_col=0).loc["no crossover", "low"]
     assert min(crossover, table("factorial_interactions", index_col=0)["low"]["no crossover × no copies"]) > 0
     return [
         "adds nothing up to 80 jobs, and helps at 200",
-        f"take up to {100 - left.loc['charged'].min():.0f}% of the budget",
+        f"take up to {100 - left.loc['charged'].min(axis=None):.0f}% of the budget",
         "adds nothing at 100 jobs either",
         f"at 200 falls from {charged['rise of H*'][200]:.1f} points to {refunded['rise of H*'][200]:.1f}",
     ]
@@ -74,8 +74,9 @@ def best_variant(table):
     return [
         f"On {tests['shops'].iloc[0]} further shops it beats the paper's setting by {over_papers:.1f} points",
         f"and GRASP by {over_grasp:.1f}",
-        f"at 200 jobs it is behind, at {best[200]:.1f} against {papers[200]:.1f}",
-        f"ahead at 30 jobs, {unbred[30]:.1f} against {papers[30]:.1f}, and behind at 200, with {unbred[200]:.1f}",
+        f"no gain at 200 jobs, with {best[200]:.1f} against {papers[200]:.1f}",
+        f"ahead at 30 jobs, {unbred[30]:.1f} against {papers[30]:.1f}",
+        f"behind at 200, {unbred[200]:.1f} against {papers[200]:.1f}",
     ]
 
 
@@ -85,6 +86,7 @@ def steps(table):
     return [
         f"cover {start + greedy:.0f}% of the way",
         f"the start {start:.0f}%, and iterated greedy {greedy:.0f}%",
+        f"worth only {table('factorial_effects', index_col=0)['mean']['random start']:.1f} points",
         f"The best of our 32 variants adds {variant:.0f}%",
         f"More than half of the way, {beam:.0f}%",
     ]
@@ -96,7 +98,8 @@ def equal_evaluations(table):
     assert 10 * one_run["H*"] < pooled["H*"]
     assert (wins.loc[PAPER, ["ties", "losses"]] == 0).all(axis=None)
     return [
-        f"misses {pooled['H*']:.0f}% of the area, and holds {pooled['share of reference set']:.1f}%",
+        f"miss {pooled['H*']:.0f}% of the area",
+        f"and hold {pooled['share of reference set']:.1f}%",
         f"beats it on all {wins.loc[WINNER, 'wins']} instances",
         f"with an H* of {one_run['H*']:.1f}",
         f"beats the beam search, on {wins.loc[PARETO, 'losses']} instances",

@@ -25,8 +25,14 @@ def contributions(table):
     later, random = "first + later due dates", "first + random start"
     assert off["second"] < off[later] < off["first"] / 2 < off[random]
     assert plain[later] < plain["the paper"] - 5
+    widths = table("widths", index_col=0)
+    assert set((widths.loc["second"] / widths.loc["first"]).round()) == {2}
+    assert (
+        table("claims_by_reading", index_col=0).loc["The mean distances are those of Table 1", later] == "?"
+    )
     return [
-        "The later due dates do most",
+        "the later due dates do most",
+        f"Their cells lie {off[later]:.1f} points from",
         f"GRASP from {grasp['first']:.0f} down to {grasp[later]:.0f}",
         f"leave NSGA-II at {plain[later]:.0f}, better than the paper's {plain['the paper']:.0f}",
         f"NSGA-II stays at {plain[random]:.0f}",
@@ -53,7 +59,15 @@ def grid(table):
     assert (marks[:2] == "✔").all(axis=None)
     lost = {"first + later due dates", "first + no duplicates", "second + no duplicates"}
     assert set(second_place.index[second_place != "✔"]) == lost
-    return [f"NSGA2-IG beats both rivals in all {marks.shape[1]} columns", "GRASP loses its clear lead"]
+    leads = table("second_place", index_col=0).loc[["first + later due dates", "second + no duplicates"]]
+    numbers = (leads[column].str.extract(r"(.*) \[(.*),").astype(float) for column in leads)  # lead and low
+    by_distance, by_area = numbers
+    assert by_distance[1].max() < 0 < by_area[1].min()
+    return [
+        f"NSGA2-IG beats both rivals in all {marks.shape[1]} columns",
+        f"is not shown in {len(lost)} of them",
+        "by {:.1f} and {:.1f} points".format(*by_area[0]),
+    ]
 
 
 def losses(table):
@@ -64,9 +78,10 @@ def losses(table):
     assert leads.loc["our corner", "low"] > 0 > leads.loc["ten ranges beyond", "high"]
     near, far = leads["lead in H*"]
     return [
-        f"At 30 jobs that GRASP wins on {first['GRASP wins']:.0f} of {first['instances']:.0f} instances",
-        f"of {first[f'H* of {GRASP}']:.1f} against {first[f'H* of {WINNER}']:.1f}",
-        f"on {second['GRASP wins']:.0f} of {second['instances']:.0f} under the second",
+        "At 30 jobs",
+        f"wins on {second['GRASP wins']:.0f} of {second['instances']:.0f}",
+        f"of {second[f'H* of {GRASP}']:.1f} against {second[f'H* of {WINNER}']:.1f}",
+        f"Under the first it wins on {first['GRASP wins']:.0f} of {first['instances']:.0f}",
         "From 50 jobs on, NSGA2-IG leads",
         f"leads the usual GRASP by {near:.1f} points with our corner, and trails it by {-far:.1f}",
     ]
