@@ -42,6 +42,7 @@ def claims(table):
         "up to 100 jobs",
         f"on the {copies['shops']:.0f} shops where we dropped them",
         f"only from {copies['kept']:.1f} to {copies['dropped']:.1f}",
+        f"or to {copies['dropped by NSGA2-IG too']:.1f}",
     ]
 
 
@@ -65,6 +66,7 @@ def details(table):
 def agreement(table):
     ours, lazy = table("fit_to_table1", index_col=0).iloc[-1, 1:3]
     assert ours > lazy
+    assert not table("slopes_by_budget")["changes"].any()
     return [*cancelling(table), *details(table), f"is {ours:.1f} points off", f"would be {lazy:.1f} off"]
 
 

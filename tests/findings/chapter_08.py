@@ -87,6 +87,22 @@ def losses(table):
     ]
 
 
+def machines(table):
+    slopes = table("slopes_by_budget", index_col=[0, 1])
+    marks = table("claims_by_budget", index_col=0)
+    usual, *others = table("budgets_by_machines", index_col=0)["all from Table 1"].dropna()
+    by_machines = slopes.xs("machines", level=1)
+    assert not slopes[["changes", "explains"]].any(axis=None)
+    assert usual < min(others)
+    assert (marks[:3] == "✔").all(axis=None)
+    assert marks.loc["NSGA2-IG is best at every size"].tolist() == ["✔", "?", "✘"]
+    return [
+        f"adds {by_machines['slope at our budget'].iloc[0]:.1f} points",
+        "still {:.1f} and {:.1f} at the paper's".format(*by_machines["slope"]),
+        "they lie {:.1f} and {:.1f} points off, against {:.1f}".format(*others, usual),
+    ]
+
+
 def budgets(table):
     gaps = table("sensitivity", index_col=0)
     assert len(gaps) == 5
