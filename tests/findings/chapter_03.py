@@ -4,7 +4,7 @@ YES, NO, OPEN = "replicates", "does not replicate", "inconclusive"
 
 
 def heat_map(table, name):
-    return table(name, index_col="n").drop(columns=["profile", "design"])
+    return table(name, index_col="n").filter(regex=r"^\d")
 
 
 def rates(table):

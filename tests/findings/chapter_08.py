@@ -7,7 +7,7 @@ GRASP, PLAIN, WINNER = "GRASP", "NSGA-II", "NSGA2-IG"
 
 def test(table):
     off = table("readings", index_col=0)["all from Table 1"]
-    grasp = table("readings_evidence", index_col=[0, 1]).loc[("d_av", GRASP)]
+    grasp = table("against_the_paper", index_col=[0, 1]).loc[("d_av", GRASP)]
     assert table("readings_test")["verdict"].tolist() == ["does not replicate", "replicates"]
     assert off["second"] < off["first"] / 2
     assert grasp["at least"] > 0

@@ -111,7 +111,7 @@ def test_table_2_follows_from_the_scores_and_stands_beside_the_papers(out):
 
 def test_parameters_reach_the_notebooks_as_values(out):
     levels = pd.read_csv(out / "data" / "tables" / "calibration_d.csv").columns
-    assert list(levels) == ["n", "2", "4", "profile", "design"]
+    assert list(levels) == ["n", "2", "4", "profile", "design", "from_preview", "table_rows"]
     assert set(pd.read_csv(out / "data" / "tables" / "scores_single_runs.csv")["seed"]) == {1, 2, 3}
 
 
