@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from inspect import signature
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -92,14 +93,16 @@ def _explained(error: Exception, sources: list[FunctionType]) -> str:
     reasons = (line for line in report.splitlines() if line.strip() and not line.startswith("Failed in"))
     reason = shorten(next(reasons, type(error).__name__).removesuffix(":"), 200)
     codes = [code for source in sources for code in with_nested(source.__code__)]
-    files = "|".join(re.escape(code.co_filename) for code in codes)
+    paths = {Path(code.co_filename).name: code.co_filename for code in codes}  # Numba may shorten a path
+    names = "|".join(map(re.escape, paths))
     places = [
         (code.co_filename, step.positions.lineno)  # Numba gives no line for an unknown name
         for code in codes
         for step in dis.get_instructions(code)
         if step.positions and f"name {step.argval!r} is not defined" in reason
     ]
-    places += re.findall(rf'({files})(?: \(|", line )(\d+)', report)
+    reported = re.findall(rf'(?<![\w.-])({names})(?: \(|", line )(\d+)', report)
+    places += [(paths[name], int(line)) for name, line in reported]
     file, line = places[0] if places else (codes[-1].co_filename, codes[-1].co_firstlineno)
     return f", at line {line} of {file}:\n    {linecache.getline(file, int(line or 0)).strip()}\n{reason}"
 

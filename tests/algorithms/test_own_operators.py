@@ -221,7 +221,8 @@ def defined(folder, source, name="change"):
         ("CALLS = np.zeros(1)", "CALLS[0] += 1"),
     ],
 )
-def test_what_numba_cannot_compile_gets_a_short_message_with_the_line(tmp_path, before, line):
+def test_what_numba_cannot_compile_gets_a_short_message_with_the_line(tmp_path, monkeypatch, before, line):
+    monkeypatch.chdir(tmp_path)  # where Numba names the file by a relative path
     source = (
         f"{before}\ndef change(order):\n    return helper(order)\ndef helper(order):\n    n = len(order)\n"
     )

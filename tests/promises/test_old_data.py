@@ -101,8 +101,9 @@ def test_a_table_that_a_chapter_handed_over_in_format_2_is_taken_over_whole(name
     stored = pd.read_csv(out / "data" / "tables" / f"{name}.csv")
     taken = Chapter("full", out).take_over("04_experiment", name)  # this chapter has no inputs to outdate it
     assert taken.equals(stored.drop(columns=["profile", "design"]))
-    if (todays := ROOT / "data" / "tables" / f"{name}.csv").exists():
-        assert set(pd.read_csv(todays)) <= set(stored), "a later chapter may need what the old table lacks"
+    if (ROOT / "data" / "tables" / f"{name}.csv").exists():
+        todays = Chapter("full", tmp_path / "empty").take_over("04_experiment", name)
+        assert set(todays) <= set(taken), "a later chapter may need what the old table lacks"
 
 
 @pytest.mark.parametrize("release", [SECOND, THIRD])
