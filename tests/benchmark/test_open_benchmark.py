@@ -61,6 +61,7 @@ def test_the_defaults_are_the_released_set():
         benchmark.rivals("first")
 
 
+@pytest.mark.slow
 def test_the_stored_nsga2_of_the_second_shops_starts_at_random(tmp_path):
     runs = grid(SECOND, "nsga2", 10, Effort(100_000), mope=False)
     stored = benchmark.rivals("second").set_index(["instance", "algorithm"]).loc[SECOND, "nsga2"]

@@ -135,6 +135,7 @@ def test_a_killed_study_resumes_to_the_same(tmp_path, unbroken):
     assert contents(tmp_path) == unbroken
 
 
+@pytest.mark.slow
 def test_two_studies_on_one_folder_share_the_work(tmp_path, unbroken):
     studies = [start_study(tmp_path), start_study(tmp_path)]
     logs = "".join(study.communicate()[1] for study in studies)
@@ -143,6 +144,7 @@ def test_two_studies_on_one_folder_share_the_work(tmp_path, unbroken):
     assert contents(tmp_path) == unbroken
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_its_workers_says_so_and_gives_the_local_results(tmp_path, unbroken):
     def dask(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, "--host=127.0.0.1", "--no-dashboard"]

@@ -32,6 +32,7 @@ def defined(source):
     return scope["search"]
 
 
+@pytest.mark.slow
 def test_functions_and_shops_are_stored_and_resumed_like_any_run(tmp_path, capsys):
     def design():
         return grid([NAME, SHOP], ["nsga2_ig", shuffles], 2, Effort(50), batch=[1, 3], d=2)
