@@ -35,7 +35,7 @@ def label_bars(
     if size < 5:
         return
     starts, ends = np.clip(schedule.start, begin, end), np.clip(schedule.end, begin, end)
-    labels = _bar_labels(schedule)
+    labels, _ = _labels_and_tags(schedule)
     needed = np.array([LETTER * size * letters(label) + 1 for label in labels])
     fits = (ends - starts) * width / (end - begin) >= needed[:, None]
     for position in np.flatnonzero(fits.any(axis=1)):
@@ -56,15 +56,16 @@ def label_bars(
 
 def tag_height(schedule: Schedule, width: float) -> float:
     """The room that the tags need under the assembly row."""
-    longest = _longest(_tags(schedule))
-    return LEADER + 5 + (TAG_SIZE if _fit_side_by_side(schedule.shop.n, longest, width) else longest)
+    _, tags = _labels_and_tags(schedule)
+    _, _, height = _arrangement(tags, width)
+    return LEADER + 5 + height
 
 
 def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: float, row_height: float) -> None:
     """Name the jobs that finish between two times. If they are too many, name every so many."""
-    tags, done = _tags(schedule), schedule.completion
-    side_by_side = _fit_side_by_side(len(tags), _longest(tags), width)
-    pitch = _longest(tags) + 4 if side_by_side else TAG_SIZE + 1.5  # from one tag to the next
+    _, tags = _labels_and_tags(schedule)
+    rotation, pitch, _ = _arrangement(tags, width)
+    done = schedule.completion
     positions = np.flatnonzero(((done > begin) | (begin == 0)) & (done <= end))
     positions = positions[:: max(1, math.ceil(len(positions) * pitch / width))]
     bars = (np.maximum(schedule.start[positions, -1], begin) + done[positions]) / 2
@@ -75,38 +76,29 @@ def tag_jobs(ax: Axes, schedule: Schedule, begin: float, end: float, width: floa
     for position, place in zip(positions, places, strict=True):
         colour = LATE if schedule.job_tardiness[position] else "#333333"
         tag = ax.text(place, bottom + 1 / row_height, tags[position], ha="center", va="top", **look)
-        tag.set(color=colour, fontsize=TAG_SIZE, rotation=0 if side_by_side else 90, in_layout=False)
+        tag.set(color=colour, fontsize=TAG_SIZE, rotation=rotation, in_layout=False)
     leaders = [[(bar, top), (place, bottom)] for bar, place in zip(bars, places, strict=True)]
     ax.add_collection(LineCollection(leaders, colors="#999999", linewidths=0.5), autolim=False)
 
 
-def _names(schedule: Schedule) -> list[str]:
-    return [shorten(schedule.shop.jobs[job], 22) for job in schedule.sequence]
-
-
-def _bar_labels(schedule: Schedule) -> list[str]:
-    """The names if all are short, else the positions in the sequence."""
-    names = _names(schedule)
-    if all(0 < len(name) <= 4 and "$" not in name for name in names):
-        return names
-    return [str(position + 1) for position in range(len(names))]
-
-
-def _tags(schedule: Schedule) -> list[str]:
-    """Such as "3. Locker +45": the label in the bars if that is not the name, the name, and any tardiness."""
-    names, labels, tags = _names(schedule), _bar_labels(schedule), []
+def _labels_and_tags(schedule: Schedule) -> tuple[list[str], list[str]]:
+    """The labels are the names if all are short, else the positions. A tag is such as "3. Locker +45"."""
+    names = [shorten(schedule.shop.jobs[job], 22) for job in schedule.sequence]
+    all_short = all(0 < len(name) <= 4 and "$" not in name for name in names)
+    labels = names if all_short else [str(position + 1) for position in range(len(names))]
+    tags = []
     for name, label, late in zip(names, labels, schedule.job_tardiness, strict=True):
         tag = name if label == name else f"{label}. {name}"
         tags.append(f"{tag} +{rounded(late, 2):,.12g}" if late else tag)
-    return tags
+    return labels, tags
 
 
-def _longest(tags: list[str]) -> float:
-    return LETTER * TAG_SIZE * max(map(letters, tags))
-
-
-def _fit_side_by_side(count: int, longest: float, width: float) -> bool:
-    return count * (longest + 4) <= 0.7 * width
+def _arrangement(tags: list[str], width: float) -> tuple[int, float, float]:
+    """The tags' rotation, the step from one to the next, and their height. They lie flat if all fit so."""
+    longest = LETTER * TAG_SIZE * max(map(letters, tags))
+    if len(tags) * (longest + 4) <= 0.7 * width:
+        return 0, longest + 4, TAG_SIZE
+    return 90, TAG_SIZE + 1.5, longest
 
 
 def _spread(places: NDArray[Any], pitch: float, begin: float, end: float) -> NDArray[Any]:
