@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -157,13 +158,18 @@ def _colours(schedule: Schedule) -> NDArray[np.float64]:
 
 
 def _draw_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: float) -> None:
+    def shown(starts: NDArray[Any], ends: NDArray[Any], wanted: Any, half_height: float) -> tuple[Any, ...]:
+        """The corners, positions and machines of the wanted bars that lie between the two times."""
+        chosen = wanted & (ends >= begin) & (starts <= end)
+        positions, machines = np.nonzero(chosen)
+        x = np.column_stack([starts[chosen], starts[chosen], ends[chosen], ends[chosen]])
+        y = machines[:, None] + half_height * np.array([-1, 1, 1, -1])
+        return np.stack([x, y], axis=-1), positions, machines
+
     edge = 0.5 if schedule.shop.families else 0  # neighbours of one family share a colour
-    setups, _ = _bars(schedule.setup_start, schedule.start, begin, end, 0.22)
-    setups = setups[setups[:, 0, 0] < setups[:, 2, 0]]  # those that take time
+    setups, _, _ = shown(schedule.setup_start, schedule.start, schedule.setup_start < schedule.start, 0.22)
     # Operations of no length stay: a late job without assembly work still gets its frame, as a line.
-    work, (positions, machines) = _bars(schedule.start, schedule.end, begin, end, 0.42)
-    visited = schedule.visits[positions, machines]
-    work, positions, machines = work[visited], positions[visited], machines[visited]
+    work, positions, machines = shown(schedule.start, schedule.end, schedule.visits, 0.42)
     late = work[(machines == schedule.shop.m + 1) & (schedule.job_tardiness[positions] > 0)]
     frame = min(1.3, 0.1 * width / max(len(late), 1))  # thinner where frames would hide the bars
     colours = _colours(schedule)[positions]
@@ -176,10 +182,11 @@ def _draw_bars(ax: Axes, schedule: Schedule, begin: float, end: float, width: fl
 
 
 def _family_shades(schedule: Schedule) -> dict[str, int]:
-    """The commonest families, each with its place among the colours."""
+    """The commonest families, each with its place among the colours; and "" for all others, if any."""
     counts = Counter(family for family in schedule.shop.families if family)
     commonest = sorted(family for family, _ in counts.most_common(len(FAMILY_COLOURS) - 1))
-    return {family: shade for shade, family in enumerate(commonest)}
+    others = {"": -1} if set(schedule.shop.families) - set(commonest) else {}
+    return {family: shade for shade, family in enumerate(commonest)} | others
 
 
 def _key_columns(schedule: Schedule) -> int:
@@ -188,17 +195,7 @@ def _key_columns(schedule: Schedule) -> int:
 
 
 def _key_rows(schedule: Schedule) -> int:
-    return math.ceil(min(len(set(schedule.shop.families)), len(FAMILY_COLOURS)) / _key_columns(schedule))
-
-
-def _bars(
-    starts: NDArray[Any], ends: NDArray[Any], begin: float, end: float, half_height: float
-) -> tuple[Any, tuple[NDArray[np.intp], ...]]:
-    """Corners of the bars that show between two times, and their positions and machines."""
-    shown = np.nonzero((ends >= begin) & (starts <= end))
-    x = np.column_stack([starts[shown], starts[shown], ends[shown], ends[shown]])
-    y = shown[1][:, None] + half_height * np.array([-1, 1, 1, -1])
-    return np.stack([x, y], axis=-1), shown
+    return math.ceil(len(_family_shades(schedule)) / _key_columns(schedule))
 
 
 def _totals(schedule: Schedule) -> str:
@@ -217,26 +214,18 @@ def _title_and_keys(ax: Axes, schedule: Schedule, title: str | None) -> None:
         title = _totals(schedule)
     rise = _key_rows(schedule) * KEY_ROW_POINTS
     ax.set_title(title, loc="left", fontsize=10, pad=18 + rise, **verbatim(title))
-    placement: dict[str, Any] = {
-        "bbox_to_anchor": (0, 1, 1, 0),
-        "borderaxespad": 0,
-        "borderpad": 0.2,
-        "fontsize": 8,
-    }
+    add_key = partial(add_legend, ax, fontsize=8, bbox_to_anchor=(0, 1, 1, 0), borderaxespad=0, borderpad=0.2)
     shades = _family_shades(schedule)
     if shades:
-        names = [shorten(family, 22) for family in shades]
+        names = [shorten(family or "others", 22) for family in shades]
         patches = [Patch(facecolor=FAMILY_COLOURS[shade]) for shade in shades.values()]
-        if len(set(schedule.shop.families)) > len(shades):
-            names.append("others")
-            patches.append(Patch(facecolor=FAMILY_COLOURS[-1]))
-        legend = add_legend(ax, patches, names, ncols=_key_columns(schedule), loc="lower left", **placement)
+        legend = add_key(patches, names, ncols=_key_columns(schedule), loc="lower left")
         ax.add_artist(legend).set_clip_on(False)  # or the next legend would replace it
-        placement["bbox_transform"] = offset_copy(ax.transAxes, ax.figure.figure, y=rise, units="points")
     keys: dict[str, Any] = {
         "setup": Patch(facecolor=SETUP),
         "late job, + its tardiness": Patch(facecolor="none", edgecolor=LATE, linewidth=1.3),
     }
     if schedule.shop.calendar and schedule.shop.calendar.shifts:
         keys |= {name: Line2D([], [], **look) for name, look in BREAK_LOOKS.items()}
-    add_legend(ax, list(keys.values()), list(keys), ncols=len(keys), loc="lower right", **placement)
+    raised = offset_copy(ax.transAxes, ax.figure.figure, y=rise, units="points")
+    add_key(list(keys.values()), list(keys), ncols=len(keys), loc="lower right", bbox_transform=raised)
