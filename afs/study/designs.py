@@ -8,7 +8,7 @@ from typing import Any
 
 from afs.generator import SETS, generate, size_of
 from afs.instance import Instance, whole_number
-from afs.study.running.runs import Effort, Run, grid
+from afs.study.running.runs import Effort, Run, grid, levels_of
 from afs.study.scores import PAPER_ALGORITHMS
 
 SHOP_OPTIONS = {"tightness": 1, "max_setup": 49}  # of `generate`, as every named shop has them
@@ -41,11 +41,11 @@ def paper_runs(
     [{}, {'mope': False}, {}]
     """
     shops = [instances] if isinstance(instances, str | Instance) else list(instances)
-    levels = {name: _levels(name, settings.pop(name, None)) for name in SHOP_OPTIONS}
-    varied = {name: values for name, values in levels.items() if values != [SHOP_OPTIONS[name]]}
+    levels = {name: levels_of(name, settings.pop(name, None), usual) for name, usual in SHOP_OPTIONS.items()}
+    varied = {name: values for name, values in levels.items() if set(values) != {SHOP_OPTIONS[name]}}
     chosen = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else list(algorithms)
     design: list[Run] = []
-    for shop, *values in product(shops, *varied.values()):
+    for shop, *values in product(shops, *map(dict.fromkeys, varied.values())):
         name = shop if isinstance(shop, str) else getattr(shop, "name", "")
         if varied and not isinstance(shop, str):
             raise ValueError(f"{' and '.join(varied)} can change only shops that are given by their names")
@@ -82,10 +82,3 @@ def checked_sizes(sizes: Any) -> list[tuple[int, int]]:
         )
     checked = [(whole_number("n in sizes", n, 1), whole_number("m in sizes", m, 1)) for n, m in pairs]
     return list(dict.fromkeys(checked))  # without repeats
-
-
-def _levels(name: str, value: Any) -> list[Any]:
-    levels = list(value) if isinstance(value, list | tuple | range) else [value]
-    if not levels:
-        raise ValueError(f"{name}={value!r} has no level to run; give one or more")
-    return list(dict.fromkeys(SHOP_OPTIONS[name] if level is None else level for level in levels))

@@ -257,22 +257,25 @@ def _variants(algorithms: list[dict[str, Any]], parameters: Mapping[str, Any]) -
         else:
             taken = set(defaults)
         levels = {
-            name: list(value) if isinstance(value, list | tuple | range) else [value]
+            name: levels_of(name, value, defaults.get(name))
             for name, value in parameters.items()
             if value is not None and name in taken
         }
         for values in product(*levels.values()):
-            pairs = zip(levels, values, strict=True)
-            chosen = {name: defaults.get(name) if value is None else value for name, value in pairs}
-            variants.append({**algorithm, "parameters": chosen})
+            variants.append({**algorithm, "parameters": dict(zip(levels, values, strict=True))})
     for name, value in sorted(parameters.items()):
         if name not in known:
             raise ValueError(f"no algorithm takes the parameter {name!r}{suggestion(name, known)}")
-        if isinstance(value, list | tuple | range) and not value:
-            raise ValueError(
-                f"{name}={value!r} has no level to run; give one or more, or None for the default"
-            )
+        levels_of(name, value)  # refuses an empty list, even if none of these algorithms takes it
     return variants
+
+
+def levels_of(name: str, value: Any, default: Any = None) -> list[Any]:
+    """The items of a list, or else the one value. A level of None stands for the default."""
+    levels = value if isinstance(value, list | tuple | range) else [value]
+    if not levels:
+        raise ValueError(f"{name}={value!r} has no level to run; give one or more, or None for the default")
+    return [default if level is None else level for level in levels]
 
 
 def as_they_stand(runs: Iterable[Run]) -> list[Run]:
