@@ -12,7 +12,7 @@ from afs.study.errors import StudyError
 from afs.study.running.functions import PREFIX
 from afs.study.running.runs import Run, unspell
 from afs.study.storing.checkout import checkout
-from afs.study.storing.store import Store
+from afs.study.storing.store import Store, shared_store
 
 OVERHEAD_SECONDS = 0.005
 # A pace is the seconds for one evaluation, divided by the number of jobs.
@@ -82,14 +82,11 @@ def published_rows() -> dict[str, dict[str, str]]:
 
 
 def published_store() -> Store | None:
-    """Our full study, read once in a process, or None outside a checkout."""
+    """Our full study, or None outside a checkout."""
     try:
-        return _store_in(checkout() / "data")
+        return shared_store(checkout() / "data")
     except (StudyError, OSError):
         return None
-
-
-_store_in = cache(Store)
 
 
 def _budgets(run: Run) -> int:

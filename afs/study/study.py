@@ -33,7 +33,7 @@ from afs.study.storing.best_known import (
     unlisted,
 )
 from afs.study.storing.replay import witnesses
-from afs.study.storing.store import SPENT, Store, and_more
+from afs.study.storing.store import SPENT, Store, and_more, shared_store
 from afs.study.storing.verify import repeatable, replayable
 from afs.wording import counted
 
@@ -61,7 +61,6 @@ class Study:
             inner = self._published / "data"  # where a checkout, or a folder from `--out`, has its runs
             self._published = inner if (inner / "runs.csv").exists() else self._published
         self._store = Store(self.folder)
-        self._published_store: Store | None = None
         self._reported: set[str] = set()
 
     def run(self, runs: Iterable[Run]) -> pd.DataFrame:
@@ -143,11 +142,12 @@ class Study:
         """The store from which runs may be copied."""
         if self._copies_from is None:
             return self._store
-        if self._published_store is None or self._published_store.is_outdated:
-            self._published_store = Store(self._copies_from)
-            if not self._published_store.rows and self._copies_from.resolve() != self.folder.resolve():
-                tell(f"published: {self._copies_from / 'runs.csv'} is missing or empty, so no run is copied.")
-        source = self._published_store
+        source = shared_store(self._copies_from)
+        is_elsewhere = source.folder.resolve() != self.folder.resolve()
+        note = f"published: {source.runs_path} is missing or empty, so no run is copied."
+        if is_elsewhere and not source.rows and note not in self._reported:
+            self._reported.add(note)
+            tell(note)
         self._report_damage(source, source.damage + source.strays)
         return source
 

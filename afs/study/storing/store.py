@@ -9,6 +9,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,6 @@ class Store:
         self.damage: list[str] = []  # what is wrong with rows, a sentence for each cause
         self.strays: list[str] = []  # the same of points without a row, which a write under way leaves too
         self._points: dict[str, str] = {}  # a run's lines of fronts.csv
-        self._read_at = self._state()
         # Rows first: a run's points are on disk before its row is.
         lines = read_lines(self.runs_path, COLUMNS)
         point_lines = read_lines(self.fronts_path, POINT_COLUMNS)
@@ -54,15 +54,6 @@ class Store:
                 unsound.append((place, line))
         unused = {key: group for key, group in points_of.items() if key and key not in self.rows}
         self._explain(unsound, unused)
-
-    def _state(self) -> tuple[int, int] | None:
-        status = self.runs_path.stat() if self.runs_path.exists() else None
-        return None if status is None else (status.st_mtime_ns, status.st_size)
-
-    @property
-    def is_outdated(self) -> bool:
-        """Has runs.csv been written since it was read?"""
-        return self._state() != self._read_at
 
     def _take(self, line: str, points_of: Mapping[str, list[str]]) -> bool:
         """Keep the run of this line of runs.csv if it matches its checksum, and say whether it does."""
@@ -158,6 +149,17 @@ class Store:
         keys = sorted(self.rows, key=lambda key: [self.rows[key][column] for column in IDENTITY])
         replace_file(self.fronts_path, FRONTS_HEADER + "".join(self._points[key] for key in keys))
         replace_file(self.runs_path, RUNS_HEADER + "".join(_line(self.rows[key]) for key in keys))
+
+
+def shared_store(folder: Path) -> Store:
+    """The store of a folder that is only read from. It is read again only if its tables have changed."""
+    tables = [path.stat() for path in (folder / "runs.csv", folder / "fronts.csv") if path.exists()]
+    return _store_as_of(folder, tuple((table.st_mtime_ns, table.st_size) for table in tables))
+
+
+@lru_cache(maxsize=2)  # our full study, and a folder of the user's
+def _store_as_of(folder: Path, state: object) -> Store:
+    return Store(folder)
 
 
 def and_more(items: Sized) -> str:
