@@ -18,28 +18,28 @@ OVERHEAD_SECONDS = 0.005
 # A pace is the seconds for one evaluation, divided by the number of jobs.
 COMPILED_GUESS, PYTHON_GUESS = 1e-9, 1e-7  # where no run of the algorithm is stored
 Rows: TypeAlias = Iterable[Mapping[str, str]]  # of runs.csv
-Paces: TypeAlias = dict[str, dict[tuple[int, int], float]]  # by algorithm or function's fingerprint, and size
+Case: TypeAlias = tuple[str, int, int]  # an algorithm or a function's fingerprint, and a size
 
 
-def workload(runs: Sequence[Run], workers: int, rows: Rows = ()) -> tuple[list[float], int]:
-    """The core-seconds that each run takes up, and the number of cores that the runs can use.
+def workload(runs: Sequence[Run], workers: int, rows: Rows = ()) -> tuple[dict[str, float], int]:
+    """The core-seconds that each of these distinct runs takes up, by key, and the cores that they can use.
 
     A run goes at the pace of its algorithm on the nearest size, in `rows` or else in our full study.
     Users' functions run one at a time, so each holds up all the cores.
     """
-    local, published = _paces(rows), _paces(published_rows().values())
+    paces = _paces(published_rows().values()) | _paces(rows)
     built_in = sum(1 for run in runs if not run.function)
     cores = max(1, min(workers, built_in))
 
     @cache
     def pace(algorithm: str, n: int, m: int) -> float:
-        known = published.get(algorithm, {}) | local.get(algorithm, {})
+        known = [case for case in paces if case[0] == algorithm]
         if not known:
             return PYTHON_GUESS if algorithm.startswith(PREFIX) else COMPILED_GUESS
-        nearest = min(known, key=lambda size: 3 * abs(math.log(size[0] / n)) + abs(math.log(size[1] / m)))
-        return known[nearest]
+        nearest = min(known, key=lambda case: 3 * abs(math.log(case[1] / n)) + abs(math.log(case[2] / m)))
+        return paces[nearest]
 
-    core_seconds = []
+    core_seconds = {}
     for run in runs:
         n, m = run.size
         algorithm = run.function.fingerprint if run.function else run.algorithm
@@ -47,7 +47,7 @@ def workload(runs: Sequence[Run], workers: int, rows: Rows = ()) -> tuple[list[f
             run.evaluations * n * pace(algorithm, n, m) if run.evaluations else run.budget["cpu_seconds"]
         )
         seconds = _budgets(run) * seconds + OVERHEAD_SECONDS
-        core_seconds.append(seconds * cores if run.function else seconds)
+        core_seconds[run.key] = seconds * cores if run.function else seconds
     return core_seconds, cores
 
 
@@ -96,9 +96,9 @@ def _budgets(run: Run) -> int:
     return int(resolve_parameters(run.algorithm, run.size[0], run.parameters)["weights"])
 
 
-def _paces(rows: Rows) -> Paces:
-    seconds: dict[tuple[str, int, int], float] = defaultdict(float)
-    evaluations: dict[tuple[str, int, int], int] = defaultdict(int)
+def _paces(rows: Rows) -> dict[Case, float]:
+    seconds: dict[Case, float] = defaultdict(float)
+    evaluations: dict[Case, int] = defaultdict(int)
     for row in rows:
         n, m = size_of(row["instance"])
         if row["fingerprint"].startswith(PREFIX):  # a function may wait for something, or stop early
@@ -108,8 +108,4 @@ def _paces(rows: Rows) -> Paces:
         else:
             seconds[row["algorithm"], n, m] += float(row["cpu_seconds"])
             evaluations[row["algorithm"], n, m] += int(row["evaluations"])
-    paces: Paces = {}
-    for (algorithm, n, m), count in evaluations.items():
-        if count:
-            paces.setdefault(algorithm, {})[n, m] = seconds[algorithm, n, m] / count / n
-    return paces
+    return {case: seconds[case] / count / case[1] for case, count in evaluations.items() if count}

@@ -272,14 +272,13 @@ class Study:
         if not waiting:
             return failures
         seconds, workers = workload(waiting, self.workers, self._store.rows.values())
-        seconds_of = {run.key: expected for run, expected in zip(waiting, seconds, strict=True)}
         with (
             closing(self._perform(waiting)) as finished,
-            closing(Progress(len(waiting), sum(seconds), workers)) as progress,
+            closing(Progress(len(waiting), sum(seconds.values()), workers)) as progress,
         ):
             for run, outcome in finished:
                 keep(run, outcome)
-                progress.advance(seconds_of[run.key])
+                progress.advance(seconds[run.key])
         return failures
 
     def _perform(self, runs: Sequence[Run]) -> Finished:

@@ -187,7 +187,7 @@ def _announce(profile: str, runs: list[Run], missing: list[Run], study: Study) -
     text = f"Profile {profile}: {len(distinct):,} of {len({run.key for run in runs}):,} runs remain"
     if distinct:
         seconds, workers = workload(distinct, study.workers, Store(study.folder).rows.values())
-        text += f", {on_cores(sum(seconds), workers)}"
+        text += f", {on_cores(sum(seconds.values()), workers)}"
     print(f"{text}.", flush=True)
 
 

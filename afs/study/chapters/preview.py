@@ -73,11 +73,10 @@ def choose(
     due = {run.key: run for run in runs if run.key not in free} | {run.key: run for run in missing}
     rows = Store(study.folder).rows.values() if timed else ()
     paced, cores = workload(list(due.values()), study.workers, rows)
-    costs = {  # a pace does not know that a setting can slow a search down
-        key: (modelled_seconds(run) if run.algorithm in PAPER_ALGORITHMS and run.evaluations else cost)
-        / cores
-        for (key, run), cost in zip(due.items(), paced, strict=True)
-    }
+    # A pace does not know that a setting can slow a search down.
+    modelled = (run for run in due.values() if run.algorithm in PAPER_ALGORITHMS and run.evaluations)
+    paced |= {run.key: modelled_seconds(run) for run in modelled}
+    costs = {key: core_seconds / cores for key, core_seconds in paced.items()}
     wait = sum(costs[run.key] for run in missing)
     if wait <= seconds:
         return None

@@ -153,7 +153,7 @@ def test_a_functions_first_run_sets_the_estimate_for_one_core(tmp_path, monkeypa
 
 def test_a_function_holds_up_all_cores_of_a_mixed_design():
     seconds, cores = workload(grid(NAME, ["grasp", shuffles], 4, Effort(cpu_ms=1000)), workers=4)
-    assert cores == 4 and sum(seconds) / cores == pytest.approx(36 + 4 * 36, rel=0.01)
+    assert cores == 4 and sum(seconds.values()) / cores == pytest.approx(36 + 4 * 36, rel=0.01)
 
 
 def test_a_design_that_cannot_run_is_refused_at_once():
