@@ -32,9 +32,8 @@ from afs.study.storing.best_known import (
     read_best,
     unlisted,
 )
-from afs.study.storing.replay import witnesses
+from afs.study.storing.replay import repeatable, replayable, witnesses
 from afs.study.storing.store import SPENT, Store, and_more, shared_store
-from afs.study.storing.verify import repeatable, replayable
 from afs.wording import counted
 
 
@@ -76,7 +75,7 @@ class Study:
         doubts = {run.algorithm: run.function.doubt for run in listed if run.function and run.function.doubt}
         for name, doubt in doubts.items():
             tell(f"{name} runs afresh: it reaches {doubt}, and a change there would go unseen.")
-        if stale or _not_stored(listed, self._store) or any(map(is_expected, self._without_best(listed))):
+        if stale or self._store.missing(listed) or any(map(is_expected, self._without_best(listed))):
             with locked(self.folder):
                 self._store = Store(self.folder)  # another study may have been here
                 self._report_damage(self._store, self._store.damage + self._store.strays)
@@ -90,9 +89,9 @@ class Study:
 
     def missing(self, runs: Iterable[Run]) -> list[Run]:
         """The distinct runs that are not stored. Only `run` finds out whether a function's are stale."""
-        absent = _not_stored(as_they_stand(runs), self._store)
+        absent = self._store.missing(as_they_stand(runs))
         self._report_damage(self._store, self._store.damage + (self._store.strays if absent else []))
-        return _not_stored(absent, self._source()) if absent else []
+        return self._source().missing(absent) if absent else []
 
     def best_known(self, instance: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The objectives and the sequences of the best front found on a shop that the report uses.
@@ -166,18 +165,14 @@ class Study:
     def _check_functions(self, store: Store, runs: Sequence[Run]) -> set[str]:
         """Repeat one stored run of each user's function, and give the fingerprints of those that differ."""
         stale, reused = set(), Counter[str]()
-        for stored, replay in witnesses(store, _own_code(runs)):
-            [(_, outcome)] = self._perform([replay])
+        for stored, keys in witnesses(store, _own_code(runs)):
+            [(_, outcome)] = self._perform([repeatable(stored, store.rows[stored.key])])
             if not isinstance(outcome, Outcome):
                 raise error_for([(stored, outcome)], 1)
-            fingerprint, operators = (
-                stored.identity["fingerprint"],
-                filter(callable, stored.parameters.values()),
-            )
+            operators = filter(callable, stored.parameters.values())
             name = " with ".join([stored.algorithm, *map(name_of, operators)])
-            keys = {run.key for run in runs if run.identity["fingerprint"] == fingerprint} & store.rows.keys()
             if not np.array_equal(outcome.objectives, store.front(stored.key)):
-                stale.add(fingerprint)
+                stale.add(stored.identity["fingerprint"])
                 tell(
                     f"No stored run of {name} counts, since one gave another front when run again. It reads "
                     "something that has changed, or the clock, or random numbers that its seed does not fix."
@@ -207,7 +202,7 @@ class Study:
         replays = {run.key: run for run in design if run.key in wanted}
         for key in wanted.intersection(replayable(store)):
             with suppress(ValueError):  # an algorithm or a parameter that is no more
-                replays[key] = repeatable(store, key)
+                replays[key] = repeatable(store.run(key), store.rows[key])
 
         files = f"{path_of(self.folder, instances[0])}{and_more(instances)}"
         loss = f"{files}: missing, or lacking points of stored runs."
@@ -231,7 +226,7 @@ class Study:
     def _complete(self, runs: Sequence[Run]) -> None:
         """Store all of `runs`: copy those that are published, and compute the others."""
         store, source = self._store, self._source()
-        copied = [run for run in _not_stored(runs, store) if run.key in source.rows]
+        copied = [run for run in store.missing(runs) if run.key in source.rows]
         stale = self._check_functions(source, copied)
         copied = [run for run in copied if run.identity["fingerprint"] not in stale]
         for instance in {run.instance for run in copied if run.shop is None}:
@@ -240,7 +235,7 @@ class Study:
         store.rewrite()
         named = {run.instance for run in runs if run.shop is None}
         list_instances(self.folder, named | {row["instance"] for row in store.rows.values()})
-        missing = _not_stored(runs, store)
+        missing = store.missing(runs)
         if missing:
             failures = self._compute(missing)
             store.rewrite()
@@ -301,10 +296,6 @@ class Study:
             "cpu_seconds": float(row["cpu_seconds"]),
             "front": self._store.front(run.key),
         }
-
-
-def _not_stored(runs: Iterable[Run], store: Store) -> list[Run]:
-    return list({run.key: run for run in runs if run.key not in store.rows}.values())
 
 
 def _own_code(runs: Iterable[Run]) -> list[Run]:

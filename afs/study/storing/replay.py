@@ -1,4 +1,4 @@
-"""Which stored run of a user's function to run again, before the others are believed.
+"""Which stored runs can be run again, and how; and which of a user's function must be, to be believed.
 
 A function can read a variable or a file in ways that its fingerprint misses. Only running it shows that.
 """
@@ -16,8 +16,25 @@ from afs.study.storing.store import Store
 QUICK_SECONDS = 2.0
 
 
-def witnesses(store: Store, runs: Iterable[Run]) -> Iterator[tuple[Run, Run]]:
-    """For each function of these runs: one of its stored runs, if any, and a run that must repeat it.
+def replayable(store: Store) -> list[str]:
+    """The keys of the runs whose shop and algorithm can be found from their names: all but the user's."""
+    on_named_shops = [key for key, row in store.rows.items() if not row["instance"].startswith(USER_SET)]
+    return [key for key in on_named_shops if not store.rows[key]["fingerprint"].startswith(PREFIX)]
+
+
+def repeatable(run: Run, row: Mapping[str, str]) -> Run:
+    """The run of this row, with its count in the clock's place: no two get equally far in equal CPU time."""
+    count = int(row["evaluations"])
+    if run.evaluations is not None or not count:
+        return run
+    parameters = dict(run.parameters)
+    if not run.function:
+        parameters.pop("budget_per_weight", None)  # the count already includes the budgets of all weights
+    return replace(run, evaluations=count, cpu_seconds=None, parameters=parameters)
+
+
+def witnesses(store: Store, runs: Iterable[Run]) -> Iterator[tuple[Run, set[str]]]:
+    """For each function of these runs: one of its stored runs, if any, and the keys for which it vouches.
 
     It need not be among `runs`. Otherwise new runs would join stale ones, and later vouch for them.
     """
@@ -29,9 +46,7 @@ def witnesses(store: Store, runs: Iterable[Run]) -> Iterator[tuple[Run, Run]]:
         for row in sorted(rows, key=lambda row: (row["run"] not in asked, *_preference(row))):
             run = asked.get(row["run"]) or _rebuilt(row, next(iter(asked.values())))
             if run is not None:
-                # No two runs get equally far in equal CPU time, so the count takes the clock's place.
-                count = int(row["evaluations"]) if run.cpu_seconds else 0
-                yield run, replace(run, evaluations=count, cpu_seconds=None) if count else run
+                yield run, asked.keys() & store.rows.keys()
                 break
 
 

@@ -98,6 +98,10 @@ class Store:
             self.strays = [f"{which}: no row in runs.csv; {cause}"]
         self.damaged = [line for _, line in unsound] + [line for group in unused.values() for line in group]
 
+    def missing(self, runs: Iterable[Run]) -> list[Run]:
+        """The distinct runs that it does not hold."""
+        return list({run.key: run for run in runs if run.key not in self.rows}.values())
+
     def cpu_seconds(self, key: str) -> float:
         return float(self.rows[key]["cpu_seconds"])
 

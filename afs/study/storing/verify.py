@@ -1,9 +1,8 @@
 """Check stored results against the code as it is now."""
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from itertools import accumulate, zip_longest
 from pathlib import Path
 
@@ -11,27 +10,29 @@ import numpy as np
 
 from afs.console import duration
 from afs.evaluator import Evaluator
-from afs.generator import USER_SET
 from afs.study.errors import StudyError
-from afs.study.running.functions import PREFIX
 from afs.study.running.progress import Progress
 from afs.study.running.runs import Outcome, Run, shop_named
 from afs.study.running.workers import in_threads
 from afs.study.storing.best_known import is_expected, is_kept, path_of, read_best, unlisted
+from afs.study.storing.replay import repeatable, replayable
 from afs.study.storing.store import Store
 
 SAMPLE_SECONDS = 60.0
 FAULTS_SHOWN = 20
 
 
-def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, workers: int = 1) -> None:
+def check(folder: Path, design: Sequence[Run] | None, everything: bool = False, workers: int = 1) -> None:
     """Check that `design` is stored whole and the files are sound, and replay some runs or all.
 
     Raises `StudyError` with what is wrong.
     """
     store = Store(folder)
     keys = replayable(store) if everything else sample(store, SAMPLE_SECONDS)
-    found = [*store.damage, *store.strays, *_absent(store, design or [])]
+    found = store.damage + store.strays
+    if design and (absent := store.missing(design)):
+        count = f"{len(absent):,} of the design's {len({run.key for run in design}):,} runs"
+        found.append(f"{store.runs_path}: missing {count}, such as {absent[0]}")
     if not found:  # else there is no need to wait for the replays
         if not keys:
             raise StudyError(f"{folder} holds no run to replay, or none that is short enough for a sample")
@@ -51,12 +52,6 @@ def check(folder: Path, design: Iterable[Run] | None, everything: bool = False, 
     if found:
         raise StudyError("\n  ".join([f"{len(found):,} checks failed:", *found[:FAULTS_SHOWN]]))
     print("All replayed fronts are identical to the stored ones, and the best-known fronts are right.")
-
-
-def replayable(store: Store) -> list[str]:
-    """The keys of the runs whose shop and algorithm can be found from their names: all but the user's."""
-    on_named_shops = [key for key, row in store.rows.items() if not row["instance"].startswith(USER_SET)]
-    return [key for key in on_named_shops if not store.rows[key]["fingerprint"].startswith(PREFIX)]
 
 
 def sample(store: Store, seconds: float, seed: int | None = None) -> list[str]:
@@ -81,7 +76,7 @@ def replay_faults(store: Store, keys: Sequence[str], workers: int) -> Iterator[s
             continue
         if run.key != key:
             yield f"run {key}, {run}: its algorithm or its instance has changed since"
-        replays[key] = repeatable(store, key)
+        replays[key] = repeatable(run, store.rows[key])
     key_of = {id(run): key for key, run in replays.items()}
     seconds = {key: store.cpu_seconds(key) + 0.001 for key in replays}
     with (
@@ -95,24 +90,6 @@ def replay_faults(store: Store, keys: Sequence[str], workers: int) -> Iterator[s
                 yield f"run {key}, {run}: {type(outcome).__name__}: {outcome}"
             elif not np.array_equal(outcome.objectives, store.front(key)):
                 yield f"run {key}, {run}: the replayed front differs from the stored one"
-
-
-def repeatable(store: Store, key: str) -> Run:
-    """A stored run with a budget of evaluations, so that it gets as far as it did."""
-    run, evaluations = store.run(key), int(store.rows[key]["evaluations"])
-    if run.evaluations is not None:
-        return run
-    # The count already includes the budgets of all weights.
-    parameters = {name: value for name, value in run.parameters.items() if name != "budget_per_weight"}
-    return replace(run, evaluations=evaluations, cpu_seconds=None, parameters=parameters)
-
-
-def _absent(store: Store, design: Iterable[Run]) -> Iterator[str]:
-    wanted = {run.key: run for run in design}
-    absent = [run for key, run in wanted.items() if key not in store.rows]
-    if absent:
-        count = f"{len(absent):,} of the design's {len(wanted):,} runs"
-        yield f"{store.runs_path}: missing {count}, such as {absent[0]}"
 
 
 def best_known_faults(store: Store, instance: str) -> Iterator[str]:
