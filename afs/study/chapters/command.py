@@ -123,7 +123,7 @@ def _build(checkout: Path, options: argparse.Namespace) -> None:
     # An edited notebook refuses the checkout as its folder, so the designs are made for another.
     aside = checkout / "out" / "full" if out == checkout else out
     designs = {notebook: notebook.design(aside, values, twins=not options.publish) for notebook in notebooks}
-    runs = [run for design in designs.values() for run in design]
+    runs = list({run.key: run for design in designs.values() for run in design}.values())
     record: dict[str, Any] = {
         notebook.name: {"parameters": of_design(notebook.defaults), "runs": hash_of(designs[notebook])}
         for notebook in sorted(notebooks, key=lambda notebook: notebook.name)
@@ -183,10 +183,9 @@ def _parameters(pairs: Sequence[Sequence[str]], notebooks: Sequence[Notebook]) -
 
 
 def _announce(profile: str, runs: list[Run], missing: list[Run], study: Study) -> None:
-    distinct = list({run.key: run for run in missing}.values())
-    text = f"Profile {profile}: {len(distinct):,} of {len({run.key for run in runs}):,} runs remain"
-    if distinct:
-        seconds, workers = workload(distinct, study.workers, Store(study.folder).rows.values())
+    text = f"Profile {profile}: {len(missing):,} of {len(runs):,} runs remain"
+    if missing:
+        seconds, workers = workload(missing, study.workers, Store(study.folder).rows.values())
         text += f", {on_cores(sum(seconds.values()), workers)}"
     print(f"{text}.", flush=True)
 

@@ -5,7 +5,7 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -298,23 +298,21 @@ def _sharing_snapshots(runs: list[Run]) -> list[Run]:
     return shared
 
 
-def labels(runs: Iterable[Run]) -> list[tuple[str, str]]:
+def labels(runs: Sequence[Run]) -> list[tuple[str, str]]:
     """The instance and algorithm of each run. Two shops or functions of one name get their hashes added."""
-    listed = list(runs)
-    shops = [(run.instance, "" if run.shop is None else run.shop.checksum[:6]) for run in listed]
-    algorithms = [(run.algorithm, run.function.fingerprint[-6:] if run.function else "") for run in listed]
+    shops = [(run.instance, "" if run.shop is None else run.shop.checksum[:6]) for run in runs]
+    algorithms = [(run.algorithm, run.function.fingerprint[-6:] if run.function else "") for run in runs]
     return list(zip(_told_apart(shops), _told_apart(algorithms), strict=True))
 
 
-def shown_parameters(runs: Iterable[Run]) -> list[dict[str, Any]]:
+def shown_parameters(runs: Sequence[Run]) -> list[dict[str, Any]]:
     """Each run's parameters, with an operator's name for its function. Namesakes get their hashes added."""
-    listed = list(runs)
-    shown = [dict(run.parameters) for run in listed]
-    for role in {role for run in listed for role in run._operators}:
-        calls = [run._operators.get(role) for run in listed]
+    shown = [dict(run.parameters) for run in runs]
+    for role in {role for run in runs for role in run._operators}:
+        calls = [run._operators.get(role) for run in runs]
         levels = [
             (name_of(call), call.digest[:6]) if call else (str(run.parameters.get(role)), "")
-            for run, call in zip(listed, calls, strict=True)
+            for run, call in zip(runs, calls, strict=True)
         ]
         for parameters, call, name in zip(shown, calls, _told_apart(levels), strict=True):
             if call:
