@@ -1,4 +1,4 @@
-"""Which stored runs can be run again, and how; and which of a user's function must be, to be believed.
+"""How to run a stored run again, and which one of a user's function to try before the others are believed.
 
 A function can read a variable or a file in ways that its fingerprint misses. Only running it shows that.
 """
@@ -23,7 +23,7 @@ def replayable(store: Store) -> list[str]:
 
 
 def repeatable(run: Run, row: Mapping[str, str]) -> Run:
-    """The run of this row, with its count in the clock's place: no two get equally far in equal CPU time."""
+    """The run of this row with a budget of evaluations, since no two get equally far in equal CPU time."""
     count = int(row["evaluations"])
     if run.evaluations is not None or not count:
         return run
