@@ -199,7 +199,7 @@ class Study:
             for instance in instances:
                 improve_best(self.folder, instance, read_best(self._copies_from, instance))
         wanted = {key for instance in instances for key in unlisted(store, instance)}
-        replays = {run.key: run for run in design if run.key in wanted}
+        replays = {run.key: repeatable(run, store.rows[run.key]) for run in design if run.key in wanted}
         for key in wanted.intersection(replayable(store)):
             with suppress(ValueError):  # an algorithm or a parameter that is no more
                 replays[key] = repeatable(store.run(key), store.rows[key])
@@ -211,7 +211,7 @@ class Study:
             tell(f"{loss} {remedy}")
             return
         seconds = sum(map(store.cpu_seconds, replays)) / self.workers
-        tell(f"{loss} Replaying {len(replays):,} runs to rebuild it, about {duration(seconds)}.")
+        tell(f"{loss} Replaying {counted(len(replays), 'run')} to rebuild it, about {duration(seconds)}.")
         found: dict[str, list[NDArray[Any]]] = {}
         with closing(self._perform(list(replays.values()))) as finished:
             for run, outcome in finished:

@@ -227,6 +227,7 @@ def grid(
     An instance is a name or an `Instance`. An algorithm is a name, or a function
     `(evaluator, seed, **parameters)` that returns sequences; docs/open-benchmark.md has examples.
     A parameter goes to the algorithms that take it. A list gives its levels, and None its default.
+    None within a list is the default of a built-in algorithm; a function is given that None.
     The NSGAs' `mutation`, `crossover` and `removal` may be functions, as in docs/operators.md.
     """
     if isinstance(algorithms, str) or callable(algorithms):

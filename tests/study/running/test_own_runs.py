@@ -1,10 +1,12 @@
 """Users' functions and shops in a study."""
 
+import itertools
 import re
 import signal
 import traceback
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from afs import measures
 from afs.study import Effort, Study, StudyError, grid, score
 from afs.study.forecast import workload
 from afs.study.running import runs, workers
-from afs.study.storing import verify
+from afs.study.storing import best_known, verify
 
 NAME = "benchmark-12x3-01"
 SHOP = afs.Instance([[1.5, 2], [3, 0.25], [2, 2], [1, 4]], due=[2, 9, 4.5, 3], name='Müller, "hall" 2')
@@ -50,6 +52,24 @@ def test_functions_and_shops_are_stored_and_resumed_like_any_run(tmp_path, capsy
     assert own["evaluations"].tolist() == [200, 200, 201, 201]
     assert np.array_equal(measures.merge(own["front"]), afs.solve(SHOP, "exact").objectives)
     verify.check(tmp_path, design(), everything=True)
+
+
+def test_a_timed_function_rebuilds_its_best_known_front_on_a_slower_machine(tmp_path, monkeypatch):
+    design, path = grid(NAME, shuffles, 1, Effort(cpu_ms=1)), best_known.path_of(tmp_path, NAME)
+    Study(tmp_path).run(design)
+    before = path.read_text()
+    path.unlink()
+    monkeypatch.setattr("afs.evaluator.time", SimpleNamespace(thread_time=itertools.count().__next__))
+    Study(tmp_path).run(design)
+    assert path.read_text() == before
+
+
+def test_none_alone_gives_a_function_its_default_and_in_a_list_is_a_level():
+    def parameters(batch):
+        return [run.parameters for run in grid(NAME, shuffles, 1, Effort(1), batch=batch)]
+
+    assert parameters(None) == [{}]
+    assert parameters([None, 3]) == [{"batch": None}, {"batch": 3}]
 
 
 def test_an_edit_after_grid_and_an_edited_shop_are_stale(tmp_path):
