@@ -95,6 +95,6 @@ def _fill(table: Table, sheet: Any, markup: Markup) -> None:
 
 
 def _value(value: Any) -> Cell:
-    if isinstance(value, float):
+    if isinstance(value, float):  # a job called 7 is not called 7.0
         return int(value) if value.is_integer() else value
     return trim(str(value)) if isinstance(value, str | bool) else value

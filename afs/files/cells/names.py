@@ -31,8 +31,6 @@ def says_total(cell: Cell) -> bool:
 
 def name_in(cell: Cell) -> str:
     """The name that a cell holds. Undoes `as_cell`, and the guard that `save_csv` puts on formulas."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
     if isinstance(cell, datetime):
         return str(cell).removesuffix(" 00:00:00")
     text = str(cell)
