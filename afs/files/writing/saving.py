@@ -69,10 +69,7 @@ def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = 
         sheet = book.add_worksheet(name)
         for number, row in enumerate(rows):
             for column, cell in enumerate(row):
-                if not isinstance(cell, (str, date)):
-                    sheet.write_number(number, column, cell, formats["number"])
-                elif cell:
-                    _write_text_or_date(sheet, number, column, cell, formats)
+                _write_cell(sheet, number, column, cell, formats)
         for column in range(max(map(len, rows))):
             sheet.set_column(column, column, _width(rows, column, for_print))
         if for_print:
@@ -88,11 +85,13 @@ def save_workbook(path: FilePath, sheets: Mapping[str, Rows], for_print: bool = 
     save_bytes(path, buffer.getvalue())
 
 
-def _write_text_or_date(sheet: Any, row: int, column: int, cell: Cell, formats: dict[Any, Any]) -> None:
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, formats: dict[Any, Any]) -> None:
     """Never by `sheet.write`, which would make formulas and links of text."""
-    if isinstance(cell, date) and cell.year > 1900:
+    if not isinstance(cell, (str, date)):
+        sheet.write_number(row, column, cell, formats["number"])
+    elif isinstance(cell, date) and cell.year > 1900:
         sheet.write_datetime(row, column, cell, formats[type(cell)])
-    else:
+    elif cell:
         text = printable(str(cell))
         guard = formats["guarded"] if text.startswith(GUARDED_STARTS) else None
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML
