@@ -151,6 +151,7 @@ GROUPED = "job,part a,assembly\n{}3,30\nA,1,10\nB,2,20\n{}9,90\nC,4,40\nD,5,50\n
 ITEM_NUMBERS = "job,Assembly,part a,Assy time\nA,500101,10,5\nB,500108,30,6"
 STOPS = [
     ({"jobs": ITEM_NUMBERS}, "may hold item numbers.*assembly=TITLE"),
+    ({"jobs": ITEM_NUMBERS.replace(",10,", ",1h30,").replace(",30,", ",0:20,")}, "may hold item numbers"),
     ({"jobs": "job,part a,assembly,due\npumps,1,2\nA,1,2,9\nvalves,3,4\nB,3,4,9"}, "'pumps' holds the sums"),
     ({"jobs": GROUPED.format("pumps,", "valves,")}, "'pumps' holds the sums of rows 3, 4"),
     ({"jobs": "job,part saw prep,part band saw run,assembly\nA,1,2,3"}, "for one machine"),
@@ -297,6 +298,12 @@ STOPS = [
 def test_a_doubt_stops(read, arguments, message):
     with pytest.raises(ShopFileError, match=f"(?s){message}"):
         read(**{"unit": "minutes"} | arguments)
+
+
+def test_long_assembly_times_beside_durations_are_no_item_numbers(read):
+    jobs = "job,assembly,part a,batch\nA,12001,1h30,5\nB,15007,2h,6"
+    assert read(jobs=jobs, unit="seconds").assembly.tolist() == [12001, 15007]
+    assert read(jobs=f"times in seconds\n{jobs}", unit="minutes").assembly[0] == pytest.approx(12001 / 60)
 
 
 def test_the_ways_out_of_a_doubt_work(read):

@@ -9,7 +9,7 @@ from afs.files.cells.names import folded, name_in, words
 from afs.files.cells.options import Options
 from afs.files.cells.table import Cell, Row, Table, letters, listed, shown, trim
 from afs.files.cells.times import NOTHING, is_time, readings
-from afs.files.cells.units import split_unit, unit_of_title
+from afs.files.cells.units import SECOND, duration, split_unit, unit_of_title
 from afs.files.reading import vocabulary
 from afs.files.reading.header import Columns, free_columns
 from afs.files.reading.totals import is_blank
@@ -109,7 +109,9 @@ def _steps_of_one(table: Table, titles: list[str]) -> list[str]:
 
 def item_numbers(header: Row, rows: list[Row], columns: Columns) -> list[str]:
     """In a bill of materials, "Assembly" is an item's number, and its time stands under another title."""
-    longest = max((_size(row.at(c)) for row in rows for c in columns.get("part", [])), default=0)
+    times = [row.at(column) for row in rows for column in columns.get("part", [])]
+    # The assembly's unit is not known yet. In seconds, a duration is large enough for any.
+    longest = max((span / SECOND if (span := duration(cell)) else _size(cell) for cell in times), default=0)
     for column in columns.get("assembly", []) if longest and free_columns(header, columns) else []:
         title, cells = header.at(column), _filled(rows, column)
         are_far_above = min(map(_size, cells), default=0) > 50 * longest
