@@ -142,8 +142,8 @@ class Study:
         if self._copies_from is None:
             return self._store
         source = shared_store(self._copies_from)
-        is_elsewhere = source.folder.resolve() != self.folder.resolve()
-        note = f"published: {source.runs_path} is missing or empty, so no run is copied."
+        is_elsewhere = source.folder != self.folder.resolve()
+        note = f"published: {self._copies_from / 'runs.csv'} is missing or empty, so no run is copied."
         if is_elsewhere and not source.rows and note not in self._reported:
             self._reported.add(note)
             tell(note)

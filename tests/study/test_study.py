@@ -22,7 +22,7 @@ from afs import algorithms, measures
 from afs.study import Chapter, Effort, Run, Study, StudyError, grid
 from afs.study.running import runs, workers
 from afs.study.storing import verify
-from afs.study.storing.store import Store
+from afs.study.storing.store import Store, shared_store
 
 ROOT = Path(__file__).parents[2]
 NAME = "benchmark-12x3-01"
@@ -206,6 +206,13 @@ def test_published_runs_are_copied_unless_we_start_afresh(tmp_path, performed):
     aside = study.start_afresh()
     study.run(FEW)
     assert len(performed) == 2 * len(FEW) == 2 * len(Store(aside).rows)
+
+
+def test_a_published_folder_is_known_by_its_place_and_not_by_its_spelling(tmp_path, monkeypatch):
+    for place in (tmp_path / "one", tmp_path / "other"):
+        place.mkdir()
+        monkeypatch.chdir(place)
+        assert shared_store(Path("data")) is shared_store(place / "data")
 
 
 def test_verify_replays_timed_runs_and_notices_a_wrong_front(tmp_path):

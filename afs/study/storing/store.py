@@ -158,11 +158,12 @@ class Store:
 def shared_store(folder: Path) -> Store:
     """The store of a folder that is only read from. It is read again only if its tables have changed."""
     tables = [path.stat() for path in (folder / "runs.csv", folder / "fronts.csv") if path.exists()]
-    return _store_as_of(folder, tuple((table.st_mtime_ns, table.st_size) for table in tables))
+    return _store_as_of(folder.resolve(), tuple((table.st_mtime_ns, table.st_size) for table in tables))
 
 
 @lru_cache(maxsize=2)  # our full study, and a folder of the user's
 def _store_as_of(folder: Path, state: object) -> Store:
+    """`state` is only there for the cache to compare."""
     return Store(folder)
 
 
