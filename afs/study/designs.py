@@ -41,11 +41,14 @@ def paper_runs(
     [{}, {'mope': False}, {}]
     """
     shops = [instances] if isinstance(instances, str | Instance) else list(instances)
-    levels = {name: levels_of(name, settings.pop(name, None), usual) for name, usual in SHOP_OPTIONS.items()}
-    varied = {name: values for name, values in levels.items() if set(values) != {SHOP_OPTIONS[name]}}
+    varied = {}
+    for option, usual in SHOP_OPTIONS.items():
+        levels = list(dict.fromkeys(levels_of(option, settings.pop(option, None), usual)))
+        if levels != [usual]:
+            varied[option] = levels
     chosen = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else list(algorithms)
     design: list[Run] = []
-    for shop, *values in product(shops, *map(dict.fromkeys, varied.values())):
+    for shop, *values in product(shops, *varied.values()):
         name = shop if isinstance(shop, str) else getattr(shop, "name", "")
         if varied and not isinstance(shop, str):
             raise ValueError(f"{' and '.join(varied)} can change only shops that are given by their names")
@@ -55,8 +58,10 @@ def paper_runs(
         for algorithm in dict.fromkeys(chosen):
             start = {"mope": False} if at_random and algorithm == "nsga2" else {}
             for run in grid([drawn], algorithm, runs, effort, **settings | start):
-                given = {entry.name: getattr(run, entry.name) for entry in fields(run)}
-                design.append(VariedRun(**given, original=name, shop_options=options) if varied else run)
+                if varied:
+                    given = {entry.name: getattr(run, entry.name) for entry in fields(run)}
+                    run = VariedRun(**given, original=name, shop_options=options)
+                design.append(run)
     return design
 
 
